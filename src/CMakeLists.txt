@@ -1,0 +1,15 @@
+# Each folder is one layer and one static library. docs/architecture.md has the rules.
+function(morantail_layer name)
+  cmake_parse_arguments(PARSE_ARGV 1 LAYER "" "" "SOURCES;USES;PRIVATE")
+  add_library(morantail_${name} STATIC ${LAYER_SOURCES})
+  target_include_directories(morantail_${name} PUBLIC "${PROJECT_SOURCE_DIR}/include"
+                                                      "${PROJECT_SOURCE_DIR}/src")
+  list(TRANSFORM LAYER_USES PREPEND morantail_)
+  target_link_libraries(morantail_${name} PUBLIC ${LAYER_USES} fmt::fmt PRIVATE ${LAYER_PRIVATE})
+endfunction()
+
+foreach(layer base random model chain analysis parallel tempering direct config storage run cli)
+  if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/${layer}/CMakeLists.txt")
+    add_subdirectory(${layer})
+  endif()
+endforeach()

@@ -1,0 +1,2 @@
+morantail_layer(base SOURCES version.cpp)
+target_compile_definitions(morantail_base PRIVATE MORANTAIL_VERSION="${PROJECT_VERSION}")

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "model/model.hpp"
+#include "tempering/options.hpp"
+
+namespace morantail {
+
+enum class Method { tempering, direct, exact };
+
+/// Whichever comes first. An empty field is off.
+struct Stop {
+  std::optional<double> precision{};
+  std::optional<std::int64_t> sweeps{};
+  std::optional<std::int64_t> samples{};
+  std::optional<double> wall_seconds{};
+  bool operator==(const Stop&) const = default;
+};
+
+struct Output {
+  std::optional<std::string> path{};
+  double checkpoint_seconds = 300;
+  bool operator==(const Output&) const = default;
+};
+
+/// One run, valid and with its defaults filled in.
+struct Settings {
+  std::optional<Model> model{};  ///< empty for a user's own process
+  std::string process{};         ///< the name of a user's own process
+  Method method = Method::tempering;
+  Range range{};
+  TemperingOptions tempering{};
+  Stop stop{};
+  Output output{};
+  std::optional<std::uint64_t> seed{};
+  bool operator==(const Settings&) const = default;
+};
+
+}  // namespace morantail

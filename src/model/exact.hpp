@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "model/model.hpp"
+
+/// Exact results for the neutral model of constant size. They check the sampler, which never reads them.
+namespace morantail {
+
+/// Entry i is for t = i + 1.
+struct ExactLaw {
+  std::vector<double> log10_p;
+  std::vector<double> log10_survival;
+  std::vector<double> log10_cdf;
+  std::vector<double> mean_offspring;  ///< NaN where t is impossible
+  double mean = 0;
+  double delta = 0;
+};
+
+/// The law of T up to `t_max`, or without one until P(T >= t) <= 10^-depth or the support ends.
+ExactLaw solve_exactly(const Model& model, std::optional<int> t_max, double depth);
+
+/// 1 − δ = E[U(U−1)] / (N(N−1)), the chance that two lineages merge in one generation. Quick for any N.
+double pair_merger_probability(const OffspringLaw& law, int population);
+
+}  // namespace morantail

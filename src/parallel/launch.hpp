@@ -1,0 +1,24 @@
+#pragma once
+
+#include <optional>
+
+namespace morantail {
+
+/// This process's rank if mpirun, srun or the like started it. Reads the environment and does not start MPI.
+std::optional<int> launcher_rank();
+
+/// Starts MPI, and ends it again, if a launcher started this process and nobody else has started MPI.
+class MpiScope {
+ public:
+  MpiScope();
+  ~MpiScope();
+  MpiScope(const MpiScope&) = delete;
+  MpiScope& operator=(const MpiScope&) = delete;
+  MpiScope(MpiScope&&) = delete;
+  MpiScope& operator=(MpiScope&&) = delete;
+
+ private:
+  bool owns_mpi_ = false;
+};
+
+}  // namespace morantail
