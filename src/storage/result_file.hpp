@@ -10,7 +10,8 @@ namespace morantail {
 
 inline constexpr int format_version = 1;
 
-/// Replaces the file in one step. If that fails, the old file stands and a std::runtime_error names the cause.
+/// Replaces the file in one step. If that fails, the old file stands and a std::runtime_error names the
+/// cause.
 void write_result_file(const std::filesystem::path& path, const Report& report,
                        const HistogramTables& histograms, const Bytes& checkpoint);
 
@@ -19,8 +20,8 @@ struct ResultFile {
   Bytes checkpoint;
 };
 
-/// Reads a file and checks all of it. One that is missing, truncated, corrupt, foreign or of a newer format is
-/// an InputError. Takes no lock, and is safe while a run replaces the file.
+/// Reads a file and checks all of it. One that is missing, truncated, corrupt, foreign or of a newer format
+/// is an InputError. Takes no lock, and is safe while a run replaces the file.
 ResultFile read_result_file(const std::filesystem::path& path);
 
 }  // namespace morantail

@@ -1,0 +1,163 @@
+#include "storage/hdf5_dataset.hpp"
+
+#include <hdf5_hl.h>
+
+#include <algorithm>
+#include <functional>
+#include <numeric>
+
+namespace morantail::hdf5 {
+namespace {
+
+constexpr hsize_t chunk_bytes = hsize_t{1} << 19U;
+constexpr hsize_t compress_from_bytes = 4096;
+constexpr double best_deflate_ratio = 1032;
+
+hsize_t product(const Shape& shape) {
+  return std::accumulate(shape.begin(), shape.end(), hsize_t{1}, std::multiplies<>());
+}
+
+Handle space_of(const Shape& shape, const std::string& path) {
+  return {H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr), path};
+}
+
+/// Whole rows where they fit. A stack of tables is written table by table, so no chunk spans two of them.
+Shape chunk_for(const Shape& shape, std::size_t element_bytes) {
+  Shape chunk(shape.size(), 1);
+  hsize_t room = std::max<hsize_t>(1, chunk_bytes / element_bytes);
+  for (std::size_t axis = shape.size(); axis-- > 0 && axis + 2 >= shape.size();) {
+    chunk[axis] = std::clamp<hsize_t>(shape[axis], 1, room);
+    room /= chunk[axis];
+  }
+  return chunk;
+}
+
+Handle select(const Handle& dataset, const Shape& start, const Shape& count, const std::string& path) {
+  Handle space(H5Dget_space(dataset.id()), path);
+  checked(H5Sselect_hyperslab(space.id(), H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr),
+          path);
+  return space;
+}
+
+/// Steps `start` to the next chunk, the last axis fastest. False after the last one.
+bool advance(Shape& start, const Shape& chunk, const Shape& shape) {
+  for (std::size_t axis = shape.size(); axis-- > 0;) {
+    start[axis] += chunk[axis];
+    if (start[axis] < shape[axis]) return true;
+    start[axis] = 0;
+  }
+  return false;
+}
+
+/// A dataset that claims more than its stored bytes could hold must not make us allocate that much.
+bool is_stored(const Handle& dataset, const Shape& shape, const std::string& path) {
+  const Handle type(H5Dget_type(dataset.id()), path);
+  auto bytes = static_cast<double>(H5Tget_size(type.id()));
+  for (const hsize_t length : shape) bytes *= static_cast<double>(length);
+  return bytes <= best_deflate_ratio * static_cast<double>(H5Dget_storage_size(dataset.id()));
+}
+
+}  // namespace
+
+Dataset::Dataset(Handle handle, std::string path) : handle_(std::move(handle)), path_(std::move(path)) {
+  const Handle space(H5Dget_space(handle_.id()), path_);
+  shape_.resize(static_cast<std::size_t>(checked(H5Sget_simple_extent_ndims(space.id()), path_)));
+  checked(H5Sget_simple_extent_dims(space.id(), shape_.data(), nullptr), path_);
+}
+
+Dataset Dataset::create(const Handle& file, const std::string& path, hid_t type, const Shape& shape) {
+  const std::size_t element_bytes = H5Tget_size(type);
+  const Shape chunk = chunk_for(shape, element_bytes);
+  const Handle creation = untimed(H5P_DATASET_CREATE);
+  checked(H5Pset_chunk(creation.id(), static_cast<int>(chunk.size()), chunk.data()), path);
+  if (product(shape) * element_bytes >= compress_from_bytes) {
+    if (H5Tget_class(type) != H5T_STRING) checked(H5Pset_shuffle(creation.id()), path);
+    checked(H5Pset_deflate(creation.id(), 1), path);
+  }
+  checked(H5Pset_fletcher32(creation.id()), path);
+  const Handle space = space_of(shape, path);
+  const hid_t id =
+      H5Dcreate2(file.id(), path.c_str(), type, space.id(), H5P_DEFAULT, creation.id(), H5P_DEFAULT);
+  return {Handle(id, path), path};
+}
+
+Dataset Dataset::open(const Handle& file, const std::string& path, const Shape& expected) {
+  Dataset dataset(Handle(H5Dopen2(file.id(), path.c_str(), H5P_DEFAULT), path), path);
+  const auto fits = [](hsize_t length, hsize_t wanted) { return wanted == any_length || length == wanted; };
+  const Shape& shape = dataset.shape_;
+  if (!std::equal(shape.begin(), shape.end(), expected.begin(), expected.end(), fits) ||
+      !is_stored(dataset.handle_, shape, path)) {
+    throw Error(path);
+  }
+  return dataset;
+}
+
+void Dataset::create_texts(const Handle& file, const std::string& path,
+                           const std::vector<std::string>& texts) {
+  std::size_t width = 1;
+  for (const std::string& text : texts) width = std::max(width, text.size() + 1);
+  std::string padded;
+  for (const std::string& text : texts) padded.append(text).append(width - text.size(), '\0');
+  const Handle type = string_type(width);
+  create(file, path, type.id(), {texts.size()})
+      .write_slices(0, texts.size(), type.id(), padded.data(), texts.size());
+}
+
+std::vector<std::string> Dataset::read_texts() const {
+  const Handle stored_type(H5Dget_type(handle_.id()), path_);
+  const std::size_t width = H5Tget_size(stored_type.id()) + 1;
+  std::string padded(size() * width, '\0');
+  read_all(string_type(width).id(), padded.data());
+  std::vector<std::string> texts;
+  for (std::size_t at = 0; at < padded.size(); at += width) texts.emplace_back(&padded[at]);
+  return texts;
+}
+
+void Dataset::verify() const {
+  if (size() == 0) return;
+  const Shape chunk = chunk_for(shape_, sizeof(double));
+  const Handle type(H5Dget_type(handle_.id()), path_);
+  const hid_t read_as = H5Tget_class(type.id()) == H5T_INTEGER ? type_of<std::int64_t>() : type_of<double>();
+  std::vector<std::int64_t> buffer(product(chunk));
+  Shape start(shape_.size(), 0);
+  Shape count = chunk;
+  do {
+    for (std::size_t axis = 0; axis < count.size(); ++axis) {
+      count[axis] = std::min(chunk[axis], shape_[axis] - start[axis]);
+    }
+    const Handle from = select(handle_, start, count, path_);
+    const Handle to = space_of(count, path_);
+    checked(H5Dread(handle_.id(), read_as, to.id(), from.id(), H5P_DEFAULT, buffer.data()), path_);
+  } while (advance(start, chunk, shape_));
+}
+
+void Dataset::make_scale(const std::string& name) const {
+  checked(H5DSset_scale(handle_.id(), name.c_str()), path_);
+}
+
+void Dataset::attach_scale(const Dataset& scale) const {
+  checked(H5DSattach_scale(handle_.id(), scale.handle_.id(), 0), path_);
+}
+
+std::size_t Dataset::size() const { return product(shape_); }
+
+void Dataset::write_slices(hsize_t first, hsize_t count, hid_t type, const void* values,
+                           std::size_t size) const {
+  Shape start(shape_.size(), 0);
+  Shape extent = shape_;
+  start.front() = first;
+  extent.front() = count;
+  if (size != product(extent)) throw Error(path_ + ", whose values don't fit its shape");
+  if (size == 0) return;
+  const Handle from = space_of(extent, path_);
+  const Handle to = select(handle_, start, extent, path_);
+  checked(H5Dwrite(handle_.id(), type, from.id(), to.id(), H5P_DEFAULT, values), path_);
+  // Chunks are otherwise compressed and stored when the handle closes, where a failure would go unseen.
+  if (first + count == shape_.front()) checked(H5Dflush(handle_.id()), path_);
+}
+
+void Dataset::read_all(hid_t type, void* values) const {
+  if (size() > 0) checked(H5Dread(handle_.id(), type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values), path_);
+}
+
+}  // namespace morantail::hdf5

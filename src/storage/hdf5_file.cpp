@@ -1,0 +1,82 @@
+#include "storage/hdf5_file.hpp"
+
+namespace morantail::hdf5 {
+namespace {
+
+/// The library looks on disk even for a file in memory, so this is a name that no file can have.
+constexpr const char* no_file = "/dev/null/morantail";
+constexpr const char* whole_file = "its header";
+constexpr std::size_t growth_step = std::size_t{1} << 20U;
+
+Handle in_memory() {
+  Handle access(H5Pcreate(H5P_FILE_ACCESS), whole_file);
+  checked(H5Pset_fapl_core(access.id(), growth_step, false), whole_file);
+  checked(H5Pset_fclose_degree(access.id(), H5F_CLOSE_STRONG), whole_file);
+  return access;
+}
+
+/// Callbacks under which the library's memory for a file is `ours`, which it neither copies nor frees.
+H5FD_file_image_callbacks_t borrowing(void* ours) {
+  H5FD_file_image_callbacks_t callbacks{};
+  callbacks.image_memcpy = [](void* to, const void*, std::size_t, H5FD_file_image_op_t, void*) { return to; };
+  callbacks.image_free = [](void*, H5FD_file_image_op_t, void*) { return 0; };
+  callbacks.udata_copy = [](void* data) { return data; };
+  callbacks.udata_free = [](void*) { return 0; };
+  callbacks.udata = ours;
+  return callbacks;
+}
+
+void read_from(const Handle& access, const Bytes& image) {
+  void* const bytes = const_cast<std::uint8_t*>(image.data());  // NOLINT(*-const-cast): opened read-only
+  H5FD_file_image_callbacks_t callbacks = borrowing(bytes);
+  callbacks.image_malloc = [](std::size_t, H5FD_file_image_op_t, void* data) { return data; };
+  checked(H5Pset_file_image_callbacks(access.id(), &callbacks), whole_file);
+  checked(H5Pset_file_image(access.id(), bytes, image.size()), whole_file);
+}
+
+void write_into(const Handle& access, Bytes& image) {
+  H5FD_file_image_callbacks_t callbacks = borrowing(&image);
+  callbacks.image_realloc = [](void*, std::size_t size, H5FD_file_image_op_t, void* data) -> void* {
+    Bytes& bytes = *static_cast<Bytes*>(data);
+    try {
+      bytes.resize(size);
+    } catch (const std::bad_alloc&) {
+      return nullptr;
+    }
+    return bytes.data();
+  };
+  checked(H5Pset_file_image_callbacks(access.id(), &callbacks), whole_file);
+}
+
+Group root_of(const Handle& file) { return {Handle(H5Gopen2(file.id(), "/", H5P_DEFAULT), whole_file), ""}; }
+
+}  // namespace
+
+Bytes build_image(const std::function<void(const Group&)>& fill) {
+  const Silence silence;
+  Bytes image;
+  const Handle access = in_memory();
+  // The copy that H5Fget_file_image makes of an open file has a wrong checksum in its superblock, and can't
+  // be opened. So we keep the memory itself, and take it once the file is closed.
+  write_into(access, image);
+  // From the format of 1.8 on, metadata has checksums.
+  checked(H5Pset_libver_bounds(access.id(), H5F_LIBVER_V18, H5F_LIBVER_V18), whole_file);
+  const Handle creation = untimed(H5P_FILE_CREATE);
+  Handle file(H5Fcreate(no_file, H5F_ACC_TRUNC, creation.id(), access.id()), whole_file);
+  fill(root_of(file));
+  checked(H5Fflush(file.id(), H5F_SCOPE_LOCAL), whole_file);
+  const ssize_t size = checked(H5Fget_file_image(file.id(), nullptr, 0), whole_file);
+  checked(H5Fclose(file.release()), whole_file);
+  image.resize(static_cast<std::size_t>(size));
+  return image;
+}
+
+void read_image(const Bytes& image, const std::function<void(const Group&)>& read) {
+  const Silence silence;
+  const Handle access = in_memory();
+  read_from(access, image);
+  const Handle file(H5Fopen(no_file, H5F_ACC_RDONLY, access.id()), whole_file);
+  read(root_of(file));
+}
+
+}  // namespace morantail::hdf5

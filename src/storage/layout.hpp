@@ -1,0 +1,21 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "storage/report.hpp"
+
+/// What the writer and the reader of a file must agree on.
+namespace morantail {
+
+inline constexpr const char* format_name = "morantail";
+
+/// A list of messages is stored as one string, a line each.
+std::string join_lines(const std::vector<std::string>& lines);
+std::vector<std::string> split_lines(const std::string& text);
+
+/// Covers the attributes that are strings, for which HDF5 has no checksum of its own.
+std::int64_t text_checksum(const Report& report);
+
+}  // namespace morantail

@@ -1,0 +1,193 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <system_error>
+
+#include "morantail/error.hpp"
+#include "storage/disk.hpp"
+#include "storage/global_heap.hpp"
+#include "storage/hdf5_file.hpp"
+#include "storage/layout.hpp"
+#include "storage/result_file.hpp"
+
+namespace morantail {
+namespace {
+
+namespace fs = std::filesystem;
+using hdf5::any_length;
+using hdf5::Dataset;
+using hdf5::Group;
+
+[[noreturn]] void refuse(const fs::path& path, const std::string& reason) {
+  throw InputError(fmt::format("{} {}", path.string(), reason));
+}
+
+Bytes load_image(const fs::path& path) {
+  Bytes image;
+  try {
+    const fs::file_status status = fs::status(path);
+    if (!fs::exists(status)) refuse(path, "does not exist");
+    if (fs::is_directory(status)) refuse(path, "is a folder, not a result file");
+    if (!fs::is_regular_file(status)) refuse(path, "is not a regular file");
+    image = read_file(path, hdf5::signature);
+  } catch (const std::system_error& error) {
+    refuse(path, "cannot be read: " + error.code().message());
+  } catch (const std::bad_alloc&) {
+    refuse(path, "cannot be read: it is larger than this machine's memory");
+  }
+  if (image.empty()) refuse(path, "is empty, so it is truncated or not a morantail file");
+  if (image.size() <= hdf5::signature.size()) refuse(path, "is not a morantail file: it is not HDF5");
+  return image;
+}
+
+bool names_our_format(const Group& root) {
+  try {
+    return root.text("format") == format_name;
+  } catch (const hdf5::Error&) {
+    return false;  // somebody else's attribute of that name need not be a string like ours
+  }
+}
+
+/// Comes first: nothing else can be expected of a foreign or newer file.
+void require_our_format(const fs::path& path, const Group& root, const Bytes& image) {
+  const std::string foreign = "is an HDF5 file, but not a morantail file";
+  if (!root.has_attribute("format") || !root.has_attribute("format_version")) refuse(path, foreign);
+  if (!global_heaps_are_sound(image)) throw hdf5::Error("its text");
+  if (!names_our_format(root)) {
+    refuse(path, root.has("checkpoint") ? "is corrupt, or not a morantail file" : foreign);
+  }
+  const auto version = root.number<std::int64_t>("format_version");
+  if (version > format_version) {
+    refuse(path,
+           fmt::format("has the newer format version {}, and this morantail reads version {}; upgrade it",
+                       version, format_version));
+  }
+  if (version < 1) throw hdf5::Error("its format version");
+}
+
+Status read_status(const Group& root) {
+  const std::string text = root.text("status");
+  for (const Status status : {Status::tuning, Status::sampling, Status::finished}) {
+    if (text == to_string(status)) return status;
+  }
+  throw hdf5::Error("its status");
+}
+
+void read_identity(const Group& root, Report& report) {
+  report.version = root.text("version");
+  report.status = read_status(root);
+  report.config = root.text("config");
+  if (root.has_attribute("ladder")) report.ladder = root.text("ladder");
+  if (root.has("merged_from")) report.merged_from = root.dataset("merged_from", {any_length}).read_texts();
+}
+
+Curve read_curve(const Group& group, const std::string& name, hsize_t t_max) {
+  return {group.dataset(name, {t_max}).read<double>(),
+          group.dataset(name + "_error", {t_max}).read<double>()};
+}
+
+template <std::size_t Width>
+std::vector<std::array<double, Width>> read_rows(const Group& group, const std::string& name) {
+  const std::vector<double> values = group.dataset(name, {any_length, Width}).read<double>();
+  std::vector<std::array<double, Width>> rows(values.size() / Width);
+  for (std::size_t i = 0; i < values.size(); ++i) rows[i / Width].at(i % Width) = values[i];
+  return rows;
+}
+
+void read_curves(const Group& root, Result& result) {
+  const Group distribution = root.group("distribution");
+  const Dataset times = distribution.dataset("t", {any_length});
+  times.verify();
+  const hsize_t t_max = times.shape().front();
+  result.log10_p = read_curve(distribution, "log10_p", t_max);
+  result.log10_survival = read_curve(distribution, "log10_survival", t_max);
+  result.log10_cdf = read_curve(distribution, "log10_cdf", t_max);
+  if (!root.has("offspring")) return;
+  const Group offspring = root.group("offspring");
+  result.mean_offspring = read_curve(offspring, "mean", t_max);
+  result.scatter = read_rows<2>(offspring, "scatter");
+}
+
+void read_summary(const Group& summary, Report& report) {
+  Result& result = report.result;
+  result.mean = {summary.number<double>("mean"), summary.number<double>("mean_error")};
+  result.delta = {summary.number<double>("delta"), summary.number<double>("delta_error")};
+  result.fit_from = summary.number<int>("fit_from");
+  result.fit_to = summary.number<int>("fit_to");
+  result.precision = summary.number<double>("precision");
+  result.problems = split_lines(summary.text("problems"));
+  result.notes = split_lines(summary.text("notes"));
+  report.cpu_seconds = summary.number<double>("cpu_seconds");
+  report.generations = summary.number<std::int64_t>("generations");
+  const bool converged = report.status == Status::finished && result.converged();
+  if (summary.number<int>("converged") != (converged ? 1 : 0)) throw hdf5::Error("its verdict");
+}
+
+void verify_histograms(const Group& group, hsize_t t_max) {
+  const Dataset counts = group.dataset("counts", {any_length, t_max > 0 ? t_max + 1 : any_length});
+  const hsize_t rungs = counts.shape()[0];
+  const hsize_t bins = counts.shape()[1];
+  counts.verify();
+  group.dataset("theta", {rungs}).verify();
+  group.dataset("log_weight", {rungs, bins}).verify();
+  group.dataset("blocks", {any_length, rungs, bins}).verify();
+}
+
+std::vector<std::vector<int>> read_trace(const Group& group) {
+  const Dataset dataset = group.dataset("trace", {any_length, any_length});
+  const std::vector<int> values = dataset.read<int>();
+  std::vector<std::vector<int>> trace(dataset.shape()[0]);
+  for (std::size_t i = 0; i < values.size(); ++i) trace[i / dataset.shape()[1]].push_back(values[i]);
+  return trace;
+}
+
+Diagnostics read_diagnostics(const Group& group) {
+  const auto read = [&]<class Number>(const std::string& name, std::vector<Number>& values) {
+    if (group.has(name)) values = group.dataset(name, {any_length}).read<Number>();
+  };
+  Diagnostics diagnostics;
+  diagnostics.sweeps = group.number<std::int64_t>("sweeps");
+  std::ranges::copy(group.dataset("round_trips", {2}).read<std::int64_t>(), diagnostics.round_trips.begin());
+  read("swap_acceptance", diagnostics.swap_acceptance);
+  read("move_acceptance", diagnostics.move_acceptance);
+  read("autocorrelation_time", diagnostics.autocorrelation_time);
+  read("moves_per_sweep", diagnostics.moves_per_sweep);
+  read("tuning_moves", diagnostics.tuning_moves);
+  read("trace_move", diagnostics.trace_move);
+  if (group.has("redraw_counts")) diagnostics.redraw_counts = read_rows<3>(group, "redraw_counts");
+  if (group.has("trace")) diagnostics.trace = read_trace(group);
+  return diagnostics;
+}
+
+ResultFile read_contents(const Group& root) {
+  ResultFile file;
+  Report& report = file.report;
+  read_identity(root, report);
+  read_curves(root, report.result);
+  read_summary(root.group("summary"), report);
+  if (root.has("histograms")) verify_histograms(root.group("histograms"), report.result.log10_p.value.size());
+  if (root.has("diagnostics")) report.diagnostics = read_diagnostics(root.group("diagnostics"));
+  const Group checkpoint = root.group("checkpoint");
+  if (checkpoint.number<std::int64_t>("text_checksum") != text_checksum(report))
+    throw hdf5::Error("its text");
+  file.checkpoint = checkpoint.dataset("state", {any_length}).read<std::uint8_t>();
+  return file;
+}
+
+}  // namespace
+
+ResultFile read_result_file(const fs::path& path) {
+  const Bytes image = load_image(path);
+  ResultFile file;
+  try {
+    hdf5::read_image(image, [&](const Group& root) {
+      require_our_format(path, root, image);
+      file = read_contents(root);
+    });
+  } catch (const hdf5::Error& error) {
+    refuse(path, fmt::format("is truncated or corrupt: {} cannot be read", error.what()));
+  }
+  return file;
+}
+
+}  // namespace morantail

@@ -1,0 +1,153 @@
+#include <fmt/core.h>
+
+#include <numeric>
+#include <system_error>
+
+#include "storage/disk.hpp"
+#include "storage/hdf5_file.hpp"
+#include "storage/layout.hpp"
+#include "storage/result_file.hpp"
+
+namespace morantail {
+namespace {
+
+using hdf5::Dataset;
+using hdf5::Group;
+using hdf5::type_of;
+
+template <class Row>
+void add_rows(const Group& group, const std::string& name, const std::vector<Row>& rows, std::size_t width) {
+  std::vector<typename Row::value_type> values;
+  for (const Row& row : rows) values.insert(values.end(), row.begin(), row.end());
+  group.add_numbers(name, values, {rows.size(), width});
+}
+
+void add_curve(const Group& group, const std::string& name, const Curve& curve, const Dataset& times) {
+  const auto add = [&](const std::string& column_name, const std::vector<double>& values) {
+    const Dataset column = group.add_dataset(column_name, type_of<double>(), times.shape());
+    column.write(values);
+    column.attach_scale(times);
+  };
+  add(name, curve.value);
+  add(name + "_error", curve.error);
+}
+
+void write_identity(const Group& root, const Report& report) {
+  root.set_text("format", format_name);
+  root.set_number("format_version", format_version);
+  root.set_text("version", report.version);
+  root.set_text("status", to_string(report.status));
+  root.set_text("config", report.config);
+  if (!report.ladder.empty()) root.set_text("ladder", report.ladder);
+  if (!report.merged_from.empty()) root.add_texts("merged_from", report.merged_from);
+}
+
+void write_curves(const Group& root, const Result& result) {
+  std::vector<std::int64_t> t(result.log10_p.value.size());
+  std::iota(t.begin(), t.end(), 1);
+  const Group distribution = root.add_group("distribution");
+  const Dataset times = distribution.add_dataset("t", type_of<std::int64_t>(), {t.size()});
+  times.write(t);
+  times.make_scale("t");
+  add_curve(distribution, "log10_p", result.log10_p, times);
+  add_curve(distribution, "log10_survival", result.log10_survival, times);
+  add_curve(distribution, "log10_cdf", result.log10_cdf, times);
+
+  if (result.mean_offspring.value.empty() && !t.empty()) return;
+  const Group offspring = root.add_group("offspring");
+  add_curve(offspring, "mean", result.mean_offspring, times);
+  add_rows(offspring, "scatter", result.scatter, 2);
+}
+
+void write_summary(const Group& summary, const Report& report) {
+  const Result& result = report.result;
+  summary.set_number("mean", result.mean.value);
+  summary.set_number("mean_error", result.mean.error);
+  summary.set_number("delta", result.delta.value);
+  summary.set_number("delta_error", result.delta.error);
+  summary.set_number("fit_from", result.fit_from);
+  summary.set_number("fit_to", result.fit_to);
+  summary.set_number("precision", result.precision);
+  // A script that looks at nothing else must not take an unfinished run for a result.
+  summary.set_number("converged", report.status == Status::finished && result.converged() ? 1 : 0);
+  summary.set_text("problems", join_lines(result.problems));
+  summary.set_text("notes", join_lines(result.notes));
+  summary.set_number("cpu_seconds", report.cpu_seconds);
+  summary.set_number("generations", report.generations);
+}
+
+void write_histograms(const Group& root, const HistogramTables& tables, std::size_t t_max) {
+  if (tables.theta.empty()) return;
+  const std::size_t rungs = tables.theta.size();
+  const std::size_t bins = t_max > 0 ? t_max + 1 : tables.counts.size() / rungs;
+  const Group group = root.add_group("histograms");
+  group.add_numbers("theta", tables.theta);
+  group.add_numbers("counts", tables.counts, {rungs, bins});
+  group.add_numbers("log_weight", tables.log_weight, {rungs, bins});
+  const Dataset blocks = group.add_dataset("blocks", type_of<std::int64_t>(),
+                                           {static_cast<hsize_t>(tables.block_count), rungs, bins});
+  for (int block = 0; block < tables.block_count; ++block) {
+    blocks.write_slice(static_cast<hsize_t>(block), tables.block(block));
+  }
+}
+
+bool is_empty(const Diagnostics& diagnostics) {
+  return diagnostics.sweeps == 0 && diagnostics.round_trips == Diagnostics{}.round_trips &&
+         diagnostics.swap_acceptance.empty() && diagnostics.move_acceptance.empty() &&
+         diagnostics.autocorrelation_time.empty() && diagnostics.moves_per_sweep.empty() &&
+         diagnostics.redraw_counts.empty() && diagnostics.tuning_moves.empty() &&
+         diagnostics.trace_move.empty() && diagnostics.trace.empty();
+}
+
+void write_diagnostics(const Group& root, const Diagnostics& diagnostics) {
+  if (is_empty(diagnostics)) return;
+  const Group group = root.add_group("diagnostics");
+  const auto add = [&](const std::string& name, const auto& values) {
+    if (!values.empty()) group.add_numbers(name, values);
+  };
+  group.set_number("sweeps", diagnostics.sweeps);
+  add("round_trips", std::vector(diagnostics.round_trips.begin(), diagnostics.round_trips.end()));
+  add("swap_acceptance", diagnostics.swap_acceptance);
+  add("move_acceptance", diagnostics.move_acceptance);
+  add("autocorrelation_time", diagnostics.autocorrelation_time);
+  add("moves_per_sweep", diagnostics.moves_per_sweep);
+  add("tuning_moves", diagnostics.tuning_moves);
+  add("trace_move", diagnostics.trace_move);
+  if (!diagnostics.redraw_counts.empty()) add_rows(group, "redraw_counts", diagnostics.redraw_counts, 3);
+  if (!diagnostics.trace.empty())
+    add_rows(group, "trace", diagnostics.trace, diagnostics.trace.front().size());
+}
+
+void write_checkpoint(const Group& group, const Report& report, const Bytes& checkpoint) {
+  group.set_number("text_checksum", text_checksum(report));
+  group.add_numbers("state", checkpoint);
+}
+
+}  // namespace
+
+void write_result_file(const std::filesystem::path& path, const Report& report,
+                       const HistogramTables& histograms, const Bytes& checkpoint) {
+  const auto fill = [&](const Group& root) {
+    write_identity(root, report);
+    write_curves(root, report.result);
+    write_summary(root.add_group("summary"), report);
+    write_histograms(root, histograms, report.result.log10_p.value.size());
+    write_diagnostics(root, report.diagnostics);
+    write_checkpoint(root.add_group("checkpoint"), report, checkpoint);
+  };
+  const auto failure = [&](const std::string& cause) {
+    std::error_code ignored;
+    const bool existed = std::filesystem::exists(path, ignored);
+    return std::runtime_error(fmt::format("cannot write {}: {}{}", path.string(), cause,
+                                          existed ? "; the file is as it was before" : ""));
+  };
+  try {
+    replace_file(path, hdf5::build_image(fill));
+  } catch (const hdf5::Error& error) {
+    throw failure(fmt::format("HDF5 could not make {}", error.what()));
+  } catch (const std::system_error& error) {
+    throw failure(error.code().message());
+  }
+}
+
+}  // namespace morantail
