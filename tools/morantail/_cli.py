@@ -1,0 +1,86 @@
+"""The command morantail-plot, which is tools/plot in a checkout."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from . import __version__
+from ._reader import ReadError, load
+from ._result import Result
+
+KINDS = {
+    "report": "can I trust this run? One page a run; several need a PDF (the default)",
+    "distribution": "P(t) with errors and tail fits; residuals if an exact result is given too",
+    "histograms": "what each rung of one run measured",
+    "equilibration": "W against the number of moves",
+    "offspring": "the mean number of offspring against t",
+    "evolution": "one evolution, from the output of `morantail trace --csv`",
+    "mean": "the mean against N, from a scan",
+    "slope": "b and a of the fit mean = a + b ln N against 2 - alpha, from a scan",
+    "delta": "the base of the tail against alpha, from a scan",
+}
+FORMATS = (".png", ".pdf", ".svg")
+EXAMPLES = """examples:
+  morantail-plot run.h5 -o report.png
+  morantail-plot distribution run.h5 exact.h5 -o distribution.pdf
+  morantail-plot delta scan/ -o delta.svg"""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Returns the exit status: 0, 2 for bad input, or 1 if the figure can't be written."""
+    kind, files, output = _parse(arguments)
+    # Matplotlib takes a second to import, which --help and a wrong argument need not wait for.
+    from .plot import _figures
+
+    try:
+        if kind == "evolution":
+            _figures.save_evolution(files[0], output)
+        else:
+            _figures.save_kind(kind, _load_all(files), output)
+    except (ReadError, ValueError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except OSError as error:
+        print(f"error: cannot write {output}: {error.strerror}", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _parse(arguments: Sequence[str] | None) -> tuple[str, list[Path], Path]:
+    kinds = "\n".join(f"  {kind:14} {text}" for kind, text in KINDS.items())
+    parser = argparse.ArgumentParser(
+        prog="morantail-plot",
+        usage="%(prog)s [KIND] FILE... -o FIGURE",
+        description=f"Draws morantail's result files.\n\nkinds:\n{kinds}",
+        epilog=EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("words", nargs="+", metavar="FILE", help="a result file, or a scan's folder")
+    parser.add_argument(
+        "-o", "--output", required=True, type=Path, metavar="FIGURE", help="a .png, .pdf or .svg file"
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    options = parser.parse_intermixed_args(arguments)
+
+    first, *rest = options.words
+    kind, names = (first, rest) if first in KINDS else ("report", options.words)
+    if first not in KINDS and rest and first.isalpha() and not Path(first).exists():
+        parser.error(f"'{first}' is neither a file nor a kind; the kinds are {', '.join(KINDS)}")
+    if not names:
+        parser.error(f"{kind} needs a FILE")
+    if kind == "evolution" and len(names) > 1:
+        parser.error("evolution takes one CSV file")
+    if options.output.suffix.lower() not in FORMATS:
+        parser.error(f"the figure's name must end in {', '.join(FORMATS)}, not '{options.output.name}'")
+    return kind, [Path(name) for name in names], options.output
+
+
+def _load_all(paths: Sequence[Path]) -> list[Result]:
+    runs: list[Result] = []
+    for path in paths:
+        loaded = load(path)
+        runs += loaded if isinstance(loaded, list) else [loaded]
+    return runs

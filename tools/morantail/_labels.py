@@ -1,0 +1,104 @@
+"""Words for runs and numbers. All is plain Unicode, so that a user's text is never read as mathematics."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from ._result import Result
+from ._settings import flatten, model_of, varying_keys
+
+VARIANTS = ("selection", "sizes", "demes")
+
+
+def with_error(value: float, error: float) -> str:
+    """0.66671 ± 0.00023 as 0.66671(23)."""
+    if not math.isfinite(value):
+        return "unknown"
+    if not (math.isfinite(error) and error > 0):
+        return f"{value:.6g}"
+    decimals = max(0, 1 - math.floor(math.log10(float(f"{error:.1e}"))))
+    return f"{value:.{decimals}f}({error * 10**decimals:.0f})"
+
+
+def caveat(run: Result) -> str:
+    """What a reader must be told before trusting a run; empty if nothing."""
+    if run.status != "finished":
+        return "unfinished"
+    return "" if run.summary.converged else "not converged"
+
+
+def describe(run: Result, omit: Collection[str] = ()) -> str:
+    """The model in a line, without the aspects named in `omit`."""
+    return ", ".join(text for aspect, text in _aspects(run).items() if aspect not in omit)
+
+
+def tell_apart(runs: Sequence[Result], omit: Collection[str] = ()) -> tuple[str, list[str]]:
+    """A title for what the runs share, and for each a label with what sets it apart."""
+    rows = [{aspect: text for aspect, text in _aspects(run).items() if aspect not in omit} for run in runs]
+    varying = varying_keys(rows)
+    labels = [[row[aspect] for aspect in varying if aspect in row] for row in rows]
+    if any(aspect in VARIANTS for aspect in varying):
+        for row, label in zip(rows, labels):
+            if "process" not in row and not any(aspect in row for aspect in VARIANTS):
+                label.append("neutral")
+    for row in rows:
+        same = [i for i, other in enumerate(rows) if other == row]
+        if len(same) > 1 and row is rows[same[0]]:
+            for i, text in zip(same, _tell_methods_apart([runs[i] for i in same])):
+                labels[i].append(text)
+    title = describe(runs[0], [*omit, *varying])
+    return title, [", ".join(label) for label in labels]
+
+
+def _tell_methods_apart(runs: Sequence[Result]) -> list[str]:
+    """For runs of one model: the first setting that differs in all of them, or else their files."""
+    forms = {
+        "method": "{}",
+        "model.direction": "{}",
+        "tempering.start": "{} start",
+        "tempering.moves": "{} moves",
+        "range.depth": "depth {}",
+        "stop.precision": "precision {}",
+    }
+    rows = [flatten(run.settings) for run in runs]
+    for key, form in forms.items():
+        if all(key in row for row in rows) and len({row[key] for row in rows}) == len(rows):
+            return [form.format(row[key]) for row in rows]
+    names = [run.path.name for run in runs]
+    return names if len(set(names)) == len(names) else [str(run.path) for run in runs]
+
+
+def _aspects(run: Result) -> dict[str, str]:
+    model = model_of(run)
+    if "process" in model:
+        return {"process": str(model["process"])}
+    aspects = {"population": f"N = {model['population']}", "offspring": _offspring(model["offspring"])}
+    if model.get("sample"):
+        aspects["sample"] = f"sample of {model['sample']}"
+    if model.get("selection"):
+        aspects["selection"] = "advantage {advantage:g} for {carriers}".format(**model["selection"])
+    if model.get("sizes"):
+        aspects["sizes"] = _sizes(model["sizes"])
+    if model.get("demes"):
+        aspects["demes"] = "{count} demes ({layout}), migration {migration:g}".format(**model["demes"])
+    return aspects
+
+
+def _offspring(law: dict[str, Any]) -> str:
+    if law["law"] == "beta":
+        return f"α = {law['alpha']:g}"
+    if law["law"] == "fixed":
+        return "Moran" if law["count"] == 2 else f"U = {law['count']}"
+    if law["law"] == "fraction":
+        return f"ψ = {law['psi']:g} with probability {law['probability']:g}"
+    return "U ~ {" + _shortened([f"{u}: {weight:g}" for u, weight in law["weights"].items()]) + "}"
+
+
+def _sizes(sizes: list[dict[str, int]]) -> str:
+    return "N → " + _shortened([f"{size['population']} at t = {size['from']}" for size in sizes])
+
+
+def _shortened(items: list[str]) -> str:
+    return ", ".join(items if len(items) <= 3 else [items[0], "…", items[-1]])

@@ -1,0 +1,165 @@
+"""From HDF5 files to results."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+import yaml
+
+from ._result import Diagnostics, Histograms, Offspring, Result, Summary
+from ._settings import flatten, varying_keys
+
+FORMAT_VERSION = 1
+CURVES = ("log10_p", "log10_survival", "log10_cdf")
+
+
+class ReadError(Exception):
+    """A file or folder is missing, damaged or not ours. The message names it and the cause."""
+
+
+def load(path: str | os.PathLike[str]) -> Result | list[Result]:
+    """Reads a result file as `load_run` does, or a scan's folder as `load_scan` does."""
+    return load_scan(path) if os.path.isdir(path) else load_run(path)
+
+
+def load_run(path: str | os.PathLike[str]) -> Result:
+    """Reads one result file, finished or not, and closes it. A run that is writing it is not disturbed."""
+    path = Path(path)
+    try:
+        # HDF5 takes no lock on a Python file object. The program replaces its file by renaming, so what we
+        # have opened stays whole.
+        with open(path, "rb") as stream:
+            return _read_stream(stream, path)
+    except OSError as error:
+        raise ReadError(f"{path}: {error.strerror}") from error
+
+
+def load_scan(folder: str | os.PathLike[str]) -> list[Result]:
+    """Reads every .h5 file of a folder. The runs are sorted by their `parameters`, the settings that vary."""
+    folder = Path(folder)
+    try:
+        paths = sorted(p for p in folder.iterdir() if p.suffix == ".h5" and not p.name.startswith("."))
+    except OSError as error:
+        raise ReadError(f"{folder}: {error.strerror}") from error
+    if not paths:
+        raise ReadError(f"{folder}: the folder has no .h5 files")
+    runs = [load_run(path) for path in paths]
+    named = [dataclasses.replace(run, parameters=own) for run, own in zip(runs, _parameters(runs))]
+    return sorted(named, key=lambda run: [_sort_key(value) for value in run.parameters.values()])
+
+
+def _parameters(runs: list[Result]) -> list[dict[str, Any]]:
+    rows = [flatten(run.settings) for run in runs]
+    keys = [key for key in varying_keys(rows) if not key.startswith("output.")]
+    # The program itself fills these in for each task, so they count only where nothing else tells runs apart.
+    chosen = [key for key in keys if key not in ("seed", "task", "tempering.ladders")]
+    if len({repr([row.get(key) for key in chosen]) for row in rows}) == len(rows):
+        keys = chosen
+    return [{key: row.get(key) for key in keys} for row in rows]
+
+
+def _sort_key(value: Any) -> tuple[float, str]:
+    return (value, "") if isinstance(value, (int, float)) else (np.inf, str(value))
+
+
+def _read_stream(stream: Any, path: Path) -> Result:
+    signature = stream.read(8)
+    if signature != b"\x89HDF\r\n\x1a\n":
+        raise ReadError(f"{path}: " + ("not an HDF5 file" if signature else "the file is empty"))
+    try:
+        with h5py.File(stream, "r") as file:
+            _check_format(file, path)
+            return _read_result(file, path)
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError, yaml.YAMLError) as error:
+        raise ReadError(f"{path}: the file is truncated or damaged: {error}") from error
+
+
+def _check_format(file: h5py.File, path: Path) -> None:
+    if "format" not in file.attrs or str(file.attrs["format"]) != "morantail":
+        raise ReadError(f"{path}: an HDF5 file, but not one of morantail's")
+    version = int(file.attrs["format_version"])
+    if version > FORMAT_VERSION:
+        raise ReadError(
+            f"{path}: format version {version} is newer than this package, which reads {FORMAT_VERSION}; "
+            "update the package"
+        )
+
+
+def _read_result(file: h5py.File, path: Path) -> Result:
+    settings = yaml.safe_load(file.attrs["config"])
+    if not isinstance(settings, dict):
+        raise ValueError("its `config` holds no settings")
+    t = file["distribution/t"][()].astype(np.int64)
+    curves = {name: file["distribution"][name][()] for curve in CURVES for name in (curve, curve + "_error")}
+    if any(curve.shape != t.shape for curve in curves.values()):
+        raise ValueError("the curves of /distribution differ in length")
+    return Result(
+        path=path,
+        version=str(file.attrs["version"]),
+        status=str(file.attrs["status"]),
+        settings=settings,
+        summary=_read_summary(file["summary"].attrs),
+        t=t,
+        **curves,
+        offspring=_read_offspring(file["offspring"]) if "offspring" in file else None,
+        histograms=_read_histograms(file["histograms"]) if "histograms" in file else None,
+        diagnostics=_read_diagnostics(file["diagnostics"]) if "diagnostics" in file else None,
+    )
+
+
+def _read_summary(attributes: h5py.AttributeManager) -> Summary:
+    return Summary(
+        mean=float(attributes["mean"]),
+        mean_error=float(attributes["mean_error"]),
+        delta=float(attributes["delta"]),
+        delta_error=float(attributes["delta_error"]),
+        fit_from=int(attributes["fit_from"]),
+        fit_to=int(attributes["fit_to"]),
+        precision=float(attributes["precision"]),
+        converged=bool(attributes["converged"]),
+        problems=tuple(attributes["problems"].splitlines()),
+        notes=tuple(attributes["notes"].splitlines()),
+        cpu_seconds=float(attributes["cpu_seconds"]),
+        generations=int(attributes["generations"]),
+    )
+
+
+def _optional(group: h5py.Group, name: str, dtype: type, empty: tuple[int, ...] = (0,)) -> Any:
+    return group[name][()].astype(dtype) if name in group else np.empty(empty, dtype)
+
+
+def _read_offspring(group: h5py.Group) -> Offspring:
+    mean = group["mean"][()]
+    return Offspring(
+        mean=mean,
+        mean_error=group["mean_error"][()] if "mean_error" in group else np.zeros_like(mean),
+        scatter=_optional(group, "scatter", np.float64, (0, 2)),
+    )
+
+
+def _read_histograms(group: h5py.Group) -> Histograms:
+    return Histograms(
+        theta=group["theta"][()],
+        counts=group["counts"][()].astype(np.int64),
+        log_weight=group["log_weight"][()],
+    )
+
+
+def _read_diagnostics(group: h5py.Group) -> Diagnostics:
+    return Diagnostics(
+        sweeps=int(group.attrs.get("sweeps", 0)),
+        swap_acceptance=_optional(group, "swap_acceptance", np.float64),
+        move_acceptance=_optional(group, "move_acceptance", np.float64),
+        autocorrelation_time=_optional(group, "autocorrelation_time", np.float64),
+        moves_per_sweep=_optional(group, "moves_per_sweep", np.int64),
+        round_trips=_optional(group, "round_trips", np.int64),
+        redraw_counts=_optional(group, "redraw_counts", np.float64, (0, 3)),
+        tuning_moves=_optional(group, "tuning_moves", np.int64),
+        trace_move=_optional(group, "trace_move", np.int64),
+        trace=_optional(group, "trace", np.int64, (0, 0)),
+    )

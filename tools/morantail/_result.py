@@ -1,0 +1,122 @@
+"""A result file as plain data. Fields have the names of the file's datasets and attributes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+
+class Probability(NamedTuple):
+    """A probability as its decimal logarithm, since it may be far below the smallest float."""
+
+    log10: float
+    log10_error: float
+
+
+class PValues(NamedTuple):
+    """P(T = t), P(T ≥ t) and P(T ≤ t) for one observed time t."""
+
+    equal: Probability
+    at_least: Probability
+    at_most: Probability
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The run in a few numbers. Errors are one standard error; what is unknown is NaN."""
+
+    mean: float
+    mean_error: float
+    delta: float
+    delta_error: float
+    fit_from: int  #: δ is fitted on fit_from … fit_to; both are 0 if it is not fitted
+    fit_to: int
+    precision: float
+    converged: bool
+    problems: tuple[str, ...]  #: why the run is not converged
+    notes: tuple[str, ...]
+    cpu_seconds: float
+    generations: int
+
+
+@dataclass(frozen=True, eq=False)
+class Histograms:
+    """What K rungs measured. Column i is W = i + 1; the last holds every T > t_max."""
+
+    theta: Floats
+    counts: Integers
+    log_weight: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Offspring:
+    """The mean of U over an evolution: its expectation given T = t, and a sample of (T, mean U)."""
+
+    mean: Floats
+    mean_error: Floats
+    scatter: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnostics:
+    """How well the Markov chains mixed. Arrays run over the rungs, and are empty if the file lacks them."""
+
+    sweeps: int
+    swap_acceptance: Floats
+    move_acceptance: Floats
+    autocorrelation_time: Floats
+    moves_per_sweep: Integers
+    round_trips: Integers  #: to the left end and to the right end
+    redraw_counts: Floats
+    tuning_moves: Integers
+    trace_move: Integers
+    trace: Integers  #: W of each rung after `trace_move` moves; 0 where that move is not made yet
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """One run. The curves run over `t`, and are empty while the run is tuning.
+
+    In a log10 curve, NaN is a time that was never sampled and −inf one that is impossible.
+    """
+
+    path: Path
+    version: str
+    status: str  #: "tuning", "sampling" or "finished"
+    settings: dict[str, Any]  #: the configuration, nested as in the YAML file
+    summary: Summary
+    t: Integers
+    log10_p: Floats
+    log10_p_error: Floats
+    log10_survival: Floats
+    log10_survival_error: Floats
+    log10_cdf: Floats
+    log10_cdf_error: Floats
+    offspring: Offspring | None
+    histograms: Histograms | None
+    diagnostics: Diagnostics | None
+    parameters: dict[str, Any] = field(default_factory=dict)  #: in a scan, the settings that vary
+
+    def p_values(self, t: int) -> PValues:
+        """How likely the observed time `t` is. Raises ValueError outside the run's range."""
+        if self.t.size == 0:
+            raise ValueError(f"{self.path} has measured nothing yet")
+        if not 1 <= t <= self.t.size or t != int(t):
+            raise ValueError(f"t = {t} is not in {self.path}, which has the whole numbers 1 to {self.t.size}")
+        i = int(t) - 1
+        return PValues(
+            equal=Probability(float(self.log10_p[i]), float(self.log10_p_error[i])),
+            at_least=Probability(float(self.log10_survival[i]), float(self.log10_survival_error[i])),
+            at_most=Probability(float(self.log10_cdf[i]), float(self.log10_cdf_error[i])),
+        )
+
+    def __repr__(self) -> str:
+        verdict = "converged" if self.summary.converged else "not converged"
+        return f"<morantail.Result {str(self.path)!r}: {self.status}, {verdict}, t_max = {self.t.size}>"

@@ -1,0 +1,162 @@
+"""What the Markov chains did: histograms, traces and acceptance rates."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+
+from .._labels import describe
+from .._result import Diagnostics, Floats, Histograms, Result
+from . import _style as style
+from ._series import Runs, Series, as_list, pair_up
+
+MOST_BINS = 300
+
+
+def has_histograms(run: Result) -> bool:
+    return run.histograms is not None and bool(run.histograms.counts.any())
+
+
+def has_traces(run: Result) -> bool:
+    return run.diagnostics is not None and bool(run.diagnostics.trace.any())
+
+
+def histograms(run: Result, ax: Axes | None = None) -> Axes:
+    """The share of each rung's measurements at each W. Dots at the right end stand for all T > t_max."""
+    if run.histograms is None or not has_histograms(run):
+        raise ValueError(f"{run.path} has no histograms: it is exact, or has measured nothing yet")
+    ax = style.axes_or_new(ax)
+    counts = run.histograms.counts
+    t_max = counts.shape[1] - 1
+    # Long ranges are drawn in wider bins. An even width suits processes that can stop only every second step.
+    width = 1 if t_max <= MOST_BINS else 2 * math.ceil(t_max / MOST_BINS / 2)
+    starts = np.arange(0, t_max, width)
+    widths = np.diff(starts, append=t_max)
+    shares = counts / np.maximum(1, counts.sum(axis=1, keepdims=True))
+    binned = np.add.reduceat(shares[:, :-1], starts, axis=1) / widths
+    visited = binned.any(axis=0)
+    centres = (starts + (widths + 1) / 2)[visited]
+    colours = style.rung_colours(len(counts))
+    for k, (row, overflow) in enumerate(zip(binned[:, visited], shares[:, -1])):
+        ax.plot(centres, np.where(row > 0, row, np.nan), ".-", color=colours(k), linewidth=0.7, markersize=0.8)
+        ax.plot(t_max + 1, overflow or np.nan, "o", color=colours(k), markersize=2.5)
+    ax.set_yscale("log")
+    ax.set_xlabel(_w_label(run))
+    ax.set_ylabel("share of the rung's measurements")
+    ax.set_title(style.literal(describe(run)), loc="left", wrap=True)
+    style.whole_numbers(ax.xaxis)
+    _rung_key(ax, len(counts), run.histograms)
+    return ax
+
+
+def equilibration(runs: Runs, ax: Axes | None = None) -> Axes:
+    """W against the number of moves: for every rung of one run, or for the last rung of each of several.
+
+    With several runs, an exact result adds where the last rung's W lies in equilibrium.
+    """
+    title, series = pair_up(as_list(runs))
+    for one in series:
+        if not has_traces(one.run):
+            raise ValueError(f"{one.run.path} has no traces: only a tempering run that has made moves does")
+    ax = style.axes_or_new(ax)
+    first = series[0].run
+    if len(series) == 1 and first.diagnostics is not None and len(first.diagnostics.trace) > 1:
+        _draw_all_rungs(ax, first.diagnostics, first.histograms)
+        ax.set_title(style.literal(title), loc="left", wrap=True)
+    else:
+        _draw_last_rungs(ax, series, title)
+    ax.set_xscale("symlog", linthresh=1, linscale=0.4)
+    ax.set_xlim(left=0)
+    ax.set_ylim(bottom=0)
+    ax.set_xlabel("Monte Carlo moves")
+    ax.set_ylabel(_w_label(first))
+    return ax
+
+
+def acceptance(diagnostics: Diagnostics, ax: Axes) -> None:
+    """Swap rates, drawn between the two rungs concerned, and the rate of each rung's own moves."""
+    swaps, moves = diagnostics.swap_acceptance, diagnostics.move_acceptance
+    bars = ax.bar(np.arange(swaps.size) + 0.5, swaps, width=0.7, color=style.colour(5))
+    ax.plot(np.arange(moves.size), moves, **style.symbols(1))
+    ax.set(xlabel="rung", ylabel="acceptance rate", ylim=(0, 1.05))
+    style.whole_numbers(ax.xaxis)
+    style.legend(ax, [(bars, "swaps"), style.key("moves", style.symbols(1))])
+
+
+def autocorrelation(diagnostics: Diagnostics, ax: Axes) -> None:
+    times = diagnostics.autocorrelation_time
+    ax.plot(np.arange(times.size), times, **style.symbols(0))
+    ax.set(xlabel="rung", ylabel="autocorrelation time of $W$, sweeps")
+    ax.set_ylim(0, 1.1 * times[np.isfinite(times)].max(initial=1))
+    style.whole_numbers(ax.xaxis)
+
+
+def _w_label(run: Result) -> str:
+    return rf"$W = \min({style.time_symbol([run])},\ t_\mathrm{{max}} + 1)$"
+
+
+def _theta(theta: float) -> str:
+    return "∞" if math.isinf(theta) else f"{theta:.4g}".replace("-", "−")
+
+
+def _rung_key(ax: Axes, count: int, tables: Histograms | None) -> None:
+    """A colour bar that gives each rung's number, and its Θ once that is known."""
+    colours = ScalarMappable(Normalize(-0.5, count - 0.5), style.rung_colours(count))
+    bar = ax.figure.colorbar(colours, cax=ax.inset_axes((1.02, 0, 0.03, 1)))
+    rungs = range(0, count, math.ceil(count / 16))
+    if tables is not None and tables.theta.size == count:
+        bar.set_ticks(rungs, labels=[f"{k}: {_theta(tables.theta[k])}" for k in rungs])
+        bar.set_label("rung: Θ")
+    else:
+        bar.set_ticks(rungs)
+        bar.set_label("rung")
+    bar.ax.tick_params(length=0)
+
+
+def _draw_trace(ax: Axes, diagnostics: Diagnostics, rung: int, colour: object, width: float) -> None:
+    made = diagnostics.trace[rung] > 0
+    ax.plot(diagnostics.trace_move[made], diagnostics.trace[rung][made], color=colour, linewidth=width)
+
+
+def _draw_all_rungs(ax: Axes, diagnostics: Diagnostics, tables: Histograms | None) -> None:
+    count = len(diagnostics.trace)
+    colours = style.rung_colours(count)
+    for k in range(count):
+        _draw_trace(ax, diagnostics, k, colours(k), 0.4)
+    _rung_key(ax, count, tables)
+
+
+def _draw_last_rungs(ax: Axes, series: list[Series], title: str) -> None:
+    tables = [one.run.histograms for one in series]
+    thetas = [f"Θ = {_theta(table.theta[-1])}" if table and table.theta.size else "" for table in tables]
+    shared = len(set(thetas)) == 1
+    entries = []
+    for index, (one, theta) in enumerate(zip(series, thetas)):
+        assert one.run.diagnostics is not None
+        _draw_trace(ax, one.run.diagnostics, -1, style.colour(index), 0.7)
+        label = one.name if shared or not theta else f"{one.name}, {theta}"
+        entries.append(style.key(label, {"color": style.colour(index)}))
+    laws = [_equilibrium(one) for one in series]
+    if laws[0].size and all(np.array_equal(law, laws[0]) for law in laws):
+        low, median, high = 1 + np.searchsorted(np.cumsum(laws[0]), [0.05, 0.5, 0.95])
+        entries.append((ax.axhspan(low, high, color="0.92", zorder=0), "exact 5% to 95%"))
+        entries.append((ax.axhline(median, **style.EXACT), "exact median"))
+    style.legend(ax, entries, f"{title}, {thetas[0]}".strip(", ") if shared else title)
+
+
+def _equilibrium(one: Series) -> Floats:
+    """The exact law of W on the last rung; empty unless an exact result reaches t_max."""
+    tables, exact = one.run.histograms, one.exact
+    if tables is None or exact is None or not 0 < tables.log_weight.shape[-1] - 1 <= exact.t.size:
+        return np.empty(0)
+    t_max = tables.log_weight.shape[1] - 1
+    last, tail = exact.log10_p[t_max - 1], exact.log10_survival[t_max - 1]
+    with np.errstate(divide="ignore"):
+        beyond = tail + np.log10(max(0.0, 1 - 10 ** (last - tail)))
+    log_law = np.log(10) * np.append(exact.log10_p[:t_max], beyond) + tables.log_weight[-1]
+    law: Floats = np.exp(log_law - np.logaddexp.reduce(log_law))
+    return law

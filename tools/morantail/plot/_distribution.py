@@ -1,0 +1,135 @@
+"""P(t), its errors, and its distance from the exact law."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .._labels import with_error
+from .._result import Floats, Integers, Result
+from . import _style as style
+from ._series import Runs, as_list, pair_up, require_measurements
+
+MARKERS_PER_CURVE = 24
+
+
+def distribution(runs: Runs, ax: Axes | None = None, *, shift: float = 0) -> Axes:
+    """P(T = t) with its errors, and the fit δ^t over the range where it was made.
+
+    Each run is drawn `shift` generations to the right of the one before, to part curves that coincide.
+    """
+    runs = as_list(runs)
+    require_measurements(runs)
+    title, series = pair_up(runs)
+    ax = style.axes_or_new(ax)
+    entries = []
+    for index, one in enumerate(series):
+        run, offset = one.run, index * shift
+        _draw_bins(ax, run.t + offset, run.log10_p, run.log10_p_error, index)
+        label = one.label
+        if one.exact is not None:
+            shown = slice(run.t.size)
+            ax.plot(one.exact.t[shown] + offset, one.exact.log10_p[shown], **style.EXACT)
+        if run.summary.fit_to:
+            t, fit = _tail_fit(run)
+            ax.plot(t + offset, fit, **style.GUIDE)
+            label += f": δ = {with_error(run.summary.delta, run.summary.delta_error)}"
+        entries.append(style.key(label, style.symbols(index)))
+    if any(one.run.summary.fit_to for one in series):
+        entries.append(style.key("tail fit", style.GUIDE))
+    if any(one.exact for one in series):
+        entries.append(style.key("exact", style.EXACT))
+    style.legend(ax, entries, title, inside="best")
+    style.powers_of_ten(ax)
+    _label_time(ax, runs, shift)
+    ax.set_ylabel(f"$P({style.time_symbol(runs)})$")
+    return ax
+
+
+def residuals(runs: Runs, ax: Axes | None = None, *, shift: float = 0) -> Axes:
+    """(estimate − exact) / error of log10 P, for each run whose exact result is among `runs`.
+
+    Colours and `shift` are those of `distribution`. The band is ± 2. Neighbouring bins of a tempering run are
+    strongly correlated, so its residuals wander rather than scatter.
+    """
+    runs = as_list(runs)
+    _, series = pair_up(runs)
+    if not any(one.exact for one in series):
+        raise ValueError("residuals need a simulation and an exact result of the same model")
+    ax = style.axes_or_new(ax)
+    reach = 4.5
+    for index, (run, exact, _) in enumerate(series):
+        if exact is not None:
+            t, z = _residuals(run, exact)
+            ax.plot(t + index * shift, z, **_dots(index, t.size))
+            reach = max(reach, 1.1 * np.abs(z).max(initial=0))
+    ax.axhspan(-2, 2, color="0.92", zorder=0)
+    ax.axhline(0, color="0.5", linewidth=0.5, zorder=1)
+    ax.set_ylim(-reach, reach)
+    ax.set_ylabel("residual / error")
+    _label_time(ax, runs, shift)
+    return ax
+
+
+def errors(run: Result, ax: Axes) -> None:
+    """The relative errors, which are too small to see on an axis of many decades."""
+    curves = {"P(T = t)": run.log10_p_error, "P(T ≥ t)": run.log10_survival_error}
+    entries = []
+    for index, (label, error) in enumerate(curves.items()):
+        # The survival function begins at exactly 1, with an error that is only rounding.
+        shown = error > 1e-7
+        ax.plot(run.t[shown], np.log(10) * error[shown], **_dots(index, run.t.size))
+        entries.append(style.key(label, {"color": style.colour(index)}))
+    ax.set_yscale("log")
+    ax.set_ylabel("standard error of ln $P$")
+    _label_time(ax, [run], 0)
+    style.legend(ax, entries)
+
+
+def _dots(index: int, count: int) -> dict[str, Any]:
+    """A dot a bin. A line would bridge the bins that were never sampled."""
+    return {
+        "color": style.colour(index),
+        "linestyle": "none",
+        "marker": "o",
+        "markersize": 1.2 if count > 100 else 2,
+        "markeredgewidth": 0,
+        "rasterized": count > 5000,
+        "zorder": 2,
+    }
+
+
+def _draw_bins(ax: Axes, t: Any, value: Floats, error: Floats, index: int) -> None:
+    """Every bin as a dot in its error band, and some of them as markers with error bars."""
+    seen = np.isfinite(value)
+    t, value, error = t[seen], value[seen], error[seen]
+    dots = _dots(index, t.size)
+    ax.plot(t, value, **dots)
+    band = {"color": dots["color"], "alpha": 0.25, "linewidth": 0, "rasterized": dots["rasterized"]}
+    ax.fill_between(t, value - error, value + error, **band)
+    some = slice(None, None, max(1, t.size // MARKERS_PER_CURVE))
+    ax.errorbar(t[some], value[some], np.nan_to_num(error[some]), elinewidth=0.7, **style.symbols(index))
+
+
+def _tail_fit(run: Result) -> tuple[Integers, Floats]:
+    """The ends of the line with the stored slope that passes through the bins of the fit's window."""
+    ends = np.array([run.summary.fit_from, min(run.summary.fit_to, run.t.size)])
+    slope = np.log10(run.summary.delta)
+    window = (run.t >= ends[0]) & (run.t <= ends[1]) & np.isfinite(run.log10_p)
+    height = np.median(run.log10_p[window] - slope * run.t[window]) if window.any() else np.nan
+    return ends, height + slope * ends
+
+
+def _residuals(run: Result, exact: Result) -> tuple[Integers, Floats]:
+    both = slice(min(run.t.size, exact.t.size))
+    estimate, error, truth = run.log10_p[both], run.log10_p_error[both], exact.log10_p[both]
+    known = np.isfinite(estimate) & np.isfinite(truth) & (error > 0)
+    return run.t[both][known], (estimate[known] - truth[known]) / error[known]
+
+
+def _label_time(ax: Axes, runs: list[Result], shift: float) -> None:
+    note = f"  (each curve shifted by {shift:g} from the last)" if shift else ""
+    ax.set_xlabel(f"${style.time_symbol(runs)}${note}")
+    style.whole_numbers(ax.xaxis)

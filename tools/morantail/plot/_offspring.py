@@ -1,0 +1,54 @@
+"""The mean number of offspring in an evolution against its length."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .._result import Result
+from .._settings import model_of
+from . import _style as style
+from ._series import Runs, as_list, pair_up, require_measurements
+
+
+def offspring(runs: Runs, ax: Axes | None = None) -> Axes:
+    """Single evolutions as dots, the mean given t as a line in its error band, and αN/2 for the beta law."""
+    runs = as_list(runs)
+    require_measurements(runs)
+    title, series = pair_up(runs)
+    ax = style.axes_or_new(ax)
+    entries = []
+    for index, one in enumerate(series):
+        run, colour = one.run, style.colour(index)
+        if run.offspring is None:
+            raise ValueError(f"{run.path} has no offspring numbers")
+        dots = {"color": colour, "marker": "o", "markeredgewidth": 0, "linestyle": "none"}
+        ax.plot(*run.offspring.scatter.T, markersize=1.3, alpha=0.3, zorder=0.5, rasterized=True, **dots)
+        mean, error = run.offspring.mean, run.offspring.mean_error
+        ax.fill_between(run.t, mean - error, mean + error, color=colour, alpha=0.4, linewidth=0)
+        (line,) = ax.plot(run.t, mean, color=colour, linewidth=0.8, zorder=3)
+        entries.append((line, one.label.replace("simulation", "mean given t", len(series) == 1)))
+        if len(series) == 1 and run.offspring.scatter.size:
+            entries.append(style.key("single evolutions", {**dots, "markersize": 2, "alpha": 0.5}))
+        if one.exact is not None and one.exact.offspring is not None:
+            ax.plot(one.exact.t[: run.t.size], one.exact.offspring.mean[: run.t.size], **style.EXACT)
+        if np.isfinite(_unconditional_mean(run)):
+            ax.axhline(_unconditional_mean(run), **{**style.GUIDE, "color": colour})
+    if any(one.exact for one in series):
+        entries.append(style.key("exact", style.EXACT))
+    if any(np.isfinite(_unconditional_mean(one.run)) for one in series):
+        entries.append(style.key("αN/2", style.GUIDE))
+    style.legend(ax, entries, title)
+    style.whole_numbers(ax.xaxis)
+    ax.set_xlabel(f"${style.time_symbol(runs)}$")
+    ax.set_ylabel("mean offspring $U$ of an evolution")
+    ax.set_ylim(bottom=0)
+    return ax
+
+
+def _unconditional_mean(run: Result) -> float:
+    """αN/2, or NaN where the law is another or N is not one number."""
+    model = model_of(run)
+    if "alpha" not in model["offspring"] or model.get("sizes") or model.get("demes"):
+        return np.nan
+    return float(model["offspring"]["alpha"] * model["population"] / 2)
