@@ -20,7 +20,9 @@ class Row {
   }
 
   /// Uniform in [0, 1).
-  constexpr double uniform() { return static_cast<double>(static_cast<std::int64_t>(bits() >> 11U)) * 0x1p-53; }
+  constexpr double uniform() {
+    return static_cast<double>(static_cast<std::int64_t>(bits() >> 11U)) * 0x1p-53;
+  }
 
   /// Uniform in 0 … n − 1, for n ≥ 1. No value is favoured by more than n / 2^64.
   constexpr int below(int n) {
@@ -34,9 +36,9 @@ class Row {
 
 /// A random process that stops at some time T = 1, 2, …
 ///
-/// `start()` gives the state at time 0. `step(state, row)` advances it by one unit of time and returns true if
-/// the process has now stopped. Both must be pure: all randomness comes from the row, and all memory, the time
-/// included if it matters, lives in the state.
+/// `start()` gives the state at time 0. `step(state, row)` advances it by one unit of time and returns true
+/// if the process has now stopped. Both must be pure: all randomness comes from the row, and all memory, the
+/// time included if it matters, lives in the state.
 template <class P>
 concept Process = std::copyable<typename P::State> &&
     requires(const P& process, typename P::State& state, Row& row) {

@@ -21,7 +21,8 @@ struct ExactLaw {
 /// The law of T up to `t_max`, or without one until P(T >= t) <= 10^-depth or the support ends.
 ExactLaw solve_exactly(const Model& model, std::optional<int> t_max, double depth);
 
-/// 1 − δ = E[U(U−1)] / (N(N−1)), the chance that two lineages merge in one generation. Quick for any N.
+/// 1 − δ = E[U(U−1)] / (N(N−1)), the chance that two lineages merge in one generation. It is meant for
+/// sizing a run: quick for any N, and for `beta` in a large population only good to a relative 1/N.
 double pair_merger_probability(const OffspringLaw& law, int population);
 
 }  // namespace morantail

@@ -69,6 +69,8 @@ inline int deme_count(const Model& model) { return model.demes ? model.demes->co
 
 inline int lineage_count(const Model& model) { return model.sample.value_or(model.population); }
 
-inline bool has_variants(const Model& model) { return model.selection || !model.sizes.empty() || model.demes; }
+inline bool has_variants(const Model& model) {
+  return model.selection || !model.sizes.empty() || model.demes;
+}
 
 }  // namespace morantail

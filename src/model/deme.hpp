@@ -1,0 +1,97 @@
+#pragma once
+
+#include <boost/container/small_vector.hpp>
+
+#include "model/schedule.hpp"
+#include "random/distributions.hpp"
+
+namespace morantail {
+
+/// The members of a deme that bear one label. Labels are odd for carriers of the advantage.
+///
+/// Individuals whose label nobody shares are interchangeable, so they are counted together, under the labels
+/// 0 and 1, until one of them has offspring. A population of any size then starts as one or two entries.
+struct Family {
+  int label = 0;
+  int size = 0;
+
+  [[nodiscard]] bool carriers() const { return label % 2 == 1; }
+  [[nodiscard]] bool loners() const { return label < 2; }
+};
+
+/// Hands out the labels of new families.
+class Labels {
+ public:
+  int next_like(int label) { return (last_ += 2) + label % 2; }
+
+ private:
+  int last_ = 0;
+};
+
+/// A deme as the sizes of its families, and the steps of a generation on it. No family is empty.
+class Deme {
+ public:
+  Deme(int size, int carriers);
+
+  [[nodiscard]] int entries() const { return static_cast<int>(families_.size()); }
+
+  /// The rough cost of reproducing here, in the units of Simulator::effort.
+  [[nodiscard]] int effort() const { return entries() == 2 ? 4 : 3 * entries(); }
+
+  /// The label that all members bear, or 0.
+  [[nodiscard]] int sole_label() const {
+    return entries() == 1 && !families_[0].loners() ? families_[0].label : 0;
+  }
+
+  /// The entry of a uniformly picked member.
+  int pick(Row& row) const { return entry_at(row.below(size_)); }
+
+  int pick_by_fitness(Row& row, double advantage) const;
+
+  /// Copies of a member of entry `parent` replace `offspring` − 1 others.
+  void reproduce(int parent, int offspring, Labels& labels, Row& row) {
+    if (offspring <= 1) return;
+    if (entries() == 2 && !families_[parent].loners()) {
+      invade(parent, offspring - 1, row);
+    } else {
+      reproduce_among_many(parent, offspring, labels, row);
+    }
+  }
+
+  void resize(int size, Labels& labels, Row& row);
+
+  /// Swaps a uniformly picked member with one of another deme.
+  void swap_member(Deme& other, Row& row);
+
+ private:
+  [[nodiscard]] int entry_at(int place) const {
+    // No early exit: with the few families of the tail, a mispredicted branch costs more than the whole loop.
+    int entry = 0;
+    for (const Family& family : families_) entry += static_cast<int>((place -= family.size) >= 0);
+    return entry;
+  }
+
+  /// Most generations of a long history have two entries, and need one number: how many rivals are replaced.
+  void invade(int parent, int victims, Row& row) {
+    Family& rivals = families_[1 - parent];
+    const int replaced = hypergeometric_many(row, size_ - 1, rivals.size, victims);
+    families_[parent].size += replaced;
+    rivals.size -= replaced;
+    if (rivals.size == 0) {
+      families_[0] = families_[parent];
+      families_.pop_back();
+    }
+  }
+
+  void reproduce_among_many(int parent, int offspring, Labels& labels, Row& row);
+  void remove_members(int count, int among, Row& row);
+  void add_copies(int count, Labels& labels, Row& row);
+  void add_copies_of_loners(int entry, int count, Labels& labels, Row& row);
+  void add_member(int label);
+  void drop_empty_families();
+
+  boost::container::small_vector<Family, 4> families_;
+  int size_;
+};
+
+}  // namespace morantail

@@ -1,0 +1,55 @@
+#include "model/family_kernel.hpp"
+
+#include <algorithm>
+
+namespace morantail {
+
+VariantKernel::State VariantKernel::start() const {
+  const int size = schedule_.epochs.front().deme_size;
+  State state;
+  for (int deme = 0; deme < schedule_.demes.count; ++deme) {
+    state.demes.emplace_back(size, std::clamp(schedule_.selection.carriers - deme * size, 0, size));
+  }
+  return state;
+}
+
+bool VariantKernel::step(State& state, Row& row) const {
+  reproduce(state, row);
+  if (++state.t == schedule_.epochs[state.epoch].last) resize(state, row);
+  if (schedule_.demes.count > 1) migrate(state, row);
+  const int label = state.demes.front().sole_label();
+  return label != 0 && std::all_of(state.demes.begin(), state.demes.end(),
+                                   [label](const Deme& deme) { return deme.sole_label() == label; });
+}
+
+int VariantKernel::morantail_effort(const State& state) {
+  int effort = 0;
+  for (const Deme& deme : state.demes) effort += deme.effort();
+  return effort;
+}
+
+void VariantKernel::reproduce(State& state, Row& row) const {
+  const double advantage = schedule_.selection.advantage;
+  for (Deme& deme : state.demes) {
+    const int offspring = schedule_.epochs[state.epoch].offspring(row);
+    state.offspring += offspring;
+    if (deme.sole_label() != 0) continue;
+    const int parent = advantage == 0 ? deme.pick(row) : deme.pick_by_fitness(row, advantage);
+    deme.reproduce(parent, offspring, state.labels, row);
+  }
+}
+
+void VariantKernel::resize(State& state, Row& row) const {
+  const int size = schedule_.epochs[++state.epoch].deme_size;
+  for (Deme& deme : state.demes) deme.resize(size, state.labels, row);
+}
+
+void VariantKernel::migrate(State& state, Row& row) const {
+  for (int deme = 0; deme < schedule_.demes.count; ++deme) {
+    if (row.uniform() >= schedule_.demes.migration) continue;
+    const int partner = schedule_.partner(deme, row.below(schedule_.demes.count - 1));
+    state.demes[deme].swap_member(state.demes[partner], row);
+  }
+}
+
+}  // namespace morantail

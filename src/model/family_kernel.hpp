@@ -1,0 +1,71 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "model/deme.hpp"
+#include "model/schedule.hpp"
+
+/// The forward model on family sizes. A generation costs as much as there are families, whatever N is.
+namespace morantail {
+
+/// The neutral model of constant size: a generation is one step, reproduction.
+class FamilyKernel {
+ public:
+  struct State {
+    Deme deme;
+    Labels labels{};
+    std::uint64_t offspring = 0;
+  };
+
+  explicit FamilyKernel(const Model& model)
+      : population_(model.population), offspring_(model.offspring, model.population) {}
+
+  [[nodiscard]] State start() const { return {Deme(population_, 0)}; }
+
+  bool step(State& state, Row& row) const {
+    const int offspring = offspring_(row);
+    state.offspring += offspring;
+    state.deme.reproduce(state.deme.pick(row), offspring, state.labels, row);
+    return state.deme.sole_label() != 0;
+  }
+
+  static std::uint64_t morantail_offspring(const State& state) { return state.offspring; }
+
+  static int morantail_effort(const State& state) { return state.deme.effort(); }
+
+ private:
+  int population_;
+  OffspringSampler offspring_;
+};
+
+/// With selection, changes of size or demes: a generation is reproduction, resizing and migration.
+class VariantKernel {
+ public:
+  struct State {
+    std::vector<Deme> demes{};
+    Labels labels{};
+    int t = 0;
+    int epoch = 0;
+    std::uint64_t offspring = 0;
+  };
+
+  explicit VariantKernel(const Model& model) : schedule_(model) {}
+
+  [[nodiscard]] State start() const;
+
+  bool step(State& state, Row& row) const;
+
+  static std::uint64_t morantail_offspring(const State& state) { return state.offspring; }
+
+  static int morantail_effort(const State& state);
+
+ private:
+  void reproduce(State& state, Row& row) const;
+  void resize(State& state, Row& row) const;
+  void migrate(State& state, Row& row) const;
+
+  Schedule schedule_;
+};
+
+}  // namespace morantail
