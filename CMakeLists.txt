@@ -17,6 +17,7 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_OPTIMIZE_DEPENDENCIES ON) # lets make compile the layers side by side
 
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI 3 REQUIRED COMPONENTS CXX)
@@ -31,6 +32,10 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -ffp-contract=off -fno-mat
                     -fno-semantic-interposition $<$<BOOL:${MORANTAIL_WERROR}>:-Werror>)
 
 add_subdirectory(src)
+if(TARGET morantail AND TARGET morantail_program)
+  include(tools/cmake/install.cmake)
+  include(tools/cmake/debian.cmake)
+endif()
 
 if(MORANTAIL_BUILD_TESTS)
   enable_testing()

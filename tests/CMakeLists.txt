@@ -1,6 +1,9 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
+# The environment of every test that starts the program or MPI.
+file(STRINGS "${PROJECT_SOURCE_DIR}/tools/lib/one-machine.env" MORANTAIL_MPI_ENVIRONMENT REGEX "^[A-Z]+_.*=")
+
 # One test program for each layer of src/.
 function(morantail_layer_test layer)
   add_executable(test_${layer} ${ARGN})
@@ -15,4 +18,43 @@ foreach(folder base random model chain analysis parallel tempering direct config
   if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt")
     add_subdirectory(${folder})
   endif()
+endforeach()
+
+# The first python3 on PATH, such as pyenv's or conda's, may not see the system's packages.
+if(NOT MORANTAIL_PYTHON)
+  find_program(python_on_path python3 REQUIRED NO_CACHE)
+  execute_process(COMMAND "${python_on_path}" -c "import pytest, h5py, matplotlib, pymbar, scipy, yaml"
+                  RESULT_VARIABLE lacks_packages OUTPUT_QUIET ERROR_QUIET)
+  set(MORANTAIL_PYTHON "${python_on_path}")
+  if(lacks_packages AND EXISTS /usr/bin/python3)
+    set(MORANTAIL_PYTHON /usr/bin/python3)
+  endif()
+  set(MORANTAIL_PYTHON "${MORANTAIL_PYTHON}" CACHE FILEPATH "The Python that runs the tests")
+endif()
+
+# One CTest test for a file or a folder of pytest's. Its label is the folder's name.
+function(morantail_pytest name path)
+  string(REGEX MATCH "^[^/]+" label "${path}")
+  add_test(NAME ${name} COMMAND "${MORANTAIL_PYTHON}" -m pytest "${CMAKE_CURRENT_SOURCE_DIR}/${path}")
+  set(environment
+      ${MORANTAIL_MPI_ENVIRONMENT}
+      "MORANTAIL=${PROJECT_BINARY_DIR}/morantail"
+      "MORANTAIL_BUILD=${PROJECT_BINARY_DIR}"
+      "MORANTAIL_MPIEXEC=${MPIEXEC_EXECUTABLE}"
+      "PYTHONPATH=${PROJECT_SOURCE_DIR}/tools"
+      PYTHONDONTWRITEBYTECODE=1)
+  # CTest says "Skipped" if pytest skipped or deselected every test.
+  set_tests_properties(
+    ${name} PROPERTIES ENVIRONMENT "${environment}" LABELS ${label} TIMEOUT 1200 COST 60
+                       SKIP_REGULAR_EXPRESSION "\n=+ [0-9]+ (skipped|deselected) in [0-9.]+s")
+endfunction()
+
+foreach(folder slurm python install layers)
+  morantail_pytest(${folder} ${folder})
+endforeach()
+
+file(GLOB files CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" end_to_end/test_*.py)
+foreach(file ${files})
+  string(REGEX REPLACE "/test_(.*)\\.py$" ".\\1" name ${file})
+  morantail_pytest(${name} ${file})
 endforeach()

@@ -1,0 +1,59 @@
+"""tools/check-layers finds each kind of fault, and nothing else."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+CHECK_LAYERS = Path(__file__).resolve().parents[2] / "tools" / "check-layers"
+
+
+def check(root, path, line):
+    file = root / path
+    file.parent.mkdir(parents=True)
+    file.write_text(f"/* two lines\n   of comment */\n{line}\n")
+    return subprocess.run([sys.executable, CHECK_LAYERS, root], capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("path, line, cause", [
+    ("src/model/a.cpp", '#include "chain/replica.hpp"', "later layer"),
+    ("src/model/a.cpp", "#include <chain/replica.hpp>", "later layer"),
+    ("src/model/a.cpp", '#include "model/../chain/replica.hpp"', "later layer"),
+    ("src/model/a.cpp", '#include "../chain/replica.hpp"', "by its layer"),
+    ("src/tempering/a.cpp", "#include <mpi.h>", "mpi.h"),
+    ("src/run/a.cpp", "MPI_Barrier(communicator);", "MPI call"),
+    ("src/run/a.cpp", "#include <yaml-cpp/yaml.h>", "yaml-cpp"),
+    ("src/cli/a.cpp", "#include <hdf5.h>", "HDF5"),
+    ("src/config/a.cpp", "#include <boost/program_options.hpp>", "Program_options"),
+    ("src/run/a.cpp", 'fmt::print("hello");', "printing"),
+    ("src/run/a.cpp", "std::cerr << '\"' << \"hello\";", "printing"),
+    ("src/tempering/a.cpp", '#include "model/exact.hpp"', "exact solver"),
+    ("src/model/a.hpp", '#include "model/exact.hpp"', "exact solver"),
+    ("include/morantail/a.hpp", '#include "base/bytes.hpp"', "not installed"),
+    ("include/morantail/detail/a.hpp", "#include <fmt/core.h>", "may not have"),
+    ("include/morantail/a.hpp", "#include <mpi.h>", "mpi.h"),
+])
+def test_a_fault_is_named_with_its_line(tmp_path, path, line, cause):
+    result = check(tmp_path, path, line)
+    assert result.returncode == 1
+    assert result.stdout.startswith(f"{path}:3: ") and cause in result.stdout
+
+
+def test_a_new_folder_must_be_given_a_place(tmp_path):
+    result = check(tmp_path, "src/utilities/a.cpp", "")
+    assert result.returncode == 1 and "not in any layer" in result.stdout
+
+
+@pytest.mark.parametrize("path, line", [
+    ("src/chain/a.cpp", '#include "model/model.hpp"'),
+    ("src/base/a.cpp", '#include "morantail/error.hpp"'),
+    ("src/base/a.cpp", "#include <random>"),
+    ("src/run/a.cpp", '#include "model/exact.hpp"'),
+    ("include/morantail/mpi.hpp", "#include <mpi.h>"),
+    ("src/cli/a.cpp", 'fmt::print(stderr, "hello");'),
+    ("src/run/a.cpp", 'throw Error("no stdout");  // nor std::cout'),
+])
+def test_what_is_allowed_passes(tmp_path, path, line):
+    result = check(tmp_path, path, line)
+    assert (result.returncode, result.stdout) == (0, "")

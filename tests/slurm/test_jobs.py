@@ -1,0 +1,128 @@
+"""The scripts in jobs/, with the real program, on a real SLURM."""
+
+import h5py
+import pytest
+
+MODEL = "model: {population: 20, offspring: {law: beta, alpha: 1}}\nseed: 1\n"
+SHORT = MODEL + "range: {depth: 8}\n"
+ENDLESS = MODEL + "range: {depth: 8}\nstop: {sweeps: 1e9}\noutput: {checkpoint_every: 1s}\n"
+CONFIG = "it's a run.yaml"
+RESULT = "it's a run.h5"
+FINISHED, BAD_INPUT, MORE_TO_DO = 0, 2, 3
+
+
+def configure(site, text):
+    (site.folder / CONFIG).write_text(text)
+
+
+def stored_config(file):
+    with h5py.File(file) as result:
+        return result.attrs["config"]
+
+
+def wrap_program(site, preamble):
+    """Names in $MORANTAIL a script that runs some shell code before it becomes the program."""
+    wrapper = site.folder / "wrapper"
+    wrapper.write_text(f'#!/bin/sh\n{preamble}\nexec "$REAL_PROGRAM" "$@"\n')
+    wrapper.chmod(0o755)
+    site.environment.update(MORANTAIL=str(wrapper), REAL_PROGRAM=str(site.program))
+
+
+@pytest.mark.parametrize("launcher", ["mpirun", "srun"])
+def test_a_plain_job_finishes(site, launcher):
+    if launcher == "srun":
+        if "Open" not in site.output(site.environment["MORANTAIL_MPIEXEC"], "--version"):
+            pytest.skip("srun --mpi=pmix is for Open MPI")
+        site.edit_settings("max_requeues=", "launcher=(srun --mpi=pmix)\nmax_requeues=")
+    configure(site, SHORT)
+    job = site.submit(CONFIG, "-o", 'a "b" $c; *.h5')
+    site.wait_for_all_jobs()
+    assert site.ending(job) == ("COMPLETED", 0, 0)
+    assert site.status('a "b" $c; *.h5') == FINISHED
+
+
+def test_a_signalled_job_is_requeued_and_finishes_from_its_checkpoint(site):
+    configure(site, ENDLESS.replace("seed: 1\n", ""))
+    job = site.submit(CONFIG, "--overwrite")
+    site.wait_for_file(RESULT)
+    (seed,) = [line for line in stored_config(site.folder / RESULT).splitlines() if line.startswith("seed:")]
+    # A stop that can be reached, for the second attempt.
+    configure(site, SHORT.replace("seed: 1\n", ""))
+    site.warn_of_time_limit(job)
+    site.wait_for_all_jobs()
+    assert site.ending(job) == ("COMPLETED", 0, 1)
+    assert site.status(RESULT) in (0, 4)  # the seed is not ours to choose here
+    assert seed in stored_config(site.folder / RESULT).splitlines(), "--overwrite wiped the checkpoint"
+
+
+def test_a_signal_before_the_program_can_handle_it_is_not_lost(site):
+    configure(site, ENDLESS)
+    site.edit_settings("max_requeues=20", "max_requeues=0")
+    wrap_program(site, "touch starting; sleep 3")
+    job = site.submit(CONFIG)
+    site.wait_for_file("starting")
+    site.warn_of_time_limit(job)
+    site.wait_for_all_jobs()
+    assert site.status(RESULT) == MORE_TO_DO
+    assert site.ending(job) == ("FAILED", MORE_TO_DO, 0)
+    assert "not finished after 0 requeues" in site.log(job)
+
+
+def test_a_failure_is_not_requeued_even_at_the_time_limit(site):
+    configure(site, SHORT + "colour: blue\n")
+    wrap_program(site, "touch starting; sleep 3")
+    job = site.submit(CONFIG)
+    site.wait_for_file("starting")
+    site.warn_of_time_limit(job)
+    site.wait_for_all_jobs()
+    assert site.ending(job) == ("FAILED", BAD_INPUT, 0)
+    assert "colour" in site.log(job)
+
+
+def test_a_cancelled_job_is_not_requeued(site):
+    configure(site, ENDLESS)
+    job = site.submit(CONFIG)
+    site.wait_for_file(RESULT)
+    site.warn_of_time_limit(job)
+    site.output("scancel", job)
+    site.wait_for_all_jobs()
+    assert site.field(job, "State") == "CANCELLED"
+    assert site.status(RESULT) == MORE_TO_DO
+
+
+def test_the_users_own_wall_time_is_not_requeued(site):
+    configure(site, ENDLESS)
+    job = site.submit(CONFIG, "--set", "stop.wall_time=1s")
+    site.wait_for_all_jobs()
+    assert site.ending(job) == ("COMPLETED", 0, 0)
+    assert site.status(RESULT) == MORE_TO_DO
+
+
+def test_a_scan_becomes_arrays_no_larger_than_the_site_allows(site):
+    configure(site, SHORT)
+    scan = "scan={model.population: [5, 6, 7, 8]}"
+    arguments = [CONFIG, "--set", scan, "-o", "a scan", "--", "-n", "2"]
+    jobs = site.output(site.jobs / "submit-scan", *arguments).split()
+    site.wait_for_all_jobs()
+    assert len(jobs) == 2
+    assert site.field(f"{jobs[1]}_0", "NumTasks") == "2"
+    files = sorted((site.folder / "a scan").glob("*.h5"))
+    assert [file.name for file in files] == [f"population{n}.h5" for n in (5, 6, 7, 8)]
+    assert site.status(*files) == FINISHED
+
+
+def test_an_element_of_an_array_requeues_only_itself(site):
+    configure(site, ENDLESS + "scan: {model.population: [5, 6]}\n")
+    job = site.output(site.jobs / "submit-scan", CONFIG, "-o", "scan")
+    site.wait_for_file("scan/population5.h5")
+    site.wait_for_file("scan/population6.h5")
+    site.warn_of_time_limit(f"{job}_1")  # the last to start, which has the array's own job id
+    site.wait_for_requeue(f"{job}_1")
+    assert (site.field(f"{job}_0", "State"), site.requeues(f"{job}_0")) == ("RUNNING", 0)
+
+
+def test_a_bad_scan_is_refused_before_it_is_queued(site):
+    configure(site, SHORT + "scan: {model.offspring.alpha: [1, 2]}\n")
+    result = site.call(site.jobs / "submit-scan", CONFIG)
+    assert (result.returncode, result.stdout) == (BAD_INPUT, "")
+    assert "alpha" in result.stderr

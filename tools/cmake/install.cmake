@@ -1,0 +1,26 @@
+# What `cmake --install` puts where. The installed tree can be moved as a whole.
+include(CMakePackageConfigHelpers)
+include(GNUInstallDirs)
+
+# Libraries from a cluster's modules are found again without loading the modules.
+set_target_properties(morantail_program morantail PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+
+install(TARGETS morantail_program)
+install(TARGETS morantail EXPORT morantail-targets INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
+install(DIRECTORY include/morantail TYPE INCLUDE)
+
+set(package_folder "${CMAKE_INSTALL_LIBDIR}/cmake/morantail")
+configure_package_config_file(tools/cmake/morantail-config.cmake.in package/morantail-config.cmake
+                              INSTALL_DESTINATION "${package_folder}")
+write_basic_package_version_file(package/morantail-config-version.cmake COMPATIBILITY SameMajorVersion)
+install(DIRECTORY "${PROJECT_BINARY_DIR}/package/" DESTINATION "${package_folder}")
+install(EXPORT morantail-targets NAMESPACE morantail:: DESTINATION "${package_folder}")
+
+# The job scripts look for the program in ../../../bin.
+set(data_folder "${CMAKE_INSTALL_DATADIR}/morantail")
+install(PROGRAMS jobs/run.sbatch jobs/submit-scan jobs/submit-paper DESTINATION "${data_folder}/jobs")
+install(DIRECTORY configs DESTINATION "${data_folder}" FILES_MATCHING PATTERN "*.yaml")
+install(FILES tools/completion.bash DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions"
+        RENAME morantail)
+install(FILES README.md TYPE DOC)
+install(DIRECTORY docs TYPE DOC PATTERN build EXCLUDE)
