@@ -1,0 +1,21 @@
+morantail_layer(
+  config
+  SOURCES configuration.cpp
+          emit.cpp
+          encoding.cpp
+          field.cpp
+          keys.cpp
+          override.cpp
+          place.cpp
+          reach.cpp
+          read_model.cpp
+          read_settings.cpp
+          read_tempering.cpp
+          resume.cpp
+          scalars.cpp
+          scan.cpp
+          screen.cpp
+          tree.cpp
+          yaml_text.cpp
+  USES base random model
+  PRIVATE yaml-cpp)

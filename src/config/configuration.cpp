@@ -1,0 +1,161 @@
+#include "config/configuration.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <fstream>
+#include <system_error>
+
+#include "base/limits.hpp"
+#include "config/emit.hpp"
+#include "config/encoding.hpp"
+#include "config/keys.hpp"
+#include "config/read.hpp"
+#include "config/scan.hpp"
+#include "morantail/error.hpp"
+#include "random/streams.hpp"
+
+namespace morantail {
+namespace config {
+namespace {
+
+/// One byte past the limit is enough to refuse a file, and a pipe or a device may never end.
+std::string read_start_of(const std::filesystem::path& file) {
+  const Place source = whole_file(file.string());
+  std::error_code ignored;
+  if (std::filesystem::is_directory(file, ignored))
+    refuse(source, "this is a folder, not a configuration file");
+  std::ifstream stream(file, std::ios::binary);
+  std::string bytes(limits::config_bytes + 1, '\0');
+  if (stream) stream.read(bytes.data(), std::ssize(bytes));
+  if (!stream.is_open() || stream.bad()) {
+    refuse(source, "can't read the configuration: " + std::generic_category().message(errno));
+  }
+  bytes.resize(static_cast<std::size_t>(stream.gcount()));
+  return bytes;
+}
+
+Tree parse_users_text(const std::string& text, const Place& source) {
+  if (text.starts_with("\x89HDF")) {
+    refuse(source, "this is an HDF5 file, not a YAML configuration; `morantail show` reads results");
+  }
+  if (text.size() > limits::config_bytes)
+    refuse(source, "the configuration is larger than the limit of 1 MB");
+  Tree tree = parse_tree(text, source);
+  if (const Child* process = find(*tree, "process")) {
+    refuse(process->place,
+           "process: this records a run of a user's own C++ process, which only the program "
+           "that defines it can repeat; pass the other keys to that program");
+  }
+  return tree;
+}
+
+Field top_level(const Tree& tree, const Place& source) {
+  return Field(tree.get(), "", source).section("`model:` with `population: 100` indented below it");
+}
+
+/// Takes the scan out of the tree, and applies the overrides to both.
+Scan apply_overrides(Tree& tree, const std::vector<std::string>& overrides) {
+  Scan scan;
+  if (const Child* given = find(*tree, "scan")) scan.set("", *given);
+  tree = without(tree, "scan");
+  for (const std::string& assignment : overrides) {
+    const Override change = parse_override(assignment);
+    if (is_within(change.key, "scan") && change.key != "scan.") {
+      scan.set(change.key.substr(std::min(change.key.size(), std::string_view("scan.").size())), change);
+    } else {
+      check_dotted_key(change.key, change.place);
+      scan.yield_to(change);
+      tree = overridden(tree, change);
+    }
+  }
+  return scan;
+}
+
+void add_task(Configuration& configuration, const Field& root, const std::optional<std::string>& process,
+              const std::string& name) {
+  Reading reading = read_settings(root, process);
+  check_reach(root, reading.settings);
+  configuration.tasks.push_back({std::move(reading.settings), name});
+  std::vector<std::string>& warnings = configuration.warnings;
+  // A scan repeats itself, so one warning for each method will do.
+  if (reading.warning && warnings.size() < method_words.size() &&
+      std::ranges::count(warnings, *reading.warning) == 0) {
+    warnings.push_back(*reading.warning);
+  }
+}
+
+Configuration single_run(const Field& root, const std::optional<std::string>& process) {
+  Configuration configuration;
+  add_task(configuration, root, process, "");
+  configuration.yaml = to_yaml(configuration.tasks.front().settings);
+  return configuration;
+}
+
+Configuration scanned_runs(const Tree& base, const Scan& scan, const Place& source) {
+  Configuration configuration;
+  configuration.is_scan = true;
+  const int count = scan.count_tasks(*base);
+  for (int task = 0; task < count; ++task) {
+    const std::string name = scan.task_name(task);
+    try {
+      const Tree tree = scan.task_tree(base, task);
+      add_task(configuration, top_level(tree, source), {}, name);
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("{} (in task {} of the scan, {})", error.what(), task, excerpt(name)));
+    }
+  }
+  configuration.yaml = scan.to_yaml(*base, configuration.tasks);
+  if (scan.covers("seed")) return configuration;
+  for (int task = 0; task < count; ++task) {
+    std::optional<std::uint64_t>& seed = configuration.tasks[task].settings.seed;
+    if (seed) seed = task_seed(*seed, task);
+  }
+  return configuration;
+}
+
+void refuse_scan(const Field& root, std::string_view reason) {
+  if (root["scan"].filled()) root["scan"].refuse(reason);
+}
+
+}  // namespace
+}  // namespace config
+
+Configuration read_configuration(const std::filesystem::path& file,
+                                 const std::vector<std::string>& overrides) {
+  return parse_configuration(config::read_start_of(file), file.string(), overrides);
+}
+
+Configuration parse_configuration(const std::string& text, const std::string& source,
+                                  const std::vector<std::string>& overrides) {
+  const config::Place place = config::whole_file(source);
+  config::Tree tree = config::parse_users_text(text, place);
+  config::top_level(tree, place);  // an override can only go into a map
+  const config::Scan scan = config::apply_overrides(tree, overrides);
+  if (scan.empty()) return config::single_run(config::top_level(tree, place), {});
+  return config::scanned_runs(tree, scan, place);
+}
+
+Configuration parse_process_configuration(const std::string& text, const std::string& name) {
+  const config::Place place = config::whole_file(fmt::format("settings of '{}'", config::excerpt(name)));
+  if (!config::is_utf8(name)) config::refuse(place, "the name of a process must be UTF-8");
+  const config::Tree tree = config::parse_users_text(text, place);
+  const config::Field root = config::top_level(tree, place);
+  config::refuse_scan(root, "a process of your own has no scan; call the library once for each run");
+  return config::single_run(root, name);
+}
+
+Settings parse_recorded(const std::string& yaml, const std::string& source) {
+  const config::Place place = config::whole_file(source);
+  const config::Tree recorded = config::parse_tree(yaml, place);
+  const config::Field name = config::Field(recorded.get(), "", place)["process"];
+  const std::optional<std::string> process = name.given() ? std::optional(name.text("a name")) : std::nullopt;
+  const config::Tree tree = config::without(recorded, "process");
+  const config::Field root = config::top_level(tree, place);
+  config::refuse_scan(root, "a result file records one run, not a scan");
+  // The run exists, so its reach is not in question.
+  return config::read_settings(root, process).settings;
+}
+
+}  // namespace morantail

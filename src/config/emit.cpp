@@ -1,0 +1,139 @@
+#include "config/emit.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "config/keys.hpp"
+#include "config/yaml_text.hpp"
+
+namespace morantail {
+namespace {
+
+using config::comma_separated;
+using config::number_text;
+using config::word_for;
+using Entries = std::vector<Entry>;
+
+std::string list_text(const auto& items, auto write) {
+  return fmt::format("[{}]", comma_separated(items, write));
+}
+
+std::string clock_text(const std::vector<Knot>& clock) {
+  return list_text(clock,
+                   [](const Knot& knot) { return fmt::format("[{}, {}]", knot.t, number_text(knot.tau)); });
+}
+
+std::string count_or_auto(std::optional<int> count) { return count ? std::to_string(*count) : "auto"; }
+
+void add_parameters(Entries& entries, const BetaLaw& law) {
+  entries.push_back({"model.offspring.alpha", number_text(law.alpha)});
+}
+
+void add_parameters(Entries& entries, const FixedLaw& law) {
+  entries.push_back({"model.offspring.count", std::to_string(law.count)});
+}
+
+void add_parameters(Entries& entries, const FractionLaw& law) {
+  entries.push_back({"model.offspring.psi", number_text(law.psi)});
+  entries.push_back({"model.offspring.probability", number_text(law.probability)});
+}
+
+void add_parameters(Entries& entries, const TableLaw& law) {
+  const std::string weights = comma_separated(law.weights, [](const auto& weight) {
+    return fmt::format("{}: {}", weight.first, number_text(weight.second));
+  });
+  entries.push_back({"model.offspring.weights", fmt::format("{{{}}}", weights)});
+}
+
+void add_model(Entries& entries, const Model& model) {
+  entries.push_back({"model.population", std::to_string(model.population)});
+  entries.push_back({"model.offspring.law", word_for(model.offspring.index(), config::law_words)});
+  std::visit([&](const auto& law) { add_parameters(entries, law); }, model.offspring);
+  entries.push_back({"model.direction", word_for(model.direction, config::direction_words)});
+  if (model.sample) entries.push_back({"model.sample", std::to_string(*model.sample)});
+  if (model.selection) {
+    entries.push_back({"model.selection.carriers", std::to_string(model.selection->carriers)});
+    entries.push_back({"model.selection.advantage", number_text(model.selection->advantage)});
+  }
+  if (!model.sizes.empty()) {
+    const auto write = [](const Resize& size) {
+      return fmt::format("{{from: {}, population: {}}}", size.from, size.population);
+    };
+    entries.push_back({"model.sizes", list_text(model.sizes, write)});
+  }
+  if (model.demes) {
+    entries.push_back({"model.demes.count", std::to_string(model.demes->count)});
+    entries.push_back({"model.demes.migration", number_text(model.demes->migration)});
+    entries.push_back({"model.demes.layout", word_for(model.demes->layout, config::layout_words)});
+  }
+}
+
+void add_range(Entries& entries, const Range& range, Method method) {
+  if (range.depth) entries.push_back({"range.depth", number_text(*range.depth)});
+  if (range.t_max) entries.push_back({"range.t_max", std::to_string(*range.t_max)});
+  if (method != Method::direct)
+    entries.push_back({"range.tails", word_for(range.tails, config::tails_words)});
+}
+
+void add_tempering(Entries& entries, const TemperingOptions& options) {
+  entries.push_back({"tempering.temperatures",
+                     options.temperatures.empty() ? "auto" : list_text(options.temperatures, number_text)});
+  if (!options.clock.empty()) entries.push_back({"tempering.clock", clock_text(options.clock)});
+  entries.push_back({"tempering.replicas", count_or_auto(options.replicas)});
+  entries.push_back({"tempering.ladders", count_or_auto(options.ladders)});
+  entries.push_back({"tempering.moves", word_for(options.moves, config::moves_words)});
+  if (options.redraw) {
+    entries.push_back({"tempering.redraw.parent", std::to_string(options.redraw->parent)});
+    entries.push_back({"tempering.redraw.offspring", std::to_string(options.redraw->offspring)});
+    entries.push_back({"tempering.redraw.survivors", std::to_string(options.redraw->survivors)});
+  } else {
+    entries.push_back({"tempering.redraw", "auto"});
+  }
+  entries.push_back({"tempering.start", word_for(options.start, config::start_words)});
+}
+
+void add_stop(Entries& entries, const Stop& stop) {
+  if (stop.precision) entries.push_back({"stop.precision", number_text(*stop.precision)});
+  if (stop.sweeps) entries.push_back({"stop.sweeps", std::to_string(*stop.sweeps)});
+  if (stop.samples) entries.push_back({"stop.samples", std::to_string(*stop.samples)});
+  if (stop.wall_seconds) entries.push_back({"stop.wall_time", config::duration_text(*stop.wall_seconds)});
+}
+
+void add_output(Entries& entries, const Output& output) {
+  if (output.path) entries.push_back({"output.path", config::quoted_text(*output.path)});
+  entries.push_back({"output.checkpoint_every", config::duration_text(output.checkpoint_seconds)});
+}
+
+}  // namespace
+
+std::vector<Entry> to_entries(const Settings& settings) {
+  Entries entries;
+  if (settings.model) {
+    add_model(entries, *settings.model);
+  } else {
+    entries.push_back({"process", config::quoted_text(settings.process)});
+  }
+  const bool is_sampled = settings.method != Method::exact;
+  entries.push_back({"method", word_for(settings.method, config::method_words)});
+  add_range(entries, settings.range, settings.method);
+  if (settings.method == Method::tempering) add_tempering(entries, settings.tempering);
+  if (is_sampled) add_stop(entries, settings.stop);
+  add_output(entries, settings.output);
+  if (is_sampled && settings.seed) entries.push_back({"seed", std::to_string(*settings.seed)});
+  return entries;
+}
+
+std::string to_yaml(const Settings& settings) { return config::block_text(to_entries(settings)); }
+
+std::string ladder_to_yaml(int t_max, Tails tails, const std::vector<double>& temperatures,
+                           const std::vector<Knot>& clock) {
+  Entries entries{{"range.t_max", std::to_string(t_max)}};
+  if (tails == Tails::both) entries.push_back({"range.tails", word_for(tails, config::tails_words)});
+  const auto write = [](double theta) { return std::isinf(theta) ? "inf" : number_text(theta); };
+  entries.push_back({"tempering.temperatures", list_text(temperatures, write)});
+  if (!clock.empty()) entries.push_back({"tempering.clock", clock_text(clock)});
+  return config::block_text(entries);
+}
+
+}  // namespace morantail

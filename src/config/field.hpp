@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "config/tree.hpp"
+
+namespace morantail::config {
+
+/// A setting that may or may not be given, with the key and place that a message about it needs. Reading it
+/// as what it isn't, or reading it when it is absent, is refused. The tree must outlive it.
+class Field {
+ public:
+  Field(const Node* node, std::string key, Place place);
+
+  bool given() const { return node_ != nullptr; }
+  /// Given, and neither empty nor [] nor {}.
+  bool filled() const;
+  /// Given as anything but `auto`.
+  bool chosen() const;
+  const std::string& key() const { return key_; }
+  const Place& place() const { return place_; }
+
+  /// This field, after a check that it is absent, empty, or a map of known names.
+  Field section(std::string_view example) const;
+  /// A setting inside a section. An absent one has the place of the section.
+  Field operator[](std::string_view name) const;
+
+  /// `valid` completes the sentence "expected …".
+  std::vector<Field> list(std::string_view valid) const;
+  const std::vector<Child>& map(std::string_view valid) const;
+  const std::string& text(std::string_view valid) const;
+  double number(std::string_view valid, bool (*accepts)(double)) const;
+
+  /// `note` follows the range in a message.
+  std::int64_t long_integer(std::int64_t least, std::int64_t most, std::string_view note = "") const;
+  int integer(int least, int most, std::string_view note = "") const;
+  double seconds() const;
+
+  /// The place of the word in `words`.
+  std::size_t choice(std::span<const std::string_view> words) const;
+
+  /// An enumerator by its word; the first one if the field is absent.
+  template <class Enum>
+  Enum word(std::span<const std::string_view> words) const {
+    return static_cast<Enum>(given() ? choice(words) : 0);
+  }
+
+  /// Throws "run.yaml:3: key: problem".
+  [[noreturn]] void refuse(std::string_view problem) const;
+  /// Throws "run.yaml:3: key: expected valid, not 'value'; hint".
+  [[noreturn]] void refuse_value(std::string_view valid, std::string_view hint = "") const;
+
+ private:
+  bool is(Kind kind) const { return given() && node_->kind == kind; }
+  std::string_view scalar() const { return given() ? std::string_view(node_->text) : ""; }
+
+  const Node* node_;
+  std::string key_;
+  Place place_;
+};
+
+}  // namespace morantail::config

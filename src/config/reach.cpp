@@ -1,0 +1,58 @@
+#include <fmt/core.h>
+
+#include <cmath>
+#include <numbers>
+
+#include "base/limits.hpp"
+#include "config/read.hpp"
+#include "model/exact.hpp"
+#include "model/support.hpp"
+
+namespace morantail::config {
+namespace {
+
+/// The tail alone overstates the depth at a given t, so only a clear excess is refused.
+constexpr double clearly_too_deep = 1.1 * limits::depth;
+
+/// Where the support ends, the tail is not δ^t and these estimates say nothing.
+bool has_endless_tail(const Model& model) { return !support_of(model).longest; }
+
+[[noreturn]] void refuse_depth(const Field& field, double depth, double decades_per_generation) {
+  const double fitting = std::floor(10 * limits::t_max * decades_per_generation) / 10;
+  field.refuse(fmt::format(
+      "depth {} lies near t = {:.3g} in this model, past the t_max limit of {}; {}", depth,
+      depth / decades_per_generation, limits::t_max,
+      fitting >= 1 ? fmt::format("a depth up to {} would fit", fitting)
+                   : "no depth would fit: use a smaller population or larger families, or give range.t_max"));
+}
+
+}  // namespace
+
+void check_reach(const Field& root, const Settings& settings) {
+  if (!settings.model || has_variants(*settings.model)) return;
+  const Model& model = *settings.model;
+  const Range& range = settings.range;
+  const double merger = pair_merger_probability(model.offspring, model.population);
+  const double decades_per_generation = -std::log1p(-merger) / std::numbers::ln10;
+
+  if (settings.method == Method::direct) {
+    if (range.t_max || merger * limits::t_max >= 1 || !has_endless_tail(model)) return;
+    root["model"].refuse(
+        fmt::format("a typical time is {:.3g} generations or more, past the t_max limit of {}; "
+                    "use a smaller population or larger families, or give range.t_max",
+                    1 / merger, limits::t_max));
+  }
+  if (range.depth && *range.depth > limits::t_max * decades_per_generation && has_endless_tail(model)) {
+    refuse_depth(root["range"]["depth"], *range.depth, decades_per_generation);
+  }
+  if (settings.method == Method::tempering && range.t_max &&
+      *range.t_max * decades_per_generation > clearly_too_deep && has_endless_tail(model)) {
+    root["range"]["t_max"].refuse(fmt::format(
+        "{} means a depth near {:.0f} in this model, past the depth limit of {}; a t_max up to {:.0f} "
+        "would fit",
+        *range.t_max, *range.t_max * decades_per_generation, limits::depth,
+        std::floor(limits::depth / decades_per_generation)));
+  }
+}
+
+}  // namespace morantail::config

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "config/field.hpp"
+#include "config/settings.hpp"
+
+/// From a tree, overrides already applied, to the valid settings of one task.
+namespace morantail::config {
+
+struct Reading {
+  Settings settings;
+  std::optional<std::string> warning;  ///< names the keys that have no effect under this method
+};
+
+/// With the name of a user's `process`, there must be no model; without one, there must be.
+Reading read_settings(const Field& root, const std::optional<std::string>& process);
+
+Model read_model(const Field& field, Method method);
+
+/// `settings` has its model, method and range.
+TemperingOptions read_tempering(const Field& field, const Settings& settings);
+
+/// Refuses a run of the neutral model whose known tail shows that it would end past a limit.
+void check_reach(const Field& root, const Settings& settings);
+
+}  // namespace morantail::config

@@ -1,0 +1,61 @@
+#include "config/resume.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <vector>
+
+#include "config/emit.hpp"
+#include "config/place.hpp"
+
+namespace morantail {
+namespace {
+
+void take_stored_choices(TemperingOptions& options, const TemperingOptions& stored) {
+  // Beside a list of temperatures, no clock means τ(t) = t and not "any".
+  if (options.temperatures.empty()) {
+    options.temperatures = stored.temperatures;
+    options.clock = stored.clock;
+  }
+  if (!options.replicas || options.replicas == std::ssize(stored.temperatures))
+    options.replicas = stored.replicas;
+  if (!options.ladders) options.ladders = stored.ladders;
+  if (!options.redraw) options.redraw = stored.redraw;
+}
+
+std::string value_in(const std::vector<Entry>& entries, const std::string& key) {
+  const auto entry = std::ranges::find(entries, key, &Entry::key);
+  return entry == entries.end() ? "not set" : entry->value;
+}
+
+/// Every value has one spelling, so comparing the entries compares the values.
+void refuse_differences(const std::vector<Entry>& requested, const std::vector<Entry>& stored,
+                        const std::string& file) {
+  for (const std::vector<Entry>* entries : {&requested, &stored}) {
+    for (const Entry& entry : *entries) {
+      const std::string now = value_in(requested, entry.key);
+      const std::string before = value_in(stored, entry.key);
+      if (now == before) continue;
+      config::refuse(config::whole_file(file),
+                     fmt::format("{} is {} in this file's run, but {} now; only stop and output may change. "
+                                 "Restore it, choose another output, or start afresh with --overwrite",
+                                 entry.key, config::excerpt(before), config::excerpt(now)));
+    }
+  }
+}
+
+}  // namespace
+
+Settings settings_for_resume(const Settings& requested, const Settings& stored, const std::string& file) {
+  Settings wanted = requested;
+  take_stored_choices(wanted.tempering, stored.tempering);
+  if (!wanted.seed) wanted.seed = stored.seed;
+
+  Settings resumed = stored;
+  resumed.stop = requested.stop;
+  resumed.output = requested.output;
+  refuse_differences(to_entries(wanted), to_entries(resumed), file);
+  return resumed;
+}
+
+}  // namespace morantail

@@ -1,0 +1,223 @@
+#include "config/scan.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <optional>
+#include <set>
+
+#include "base/limits.hpp"
+#include "config/field.hpp"
+#include "config/keys.hpp"
+#include "config/yaml_text.hpp"
+
+namespace morantail::config {
+namespace {
+
+/// Every task holds its own copy of a long table. This many values take about a second and 100 MB.
+constexpr std::size_t values_in_all_tasks = 3'000'000;
+
+/// File systems allow 255 bytes, and the file's temporary twin needs some of them.
+constexpr std::size_t longest_name = 200;
+
+void check_scannable(const Field& field, std::string_view key) {
+  if (key == "scan") field.refuse("a scan can't be scanned");
+  if (is_within(key, "output") || is_within("stop.wall_time", key)) {
+    field.refuse("stop.wall_time and output can't be scanned, because all tasks share them");
+  }
+}
+
+/// A task is read, and so its values are checked, before its name is used: only numbers and our own words
+/// get that far, and they are safe in a file name.
+std::string label_of(std::string_view key, const Node& value, std::size_t index) {
+  const bool has_parts = value.kind == Kind::list || value.kind == Kind::map;
+  return std::string(last_part(key)) + (has_parts ? std::to_string(index) : flow_text(value));
+}
+
+/// A text that is the same for the same value, whatever the order of its keys.
+std::string identity_of(const Node& value) {
+  if (value.kind != Kind::map) return flow_text(value);
+  std::map<std::string_view, std::string> sorted;
+  for (const Child& child : value.children) sorted[child.key] = identity_of(*child.value);
+  return fmt::format("{{{}}}", comma_separated(sorted, [](const auto& entry) {
+                       return fmt::format("{}: {}", entry.first, entry.second);
+                     }));
+}
+
+Axis read_axis(const std::string& key, const Child& given) {
+  const Field field(given.value.get(), join_key("scan", excerpt(key)), given.place);
+  check_scannable(field, key);
+  const std::vector<Child>& items = given.value->children;
+  if (given.value->kind != Kind::list || items.empty())
+    field.refuse_value("a list of values, such as [1, 2]");
+  if (std::ssize(items) > limits::tasks) {
+    field.refuse(fmt::format("{} values are past the limit of {} tasks", items.size(), limits::tasks));
+  }
+  Axis axis{key, given.place, {}, {}};
+  std::set<std::string> seen;
+  for (const Child& item : items) {
+    if (!seen.insert(identity_of(*item.value)).second) {
+      refuse(item.place,
+             fmt::format("{}: duplicate value {}{}", field.key(), excerpt(flow_text(*item.value)),
+                         item.value->at_tight_comma ? "; is that a decimal comma in the list?" : ""));
+    }
+    axis.labels.push_back(label_of(key, *item.value, axis.values.size()));
+    axis.values.push_back({key, {item.place.source, item.place.line, true}, item.value});
+  }
+  return axis;
+}
+
+/// For each key that some task has: its value, if all tasks have the same.
+std::map<std::string, std::optional<std::string>, std::less<>> shared_values(const std::vector<Task>& tasks) {
+  struct Tally {
+    std::string first;
+    std::size_t same = 0;
+  };
+  std::map<std::string, Tally> tallies;
+  for (const Task& task : tasks) {
+    for (const Entry& entry : to_entries(task.settings)) {
+      Tally& tally = tallies[entry.key];
+      if (tally.same == 0) tally.first = entry.value;
+      if (tally.first == entry.value) ++tally.same;
+    }
+  }
+  std::map<std::string, std::optional<std::string>, std::less<>> shared;
+  for (const auto& [key, tally] : tallies) {
+    shared[key] = tally.same == tasks.size() ? std::optional(tally.first) : std::nullopt;
+  }
+  return shared;
+}
+
+}  // namespace
+
+void Scan::set(std::string_view key, const Child& given) {
+  const auto is_replaced = [&](const Axis& axis) { return key.empty() || is_within(axis.key, key); };
+  if (!key.empty()) check_dotted_key(key, given.place);
+  // A new list keeps the old one's turn, so that the order of the parts of a task's name stays.
+  const auto same = std::ranges::find(axes_, key, &Axis::key);
+  if (same != axes_.end() && given.value->kind == Kind::list) {
+    *same = read_axis(same->key, given);
+    return;
+  }
+  std::erase_if(axes_, is_replaced);
+  if (given.value->kind == Kind::empty) return;
+  if (key.empty() && given.value->kind != Kind::map) {
+    Field(given.value.get(), "scan", given.place)
+        .refuse_value("lists by key, such as {model.population: [50, 100]}");
+  }
+  add(std::string(key), given);
+}
+
+void Scan::add(const std::string& key, const Child& given) {
+  if (given.value->kind == Kind::map && (key.empty() || !given.value->children.empty())) {
+    for (const Child& child : given.value->children) {
+      const std::string inner = join_key(key, child.key);
+      check_dotted_key(inner, child.place);
+      add(inner, child);
+    }
+    return;
+  }
+  for (const Axis& axis : axes_) {
+    if (!is_within(key, axis.key) && !is_within(axis.key, key)) continue;
+    refuse(given.place, fmt::format("scan: {} overlaps {}, which is scanned too; keep only one", excerpt(key),
+                                    excerpt(axis.key)));
+  }
+  axes_.push_back(read_axis(key, given));
+  if (2 * axes_.size() > longest_name) refuse(given.place, "scan: too many keys to name a file by");
+}
+
+void Scan::yield_to(const Override& change) {
+  const bool removes = change.value->kind == Kind::empty;
+  std::erase_if(axes_, [&](const Axis& axis) {
+    return is_within(axis.key, change.key) || (!removes && axis.key == rival_of(change.key));
+  });
+  for (const Axis& axis : axes_) {
+    if (!is_within(change.key, axis.key)) continue;
+    refuse(change.place,
+           fmt::format("the scan replaces {0} as a whole, which would undo this; set {0} or scan.{0}",
+                       axis.key));
+  }
+}
+
+bool Scan::covers(std::string_view key) const {
+  return std::ranges::any_of(axes_, [&](const Axis& axis) { return is_within(key, axis.key); });
+}
+
+int Scan::count_tasks(const Node& base) const {
+  std::size_t tasks = 1;
+  std::size_t values = value_count(base);
+  std::size_t name = 0;
+  for (const Axis& axis : axes_) {
+    tasks *= axis.values.size();
+    std::size_t on_axis = 0;
+    for (const Override& value : axis.values) on_axis += value_count(*value.value);
+    values += on_axis / axis.values.size();
+    name += 1 + std::min<std::size_t>(std::ranges::max(axis.labels, {}, &std::string::size).size(), 64);
+    if (tasks > limits::tasks) {
+      refuse(axis.place,
+             fmt::format("scan: {} tasks or more are past the limit of {}", tasks, limits::tasks));
+    }
+    if (tasks * values > values_in_all_tasks) {
+      refuse(axis.place,
+             fmt::format("scan: {} tasks of {} values each are past the limit of {} values in all; "
+                         "split the scan",
+                         tasks, values, values_in_all_tasks));
+    }
+    if (name > longest_name) refuse(axis.place, "scan: too many keys to name a file by");
+  }
+  return static_cast<int>(tasks);
+}
+
+std::vector<std::size_t> Scan::coordinates(int task) const {
+  std::vector<std::size_t> at(axes_.size());
+  auto rest = static_cast<std::size_t>(task);
+  for (std::size_t i = axes_.size(); i-- > 0;) {
+    at[i] = rest % axes_[i].values.size();
+    rest /= axes_[i].values.size();
+  }
+  return at;
+}
+
+Tree Scan::task_tree(const Tree& base, int task) const {
+  const std::vector<std::size_t> at = coordinates(task);
+  Tree tree = base;
+  for (std::size_t i = 0; i < axes_.size(); ++i) tree = overridden(tree, axes_[i].values[at[i]]);
+  return tree;
+}
+
+std::string Scan::task_name(int task) const {
+  const std::vector<std::size_t> at = coordinates(task);
+  std::string name;
+  for (std::size_t i = 0; i < axes_.size(); ++i) name.append(i > 0 ? "_" : "").append(axes_[i].labels[at[i]]);
+  return name;
+}
+
+std::string Scan::to_yaml(const Node& base, const std::vector<Task>& tasks) const {
+  const auto shared = shared_values(tasks);
+  std::vector<Entry> entries;
+  const auto write = [&](std::string_view key) {
+    const auto used = shared.find(key);
+    const Child* given = find(base, key);
+    // The file's law decides which of its parameters a scanned law drops, so it stays.
+    const bool stays = key == "model.offspring.law" && !covers("model.offspring");
+    if (used == shared.end() || (covers(key) && !stays)) return;
+    if (const std::optional<std::string>& value = used->second; value && !covers(key)) {
+      entries.push_back({std::string(key), *value});
+    } else if (given != nullptr && key != "tempering.redraw") {
+      entries.push_back({std::string(key), flow_text(*given->value)});
+    }
+  };
+  for (const std::string_view key : all_keys()) {
+    if (key == "tempering.redraw.parent") write("tempering.redraw");  // as auto, in place of its counts
+    write(key);
+  }
+  std::string text = block_text(entries) + "scan:\n";
+  for (const Axis& axis : axes_) {
+    const auto value_text = [](const Override& value) { return flow_text(*value.value); };
+    text += fmt::format("  {}: [{}]\n", axis.key, comma_separated(axis.values, value_text));
+  }
+  return text;
+}
+
+}  // namespace morantail::config

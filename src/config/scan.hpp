@@ -1,0 +1,48 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "config/configuration.hpp"
+#include "config/override.hpp"
+
+namespace morantail::config {
+
+/// One scanned key.
+struct Axis {
+  std::string key;
+  Place place;
+  std::vector<Override> values;
+  std::vector<std::string> labels;  ///< each value's part of a task's name
+};
+
+/// The product of some lists of values, the last one fastest. With none, it has one task with no name.
+class Scan {
+ public:
+  /// Adds what stands under `scan`, or under `scan.key`, in place of what was there. An empty value removes
+  /// it.
+  void set(std::string_view key, const Child& given);
+
+  /// Takes out the keys that a `--set` fixes.
+  void yield_to(const Override& change);
+
+  bool empty() const { return axes_.empty(); }
+  bool covers(std::string_view key) const;
+
+  /// The number of tasks, after a check that they are within the limits.
+  int count_tasks(const Node& base) const;
+  Tree task_tree(const Tree& base, int task) const;
+  std::string task_name(int task) const;
+
+  /// A configuration that gives these tasks, with every default that they share. Their seeds are the scan's.
+  std::string to_yaml(const Node& base, const std::vector<Task>& tasks) const;
+
+ private:
+  void add(const std::string& key, const Child& given);
+  std::vector<std::size_t> coordinates(int task) const;
+
+  std::vector<Axis> axes_;
+};
+
+}  // namespace morantail::config

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "config/place.hpp"
+
+/// YAML as a plain tree that knows its lines. Nodes never change, so aliases and the tasks of a scan share
+/// them.
+namespace morantail::config {
+
+struct Node;
+using Tree = std::shared_ptr<const Node>;
+
+/// A value in a map or a list.
+struct Child {
+  std::string key;  ///< in lower case; empty in a list
+  Place place;
+  Tree value;
+};
+
+enum class Kind { empty, scalar, list, map };
+
+struct Node {
+  Kind kind = Kind::empty;
+  bool at_tight_comma = false;  ///< one of the numbers of a list such as [1,5]
+  std::string text{};
+  std::vector<Child> children{};
+};
+
+/// The one document in `bytes`, with aliases and `<<` resolved. Its depth and size are within the limits.
+Tree parse_tree(std::string_view bytes, const Place& source);
+
+/// The child at a dotted key, or null.
+const Child* find(const Node& node, std::string_view key);
+
+/// The work of reading a node, in values. A long text counts as several.
+std::size_t value_count(const Node& node);
+
+}  // namespace morantail::config
