@@ -20,22 +20,14 @@ foreach(folder base random model chain analysis parallel tempering direct config
   endif()
 endforeach()
 
-# The first python3 on PATH, such as pyenv's or conda's, may not see the system's packages.
-if(NOT MORANTAIL_PYTHON)
-  find_program(python_on_path python3 REQUIRED NO_CACHE)
-  execute_process(COMMAND "${python_on_path}" -c "import pytest, h5py, matplotlib, pymbar, scipy, yaml"
-                  RESULT_VARIABLE lacks_packages OUTPUT_QUIET ERROR_QUIET)
-  set(MORANTAIL_PYTHON "${python_on_path}")
-  if(lacks_packages AND EXISTS /usr/bin/python3)
-    set(MORANTAIL_PYTHON /usr/bin/python3)
-  endif()
-  set(MORANTAIL_PYTHON "${MORANTAIL_PYTHON}" CACHE FILEPATH "The Python that runs the tests")
-endif()
+execute_process(COMMAND bash -c "source tools/lib/python.sh && find_python pytest pymbar"
+                WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}" OUTPUT_VARIABLE python
+                OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
 
 # One CTest test for a file or a folder of pytest's. Its label is the folder's name.
 function(morantail_pytest name path)
   string(REGEX MATCH "^[^/]+" label "${path}")
-  add_test(NAME ${name} COMMAND "${MORANTAIL_PYTHON}" -m pytest "${CMAKE_CURRENT_SOURCE_DIR}/${path}")
+  add_test(NAME ${name} COMMAND "${python}" -m pytest "${CMAKE_CURRENT_SOURCE_DIR}/${path}")
   set(environment
       ${MORANTAIL_MPI_ENVIRONMENT}
       "MORANTAIL=${PROJECT_BINARY_DIR}/morantail"

@@ -15,6 +15,10 @@ def output(*command, **options):
     return result.stdout
 
 
+def without(variable):
+    return {name: value for name, value in os.environ.items() if name != variable}
+
+
 @pytest.fixture(scope="module")
 def prefix(tmp_path_factory):
     folder = tmp_path_factory.mktemp("install")
@@ -23,12 +27,15 @@ def prefix(tmp_path_factory):
     return (folder / "first").rename(folder / "my programs")
 
 
-def test_the_program_runs_an_installed_configuration(prefix, tmp_path):
+def test_an_installed_configuration_is_run_and_plotted(prefix, tmp_path):
     program = prefix / "bin/morantail"
     config = prefix / "share/morantail/configs/quickstart.yaml"
     launcher = [os.environ["MORANTAIL_MPIEXEC"], "-n", "2"]
     output(*launcher, program, "run", config, "--set", "range.depth=8", "--set", "seed=1", cwd=tmp_path)
     output(program, "status", tmp_path / "quickstart.h5")
+    environment = without("PYTHONPATH")
+    output(prefix / "bin/morantail-plot", "quickstart.h5", "-o", "report.png", cwd=tmp_path, env=environment)
+    assert (tmp_path / "report.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_nothing_installed_points_into_the_checkout_or_the_build(prefix):
@@ -48,9 +55,8 @@ def test_the_example_process_builds_through_find_package(prefix, tmp_path):
 
 
 def test_the_job_scripts_find_the_installed_program(prefix):
-    environment = {name: value for name, value in os.environ.items() if name != "MORANTAIL"}
     script = 'source "$1/run.sbatch" && find_program "$1"'
-    found = output("bash", "-c", script, "bash", prefix / "share/morantail/jobs", env=environment)
+    found = output("bash", "-c", script, "bash", prefix / "share/morantail/jobs", env=without("MORANTAIL"))
     assert Path(found.strip()) == (prefix / "bin/morantail").resolve()
 
 

@@ -8,7 +8,7 @@ SHORT = MODEL + "range: {depth: 8}\n"
 ENDLESS = MODEL + "range: {depth: 8}\nstop: {sweeps: 1e9}\noutput: {checkpoint_every: 1s}\n"
 CONFIG = "it's a run.yaml"
 RESULT = "it's a run.h5"
-FINISHED, BAD_INPUT, MORE_TO_DO = 0, 2, 3
+FINISHED, BAD_INPUT, MORE_TO_DO, NOT_CONVERGED = 0, 2, 3, 4
 
 
 def configure(site, text):
@@ -51,7 +51,7 @@ def test_a_signalled_job_is_requeued_and_finishes_from_its_checkpoint(site):
     site.warn_of_time_limit(job)
     site.wait_for_all_jobs()
     assert site.ending(job) == ("COMPLETED", 0, 1)
-    assert site.status(RESULT) in (0, 4)  # the seed is not ours to choose here
+    assert site.status(RESULT) in (FINISHED, NOT_CONVERGED)  # the seed is not ours to choose here
     assert seed in stored_config(site.folder / RESULT).splitlines(), "--overwrite wiped the checkpoint"
 
 
@@ -126,3 +126,22 @@ def test_a_bad_scan_is_refused_before_it_is_queued(site):
     result = site.call(site.jobs / "submit-scan", CONFIG)
     assert (result.returncode, result.stdout) == (BAD_INPUT, "")
     assert "alpha" in result.stderr
+
+
+def test_the_papers_figures_wait_for_every_run_converged_or_not(site):
+    configs = site.checkout / "configs" / "paper"
+    configs.mkdir(parents=True)
+    (configs / "good.yaml").write_text(SHORT + "scan: {model.population: [5, 6]}\n")
+    hopeless = "range: {t_max: 400}\ntempering: {temperatures: [inf, -1]}\nstop: {sweeps: 200}\n"
+    (configs / "hopeless.yaml").write_text(MODEL + hopeless + "scan: {model.population: [20]}\n")
+    # The drawing has its own tests. This one writes down what it is given.
+    paper = site.checkout / "tools" / "paper"
+    paper.parent.mkdir()
+    paper.write_text("""#!/bin/sh
+        for file in "${2#--output=}"/*/*.h5; do "$MORANTAIL" status "$file" >&2; echo $?; done >seen""")
+    paper.chmod(0o755)
+    good, hopeless, figures = site.output(site.jobs / "submit-paper", "-o", "Ann's paper").split()
+    site.wait_for_all_jobs()
+    assert site.ending(f"{hopeless}_0") == ("FAILED", NOT_CONVERGED, 0)
+    assert site.ending(figures) == ("COMPLETED", 0, 0)
+    assert (site.folder / "seen").read_text().split() == ["0", "0", "4"]

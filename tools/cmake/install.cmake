@@ -16,10 +16,19 @@ write_basic_package_version_file(package/morantail-config-version.cmake COMPATIB
 install(DIRECTORY "${PROJECT_BINARY_DIR}/package/" DESTINATION "${package_folder}")
 install(EXPORT morantail-targets NAMESPACE morantail:: DESTINATION "${package_folder}")
 
-# The job scripts look for the program in ../../../bin.
+# jobs/, configs/ and tools/ lie side by side as in the checkout, and look for the program in ../../../bin.
 set(data_folder "${CMAKE_INSTALL_DATADIR}/morantail")
 install(PROGRAMS jobs/run.sbatch jobs/submit-scan jobs/submit-paper DESTINATION "${data_folder}/jobs")
 install(DIRECTORY configs DESTINATION "${data_folder}" FILES_MATCHING PATTERN "*.yaml")
+install(PROGRAMS tools/paper tools/plot DESTINATION "${data_folder}/tools")
+install(FILES tools/lib/python.sh DESTINATION "${data_folder}/tools/lib")
+install(DIRECTORY tools/morantail tools/reproduce DESTINATION "${data_folder}/tools"
+        PATTERN __pycache__ EXCLUDE)
+
+file(RELATIVE_PATH plot "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_DATADIR}/morantail/tools/plot")
+file(CREATE_LINK "${plot}" "${PROJECT_BINARY_DIR}/CMakeFiles/morantail-plot" SYMBOLIC)
+install(FILES "${PROJECT_BINARY_DIR}/CMakeFiles/morantail-plot" TYPE BIN)
+
 install(FILES tools/completion.bash DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions"
         RENAME morantail)
 install(FILES README.md TYPE DOC)
