@@ -5,12 +5,13 @@ from __future__ import annotations
 import dataclasses
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import h5py
 import numpy as np
 import yaml
 
+from ._heap import heaps_are_sound
 from ._result import Diagnostics, Histograms, Offspring, Result, Summary
 from ._settings import flatten, varying_keys
 
@@ -57,7 +58,7 @@ def _parameters(runs: list[Result]) -> list[dict[str, Any]]:
     rows = [flatten(run.settings) for run in runs]
     keys = [key for key in varying_keys(rows) if not key.startswith("output.")]
     # The program itself fills these in for each task, so they count only where nothing else tells runs apart.
-    chosen = [key for key in keys if key not in ("seed", "task", "tempering.ladders")]
+    chosen = [key for key in keys if key not in ("seed", "tempering.ladders")]
     if len({repr([row.get(key) for key in chosen]) for row in rows}) == len(rows):
         keys = chosen
     return [{key: row.get(key) for key in keys} for row in rows]
@@ -67,11 +68,13 @@ def _sort_key(value: Any) -> tuple[float, str]:
     return (value, "") if isinstance(value, (int, float)) else (np.inf, str(value))
 
 
-def _read_stream(stream: Any, path: Path) -> Result:
+def _read_stream(stream: BinaryIO, path: Path) -> Result:
     signature = stream.read(8)
     if signature != b"\x89HDF\r\n\x1a\n":
         raise ReadError(f"{path}: " + ("not an HDF5 file" if signature else "the file is empty"))
     try:
+        if not heaps_are_sound(stream):
+            raise ValueError("its texts are broken")
         with h5py.File(stream, "r") as file:
             _check_format(file, path)
             return _read_result(file, path)

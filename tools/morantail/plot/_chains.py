@@ -6,11 +6,12 @@ import math
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
 from .._labels import describe
-from .._result import Diagnostics, Floats, Histograms, Result
+from .._result import Diagnostics, Floats, Histograms, Integers, Result
 from . import _style as style
 from ._series import Runs, Series, as_list, pair_up
 
@@ -42,21 +43,22 @@ def histograms(run: Result, ax: Axes | None = None) -> Axes:
     centres = (starts + (widths + 1) / 2)[visited]
     colours = style.rung_colours(len(counts))
     for k, (row, overflow) in enumerate(zip(binned[:, visited], shares[:, -1])):
-        ax.plot(centres, np.where(row > 0, row, np.nan), ".-", color=colours(k), linewidth=0.7, markersize=0.8)
+        row[row == 0] = np.nan
+        ax.plot(centres, row, ".-", color=colours(k), linewidth=0.7, markersize=0.8)
         ax.plot(t_max + 1, overflow or np.nan, "o", color=colours(k), markersize=2.5)
     ax.set_yscale("log")
     ax.set_xlabel(_w_label(run))
-    ax.set_ylabel("share of the rung's measurements")
+    ax.set_ylabel("share of measurements")
     ax.set_title(style.literal(describe(run)), loc="left", wrap=True)
     style.whole_numbers(ax.xaxis)
-    _rung_key(ax, len(counts), run.histograms)
+    _add_colour_bar(ax, run.histograms)
     return ax
 
 
 def equilibration(runs: Runs, ax: Axes | None = None) -> Axes:
     """W against the number of moves: for every rung of one run, or for the last rung of each of several.
 
-    With several runs, an exact result adds where the last rung's W lies in equilibrium.
+    An exact result adds where the last rung's W lies in equilibrium, unless the plot shows every rung.
     """
     title, series = pair_up(as_list(runs))
     for one in series:
@@ -65,15 +67,14 @@ def equilibration(runs: Runs, ax: Axes | None = None) -> Axes:
     ax = style.axes_or_new(ax)
     first = series[0].run
     if len(series) == 1 and first.diagnostics is not None and len(first.diagnostics.trace) > 1:
-        _draw_all_rungs(ax, first.diagnostics, first.histograms)
-        ax.set_title(style.literal(title), loc="left", wrap=True)
+        _draw_lanes(ax, first.diagnostics, first.histograms, title)
     else:
         _draw_last_rungs(ax, series, title)
-    ax.set_xscale("symlog", linthresh=1, linscale=0.4)
+        ax.set_ylim(bottom=0)
+        ax.set_ylabel(_w_label(first))
+    ax.set_xscale("symlog", linthresh=1, linscale=0.6)
     ax.set_xlim(left=0)
-    ax.set_ylim(bottom=0)
     ax.set_xlabel("Monte Carlo moves")
-    ax.set_ylabel(_w_label(first))
     return ax
 
 
@@ -90,7 +91,7 @@ def acceptance(diagnostics: Diagnostics, ax: Axes) -> None:
 def autocorrelation(diagnostics: Diagnostics, ax: Axes) -> None:
     times = diagnostics.autocorrelation_time
     ax.plot(np.arange(times.size), times, **style.symbols(0))
-    ax.set(xlabel="rung", ylabel="autocorrelation time of $W$, sweeps")
+    ax.set(xlabel="rung", ylabel="autocorrelation time, sweeps")
     ax.set_ylim(0, 1.1 * times[np.isfinite(times)].max(initial=1))
     style.whole_numbers(ax.xaxis)
 
@@ -103,31 +104,46 @@ def _theta(theta: float) -> str:
     return "∞" if math.isinf(theta) else f"{theta:.4g}".replace("-", "−")
 
 
-def _rung_key(ax: Axes, count: int, tables: Histograms | None) -> None:
-    """A colour bar that gives each rung's number, and its Θ once that is known."""
+def _name_rungs(axis: Axis, count: int, tables: Histograms | None) -> str:
+    """Puts each rung's number at its tick, and its Θ once that is known. Returns what the ticks say."""
+    rungs = range(0, count, math.ceil(count / 16))
+    if tables is None or tables.theta.size != count:
+        axis.set_ticks(rungs, labels=[str(k) for k in rungs])
+        return "rung"
+    axis.set_ticks(rungs, labels=[f"{k}: {_theta(tables.theta[k])}" for k in rungs])
+    return "rung: Θ"
+
+
+def _add_colour_bar(ax: Axes, tables: Histograms) -> None:
+    count = len(tables.counts)
     colours = ScalarMappable(Normalize(-0.5, count - 0.5), style.rung_colours(count))
     bar = ax.figure.colorbar(colours, cax=ax.inset_axes((1.02, 0, 0.03, 1)))
-    rungs = range(0, count, math.ceil(count / 16))
-    if tables is not None and tables.theta.size == count:
-        bar.set_ticks(rungs, labels=[f"{k}: {_theta(tables.theta[k])}" for k in rungs])
-        bar.set_label("rung: Θ")
-    else:
-        bar.set_ticks(rungs)
-        bar.set_label("rung")
+    bar.set_label(_name_rungs(bar.ax.yaxis, count, tables))
     bar.ax.tick_params(length=0)
 
 
-def _draw_trace(ax: Axes, diagnostics: Diagnostics, rung: int, colour: object, width: float) -> None:
+def _trace(diagnostics: Diagnostics, rung: int) -> tuple[Integers, Integers]:
     made = diagnostics.trace[rung] > 0
-    ax.plot(diagnostics.trace_move[made], diagnostics.trace[rung][made], color=colour, linewidth=width)
+    return diagnostics.trace_move[made], diagnostics.trace[rung][made]
 
 
-def _draw_all_rungs(ax: Axes, diagnostics: Diagnostics, tables: Histograms | None) -> None:
-    count = len(diagnostics.trace)
+def _draw_lanes(ax: Axes, diagnostics: Diagnostics, tables: Histograms | None, title: str) -> None:
+    """Each rung in a lane of its own: most rungs cover the whole range, and would hide one another."""
+    count, top = len(diagnostics.trace), diagnostics.trace.max()
     colours = style.rung_colours(count)
     for k in range(count):
-        _draw_trace(ax, diagnostics, k, colours(k), 0.4)
-    _rung_key(ax, count, tables)
+        moves, w = _trace(diagnostics, k)
+        ax.plot(moves, k - 0.45 + 0.9 * w / top, color=colours(k), linewidth=0.4)
+        ax.axhline(k - 0.5, color="0.85", linewidth=0.4, zorder=0)
+    ax.set_ylim(-0.5, count - 0.5)
+    ax.set_ylabel(_name_rungs(ax.yaxis, count, tables))
+    ax.tick_params(axis="y", length=0)
+    entries = [style.key(f"W, from 0 to {top} in each lane", {"color": colours(count // 2), "lw": 0.8})]
+    if diagnostics.sweeps and diagnostics.tuning_moves.size == count:
+        mark = {"color": style.colour(1), "marker": "|", "markersize": min(10, 110 / count), "linestyle": ""}
+        ax.plot(diagnostics.tuning_moves, range(count), **mark)
+        entries.append(style.key("end of tuning", mark))
+    style.legend(ax, entries, title)
 
 
 def _draw_last_rungs(ax: Axes, series: list[Series], title: str) -> None:
@@ -137,7 +153,7 @@ def _draw_last_rungs(ax: Axes, series: list[Series], title: str) -> None:
     entries = []
     for index, (one, theta) in enumerate(zip(series, thetas)):
         assert one.run.diagnostics is not None
-        _draw_trace(ax, one.run.diagnostics, -1, style.colour(index), 0.7)
+        ax.plot(*_trace(one.run.diagnostics, -1), color=style.colour(index), linewidth=0.7)
         label = one.name if shared or not theta else f"{one.name}, {theta}"
         entries.append(style.key(label, {"color": style.colour(index)}))
     laws = [_equilibrium(one) for one in series]

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from .._labels import with_error
 from .._result import Floats, Integers, Result
@@ -59,7 +60,7 @@ def residuals(runs: Runs, ax: Axes | None = None, *, shift: float = 0) -> Axes:
     if not any(one.exact for one in series):
         raise ValueError("residuals need a simulation and an exact result of the same model")
     ax = style.axes_or_new(ax)
-    reach = 4.5
+    reach = 4.9
     for index, (run, exact, _) in enumerate(series):
         if exact is not None:
             t, z = _residuals(run, exact)
@@ -68,6 +69,7 @@ def residuals(runs: Runs, ax: Axes | None = None, *, shift: float = 0) -> Axes:
     ax.axhspan(-2, 2, color="0.92", zorder=0)
     ax.axhline(0, color="0.5", linewidth=0.5, zorder=1)
     ax.set_ylim(-reach, reach)
+    ax.yaxis.set_major_locator(MaxNLocator(nbins=5, integer=True, symmetric=True))
     ax.set_ylabel("residual / error")
     _label_time(ax, runs, shift)
     return ax
@@ -83,6 +85,8 @@ def errors(run: Result, ax: Axes) -> None:
         ax.plot(run.t[shown], np.log(10) * error[shown], **_dots(index, run.t.size))
         entries.append(style.key(label, {"color": style.colour(index)}))
     ax.set_yscale("log")
+    low, high = np.log10(ax.get_ylim())
+    ax.set_ylim(10 ** np.floor(low), 10 ** np.ceil(high))
     ax.set_ylabel("standard error of ln $P$")
     _label_time(ax, [run], 0)
     style.legend(ax, entries)

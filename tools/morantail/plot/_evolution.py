@@ -76,13 +76,14 @@ def _read(path: str | os.PathLike[str]) -> list[Generation]:
 def _pale_colours(count: int) -> ListedColormap:
     """Colours on which black numbers can be read."""
     palette = [*style.COLOURS[:6], "#F0E442", "0.6"]
-    strong = palette[:count] if count <= len(palette) else matplotlib.colormaps["viridis"].resampled(count).colors
-    return ListedColormap([0.45 + 0.55 * np.array(to_rgb(colour)) for colour in strong])
+    if count > len(palette):
+        palette = matplotlib.colormaps["viridis"].resampled(count).colors
+    return ListedColormap([0.45 + 0.55 * np.array(to_rgb(colour)) for colour in palette[:count]])
 
 
 def _annotate(ax: Axes, generations: list[Generation], width: int) -> None:
     cell = min(170 / width, 140 / len(generations))  # points, in a figure of column width
-    ring = {"marker": "o", "color": "black", "markerfacecolor": "none", "markeredgewidth": 0.8, "linestyle": ""}
+    ring = {"marker": "o", "color": "black", "markerfacecolor": "none", "markeredgewidth": 0.8, "ls": ""}
     for t, row in enumerate(generations):
         for place, label in enumerate(row.labels, start=1):
             ax.text(place, t, str(label), ha="center", va="center_baseline", fontsize=min(8, 0.75 * cell))

@@ -22,7 +22,7 @@ from ._series import Runs, as_list, pair_up
 PAGE_WIDTH = 7.0  # inches
 LINE_HEIGHT = 0.155
 PANEL_HEIGHT = 2.35
-LINE_LENGTH = 112  # characters
+LINE_LENGTH = 106  # characters
 HEADER_LINES = 2.5  # taken by the verdict and the margins
 
 
@@ -57,10 +57,10 @@ def _panels(run: Result, exact: Result | None) -> list[Callable[[Axes], object]]
         panels.append(partial(distribution, both))
     if np.any(run.log10_p_error > 0):
         panels.append(partial(errors, run) if exact is None else partial(residuals, both))
-    if chains.has_histograms(run):
-        panels.append(partial(chains.histograms, run))
     if chains.has_traces(run):
         panels.append(partial(chains.equilibration, run))
+    if chains.has_histograms(run):
+        panels.append(partial(chains.histograms, run))
     if run.diagnostics is not None and run.diagnostics.swap_acceptance.size:
         panels.append(partial(chains.acceptance, run.diagnostics))
     if run.diagnostics is not None and run.diagnostics.autocorrelation_time.size:
@@ -79,11 +79,11 @@ def _facts(run: Result) -> list[str]:
             f"δ {with_error(summary.delta, summary.delta_error)}{window}{precision}"
         )
     if not is_exact(run):
-        work = f"{summary.generations:.3g} generations in {summary.cpu_seconds:.1f} CPU seconds"
+        work = f"{summary.generations:,} generations in {summary.cpu_seconds:.1f} CPU seconds"
         if run.diagnostics is not None and run.diagnostics.round_trips.size:
             left, right = run.diagnostics.round_trips
-            work += f";  {run.diagnostics.sweeps} sweeps;  {right} round trips to the right end"
-            work += f", {left} to the left" if setting(run, "range.tails") == "both" else ""
+            work += f";  {run.diagnostics.sweeps:,} sweeps;  {right:,} round trips to the right end"
+            work += f", {left:,} to the left" if setting(run, "range.tails") == "both" else ""
         facts.append(work)
     facts += [f"Problem: {problem}" for problem in summary.problems]
     facts += [f"Note: {note}" for note in summary.notes]

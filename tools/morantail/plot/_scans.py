@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from ._series import Runs, as_list
 
 ALPHA = "model.offspring.alpha"
 POPULATION = "model.population"
-DOUBTFUL: dict[str, Any] = {"color": "black", "marker": "x", "markersize": 7, "linestyle": "none", "zorder": 5}
+DOUBTFUL: dict[str, Any] = {"color": "black", "marker": "x", "markersize": 7, "linestyle": "", "zorder": 5}
 
 
 class Family(NamedTuple):
@@ -84,7 +85,7 @@ def slope(runs: Runs, ax: Axes | None = None) -> Axes:
         entries.append(style.key("exact", style.EXACT))
     if not any(model_of(run).get(aspect) for run in runs for aspect in (*VARIANTS, "sample")):
         alphas = [setting(run, ALPHA) for run in runs]
-        gaps = 2 - np.interp(np.linspace(0, len(alphas) - 1, 50 * len(alphas)), range(len(alphas)), sorted(alphas))
+        gaps = np.geomspace(2 - max(alphas), 2 - min(alphas), 500)
         ax.plot(gaps, limiting_slope(2 - gaps), **style.GUIDE)
         entries.append(style.key("N → ∞", style.GUIDE))
     entries += _mark_doubtful_fits(ax, families, [simulated for simulated, _ in fits])
@@ -96,9 +97,8 @@ def slope(runs: Runs, ax: Axes | None = None) -> Axes:
     inset.set_xlabel("2 − α", labelpad=0, fontsize="small")
     inset.set_ylabel("$a$", labelpad=1)
     inset.tick_params(labelsize="small")
-    if max(abs(fit.a) for fit in every) > 10:
-        inset.set_yscale("symlog", linthresh=1)
-        inset.set_ylim(bottom=min(0, 1.5 * min(fit.a for fit in every)), top=3 * max(1, *(f.a for f in every)))
+    if min(fit.a for fit in every) > 0:
+        inset.set_yscale("log")
     return ax
 
 
@@ -123,14 +123,15 @@ def _families(runs: Sequence[Result], along: list[str]) -> tuple[str, list[Famil
             members.append(run)
     title, labels = tell_apart([members[0] for _, members in groups], omit=along)
     return title, [
-        Family(label or "simulation", [r for r in members if not is_exact(r)], list(filter(is_exact, members)))
-        for label, (_, members) in zip(labels, groups)
+        Family(label or "simulation", [r for r in group if not is_exact(r)], list(filter(is_exact, group)))
+        for label, (_, group) in zip(labels, groups)
     ]
 
 
 def _points(runs: Sequence[Result], key: str, quantity: str) -> Any:
     """Rows of x, y and the error of y, in order of x."""
-    rows = [(setting(r, key), getattr(r.summary, quantity), getattr(r.summary, f"{quantity}_error")) for r in runs]
+    value_and_error = attrgetter(quantity, f"{quantity}_error")
+    rows = [(setting(run, key), *value_and_error(run.summary)) for run in runs]
     return np.array(sorted(rows), dtype=float).reshape(-1, 3).T
 
 

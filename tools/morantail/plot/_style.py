@@ -88,12 +88,13 @@ def legend(ax: Axes, entries: Sequence[Entry], title: str = "", inside: str | No
     handles = [handle for handle, _ in entries]
     labels = [literal(textwrap.fill(label, 52)) for _, label in entries]
     longest = max(len(label) for _, label in entries)
-    options: dict[str, Any] = {"frameon": False, "handlelength": 1.6, "handletextpad": 0.5, "labelspacing": 0.3}
-    if inside and len(entries) <= 5 and max(longest, len(title)) <= 26:
+    options: dict[str, Any] = dict(frameon=False, handlelength=1.6, handletextpad=0.5, labelspacing=0.3)
+    if inside and len(entries) <= 5 and max(longest, len(title)) <= 28:
         options.update(loc=inside)
     else:
         columns = max(1, min(4, 56 // (longest + 6)))
-        options.update(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0, ncol=columns, columnspacing=1)
+        options.update(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0)
+        options.update(ncol=columns, columnspacing=1)
     ax.legend(handles, labels, title=literal(textwrap.fill(title, 56)) or None, alignment="left", **options)
 
 
