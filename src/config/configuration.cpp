@@ -79,9 +79,7 @@ void add_task(Configuration& configuration, const Field& root, const std::option
   check_reach(root, reading.settings);
   configuration.tasks.push_back({std::move(reading.settings), name});
   std::vector<std::string>& warnings = configuration.warnings;
-  // A scan repeats itself, so one warning for each method will do.
-  if (reading.warning && warnings.size() < method_words.size() &&
-      std::ranges::count(warnings, *reading.warning) == 0) {
+  if (reading.warning && std::ranges::count(warnings, *reading.warning) == 0) {
     warnings.push_back(*reading.warning);
   }
 }

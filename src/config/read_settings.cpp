@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <limits>
+#include <utility>
 #include <vector>
 
 #include "base/limits.hpp"
@@ -105,7 +106,7 @@ std::optional<std::string> warn_of_unused(const Field& root, const std::vector<s
                                           const Settings& settings) {
   if (keys.empty()) return {};
   const bool lacks_range = !settings.range.depth && !settings.range.t_max;
-  return fmt::format("{}: {} {} no effect with method: {}{}", describe(root[keys.front()].place()),
+  return fmt::format("{}: {} {} no effect with method: {}{}", describe(root.place()),
                      list_in_words(keys, "and"), keys.size() == 1 ? "has" : "have",
                      word_for(settings.method, method_words), lacks_range ? " and no range" : "");
 }
@@ -140,7 +141,8 @@ Reading read_settings(const Field& root, const std::optional<std::string>& proce
 
   const std::vector<std::string_view> unused = reset_unused(settings);
   add_default_stop(settings.stop, settings.method);
-  return {settings, warn_of_unused(root, unused, settings)};
+  std::optional<std::string> warning = warn_of_unused(root, unused, settings);
+  return {std::move(settings), std::move(warning)};
 }
 
 }  // namespace morantail::config

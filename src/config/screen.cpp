@@ -72,6 +72,7 @@ class Screen {
     if (matters && span(" ") < indentation_) refuse(here(), "a tab indents this line; YAML needs spaces");
     kept_.append(indentation_, ' ');
     rest_.remove_prefix(indentation_);
+    if (rest_.starts_with("```")) refuse(here(), "``` is a Markdown code fence, not YAML; remove this line");
     if (!in_brackets()) expects_value_ = true;
   }
 

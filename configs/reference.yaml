@@ -1,0 +1,48 @@
+# Every key. Only model.population and model.offspring are required; the other active lines are defaults.
+# docs/configuration.md gives the valid values, and `morantail check FILE` shows how a file is read.
+
+model:
+  population: 100                     # N
+  offspring: {law: beta, alpha: 1}    # the law of the family size U; 0 < alpha < 2
+  # offspring: {law: fixed, count: 2}                      # the classical Moran model
+  # offspring: {law: fraction, psi: 0.3, probability: 1}   # U = psi N with this probability, otherwise 2
+  # offspring: {law: table, weights: {2: 99, 30: 1}}       # relative weights by U
+  direction: forward                  # backward follows lineages: the same law, for N up to 1e9
+  # sample: 10                        # the ancestor of a sample; needs backward or exact
+
+  # Variants combine. They need direction: forward, and method: tempering or direct.
+  # selection: {carriers: 2, advantage: 3}                 # two individuals start with fitness 1 + 3
+  # sizes: [{from: 40, population: 20}, {from: 45, population: 100}]
+  # demes: {count: 4, migration: 0.1, layout: island}      # or ring
+
+method: tempering                     # direct is simple sampling; exact solves the neutral model
+
+range:
+  depth: 20                           # until P(T >= t) <= 10^-depth, or the support ends
+  # t_max: 200                        # the last time, in place of depth
+  tails: right                        # both also samples unusually short times
+
+tempering:
+  temperatures: auto                  # or a list such as [inf, -4, -2.6, -2.47, -2.4], with range.t_max
+  # clock: [[1, 0], [50, 20], [200, 170]]   # with a list: the corners of tau in the weights exp(-tau(W)/theta)
+  replicas: auto                      # rungs on a ladder
+  ladders: auto                       # independent ladders; auto is max(1, ranks / replicas)
+  moves: auto                         # redraw is the published move, and much slower
+  redraw: auto                        # with moves: redraw, or {parent: 3, offspring: 3, survivors: 200}
+  start: typical                      # with moves: redraw, long starts from a long history
+
+stop:                                 # whichever comes first
+  precision: 0.1                      # standard error of ln P(T >= t_max)
+  # sweeps: 100000                    # tempering only
+  # samples: 1e6                      # direct only
+  # wall_time: 2h                     # stop cleanly; the same command resumes
+
+output:
+  # path: run.h5                      # by default this file's name with .h5; a folder for a scan
+  checkpoint_every: 5m
+
+# seed: 1                             # by default drawn at random, and recorded in the result
+
+# scan:                               # one run for each combination
+#   model.offspring.alpha: [0.5, 1, 1.5]
+#   model.population: [50, 100]
