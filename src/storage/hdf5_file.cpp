@@ -59,10 +59,12 @@ Bytes build_image(const std::function<void(const Group&)>& fill) {
   // The copy that H5Fget_file_image makes of an open file has a wrong checksum in its superblock, and can't
   // be opened. So we keep the memory itself, and take it once the file is closed.
   write_into(access, image);
-  // From the format of 1.8 on, metadata has checksums.
+  // The superblock is that of 1.8: it has a checksum, but no flag by which a crashed editor locks readers out.
   checked(H5Pset_libver_bounds(access.id(), H5F_LIBVER_V18, H5F_LIBVER_V18), whole_file);
   const Handle creation = untimed(H5P_FILE_CREATE);
   Handle file(H5Fcreate(no_file, H5F_ACC_TRUNC, creation.id(), access.id()), whole_file);
+  // The rest is that of 1.10. Before it, the index of chunks had no checksum, and damage there read as zeros.
+  checked(H5Fset_libver_bounds(file.id(), H5F_LIBVER_V110, H5F_LIBVER_V110), whole_file);
   fill(root_of(file));
   checked(H5Fflush(file.id(), H5F_SCOPE_LOCAL), whole_file);
   const ssize_t size = checked(H5Fget_file_image(file.id(), nullptr, 0), whole_file);
