@@ -1,0 +1,139 @@
+#include "cli/comparison.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <iterator>
+
+#include "cli/numbers.hpp"
+#include "cli/probabilities.hpp"
+#include "cli/verdict.hpp"
+#include "config/configuration.hpp"
+#include "config/emit.hpp"
+#include "config/place.hpp"
+
+namespace morantail::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// The result columns of one row. CSV has them at full precision, and errors in columns of their own.
+struct Columns {
+  bool as_csv;
+  Cells names{};
+  Cells cells{};
+
+  void add(const std::string& name, const std::string& cell) {
+    names.push_back(name);
+    cells.push_back(cell);
+  }
+  void add_number(const std::string& name, double number, int digits) {
+    add(name, as_csv ? full_text(number) : rounded_text(number, digits));
+  }
+  void add_estimate(const std::string& name, const Estimate& estimate) {
+    add(name, as_csv ? full_text(estimate.value) : estimate_text(estimate));
+    if (as_csv) add(name + "_error", full_text(estimate.error));
+  }
+};
+
+void add_verdict(Columns& columns, const Report& report) {
+  if (!columns.as_csv) {
+    columns.add("status", verdict_text(report));
+    return;
+  }
+  columns.add("status", to_string(report.status));
+  columns.add("converged", verdict_of(report) == Exit::success ? "1" : "0");
+}
+
+void add_overview(Columns& columns, const Report& report) {
+  const Result& result = report.result;
+  columns.add("t_max", std::to_string(result.t_max()));
+  columns.add_number("depth", depth_of(result), 4);
+  columns.add_number("precision", result.precision, 2);
+  columns.add_estimate("mean", result.mean);
+  columns.add_estimate("delta", result.delta);
+  columns.add_number("cpu_seconds", report.cpu_seconds, 2);
+}
+
+void add_probabilities(Columns& columns, std::int64_t t, const Result& result, const fs::path& file) {
+  if (columns.as_csv) columns.add("t", std::to_string(t));
+  for (const Probability& probability : probabilities) {
+    const Estimate estimate = probability_at(probability, t, result, file);
+    if (columns.as_csv) {
+      columns.add_estimate(probability.dataset, estimate);
+    } else {
+      columns.add(fmt::format("P(T {} {})", probability.relation, t), probability_text(estimate));
+    }
+  }
+}
+
+/// A spreadsheet runs a cell that starts with one of these. With "./" in front, it is still the same path.
+std::string never_a_formula(const std::string& path) {
+  return path.find_first_of("=+-@ \t\r\n") == 0 ? "./" + path : path;
+}
+
+bool affects_result(const std::string& key) { return !key.starts_with("output.") && key != "stop.wall_time"; }
+
+std::string short_name(const std::string& key) {
+  for (const std::string_view section : {"model.offspring.", "model."}) {
+    if (key.starts_with(section)) return key.substr(section.size());
+  }
+  return key;
+}
+
+}  // namespace
+
+void Comparison::add(const fs::path& file, const Report& report) {
+  Columns columns{as_csv_};
+  add_verdict(columns, report);
+  if (at_) {
+    add_probabilities(columns, *at_, report.result, file);
+  } else {
+    add_overview(columns, report);
+  }
+  Run run{as_csv_ ? never_a_formula(file.string()) : file.string(), {}, columns.cells};
+  for (const Entry& entry : to_entries(parse_recorded(report.config, file.string()))) {
+    if (!affects_result(entry.key)) continue;
+    if (std::ranges::count(keys_, entry.key) == 0) keys_.push_back(entry.key);
+    run.settings[entry.key] = entry.value;
+  }
+  // A merge records the settings of its longest run, but is not the run with that seed.
+  if (!report.merged_from.empty()) run.settings["seed"] = "merged";
+  result_names_ = columns.names;
+  runs_.push_back(std::move(run));
+}
+
+std::string Comparison::text() const {
+  const std::vector<std::string> keys = differing_keys();
+  std::vector<Cells> rows{{"file"}};
+  for (const std::string& key : keys) rows.back().push_back(as_csv_ ? key : short_name(key));
+  std::ranges::copy(result_names_, std::back_inserter(rows.back()));
+  for (const Run& run : runs_) {
+    rows.push_back({run.file});
+    for (const std::string& key : keys) rows.back().push_back(setting_cell(run, key));
+    std::ranges::copy(run.results, std::back_inserter(rows.back()));
+  }
+  if (!as_csv_) return aligned_text(rows);
+  std::string csv;
+  for (const Cells& row : rows) csv += csv_line(row);
+  return csv;
+}
+
+std::vector<std::string> Comparison::differing_keys() const {
+  std::vector<std::string> keys;
+  for (const std::string& key : keys_) {
+    const auto value_in = [&](const Run& run) {
+      return run.settings.contains(key) ? run.settings.at(key) : "";
+    };
+    const auto differs = [&](const Run& run) { return value_in(run) != value_in(runs_.front()); };
+    if (std::ranges::any_of(runs_, differs)) keys.push_back(key);
+  }
+  return keys;
+}
+
+std::string Comparison::setting_cell(const Run& run, const std::string& key) const {
+  if (!run.settings.contains(key)) return as_csv_ ? "" : "-";
+  return as_csv_ ? run.settings.at(key) : config::excerpt(run.settings.at(key));
+}
+
+}  // namespace morantail::cli

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "cli/table.hpp"
+#include "storage/report.hpp"
+
+namespace morantail::cli {
+
+/// Many runs in one table: a row a file, with a column for each setting in which they differ.
+class Comparison {
+ public:
+  /// With `at`, the table has the three probabilities at that time in place of the mean and δ.
+  explicit Comparison(bool as_csv, std::optional<std::int64_t> at = {}) : as_csv_(as_csv), at_(at) {}
+
+  /// Keeps only the row, so that a scan of any size fits in memory.
+  void add(const std::filesystem::path& file, const Report& report);
+
+  [[nodiscard]] std::string text() const;
+
+ private:
+  struct Run {
+    std::string file;
+    std::map<std::string, std::string> settings;
+    Cells results;
+  };
+
+  [[nodiscard]] std::vector<std::string> differing_keys() const;
+  [[nodiscard]] std::string setting_cell(const Run& run, const std::string& key) const;
+
+  bool as_csv_;
+  std::optional<std::int64_t> at_;
+  std::vector<std::string> keys_;  ///< in the order first seen
+  Cells result_names_;
+  std::vector<Run> runs_;
+};
+
+}  // namespace morantail::cli

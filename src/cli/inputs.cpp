@@ -1,0 +1,68 @@
+#include "cli/inputs.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "cli/arguments.hpp"
+#include "morantail/error.hpp"
+
+namespace morantail::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::vector<fs::path> files_in(const fs::path& folder) {
+  std::error_code error;
+  const fs::directory_iterator entries(folder, error);
+  if (error) throw InputError(fmt::format("{} cannot be read: {}", folder.string(), error.message()));
+  std::vector<fs::path> files;
+  for (const fs::directory_entry& entry : entries) {
+    const std::string name = entry.path().filename().string();
+    if (name.ends_with(".h5") && !name.starts_with('.')) files.push_back(entry.path());
+  }
+  if (files.empty()) throw InputError(fmt::format("the folder {} holds no .h5 file", folder.string()));
+  std::sort(files.begin(), files.end());
+  return files;
+}
+
+}  // namespace
+
+Option set_option() {
+  return {.name = "set",
+          .value = "KEY=VALUE",
+          .help = "change one setting, such as model.offspring.alpha=1.5; may be repeated",
+          .repeats = true};
+}
+
+Configuration configuration_from(const Arguments& arguments) {
+  return read_configuration(arguments.operands.front(), arguments.values("set"));
+}
+
+void print_warnings(const Configuration& configuration, const Console& console) {
+  for (const std::string& warning : configuration.warnings) console.say("warning: " + warning);
+}
+
+std::optional<std::size_t> task_from(const Arguments& arguments, const Configuration& configuration) {
+  const std::optional<std::int64_t> task = whole_number(arguments, "task");
+  if (!task) return std::nullopt;
+  const std::size_t count = configuration.tasks.size();
+  if (*task >= 0 && std::cmp_less(*task, count)) return static_cast<std::size_t>(*task);
+  const std::string valid = configuration.is_scan ? fmt::format("the scan has tasks 0 to {}", count - 1)
+                                                  : "without a scan, the only task is 0";
+  throw InputError(fmt::format("--task {} does not exist: {}", *task, valid));
+}
+
+std::vector<fs::path> files_from(const Arguments& arguments) {
+  std::vector<fs::path> files;
+  for (const fs::path operand : arguments.operands) {
+    std::error_code left_to_the_reader;
+    const std::vector<fs::path> found =
+        fs::is_directory(operand, left_to_the_reader) ? files_in(operand) : std::vector{operand};
+    files.insert(files.end(), found.begin(), found.end());
+  }
+  return files;
+}
+
+}  // namespace morantail::cli

@@ -1,0 +1,101 @@
+#include "cli/program.hpp"
+
+#include <fmt/format.h>
+
+#include <csignal>
+
+#include "base/version.hpp"
+#include "cli/arguments.hpp"
+#include "cli/help.hpp"
+#include "cli/run.hpp"
+#include "morantail/error.hpp"
+#include "parallel/launch.hpp"
+
+namespace morantail::cli {
+namespace {
+
+using Words = std::vector<std::string>;
+
+/// Here `run` has nobody to run its jobs, and serves only for its name and help.
+std::vector<Command> all_commands() {
+  return {run_command({}),  check_command(), show_command(),
+          status_command(), merge_command(), trace_command()};
+}
+
+Command find_command(const std::string& word) {
+  Words names;
+  for (const Command& command : all_commands()) {
+    if (command.name == word) return command;
+    names.push_back(command.name);
+  }
+  const std::string listing = fmt::format("the commands are {}", fmt::join(names, ", "));
+  if (word.starts_with('-')) {
+    throw InputError(fmt::format("'{}' is not an option that can come before a command; {}", word,
+                                 hint(word, {"--help", "--version"}, listing)));
+  }
+  if (word.ends_with(".yaml") || word.ends_with(".yml")) {
+    throw InputError(fmt::format("unknown command '{0}'; did you mean 'morantail run {0}'?", word));
+  }
+  names.insert(names.end(), {"--help", "--version"});
+  throw InputError(fmt::format("unknown command '{}'; {}", word, hint(word, names, listing)));
+}
+
+/// Even the parsing is left to rank 0, so that a mistake is reported once and no rank is left waiting.
+Exit run_on_all_ranks(const Words& words, const Console& console) {
+  // A reader of the progress that goes away must not take the run with it.
+  std::signal(SIGPIPE, SIG_IGN);
+  Exit exit = Exit::success;
+  run_session([&](const RunJob& run_job) { exit = perform(run_command(run_job), words, console); });
+  return exit;
+}
+
+Exit dispatch(const Words& words, const Console& console) {
+  const std::string first = words.empty() ? "" : words.front();
+  const Words rest(words.begin() + (words.empty() ? 0 : 1), words.end());
+  if (first == "run") return run_on_all_ranks(rest, console);
+  if (launcher_rank().value_or(0) > 0) return Exit::success;
+
+  if (words.empty()) {
+    console.print_aside(program_help(all_commands()));
+    return Exit::bad_input;
+  }
+  if (first == "--help" || first == "-h" || first == "help") {
+    console.print(rest.empty() ? program_help(all_commands()) : command_help(find_command(rest.front())));
+  } else if (first == "--version") {
+    console.print(fmt::format("morantail {}\n", version()));
+  } else {
+    return perform(find_command(first), rest, console);
+  }
+  console.flush();
+  return Exit::success;
+}
+
+}  // namespace
+
+Exit perform(const Command& command, const Words& words, const Console& console) {
+  const Arguments arguments = parse_arguments(command, words);
+  Exit exit = Exit::success;
+  if (arguments.has("help")) {
+    console.print(command_help(command));
+  } else {
+    exit = command.action(arguments, console);
+  }
+  console.flush();
+  return exit;
+}
+
+Exit run_program(const Words& words, const Console& console) {
+  try {
+    return dispatch(words, console);
+  } catch (const InputError& error) {
+    console.say(error.what());
+    return Exit::bad_input;
+  } catch (const std::bad_alloc&) {
+    console.say("out of memory");
+  } catch (const std::exception& error) {
+    console.say(error.what());
+  }
+  return Exit::failure;
+}
+
+}  // namespace morantail::cli

@@ -1,0 +1,81 @@
+#include "cli/progress.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <filesystem>
+
+#include "cli/numbers.hpp"
+#include "parallel/launch.hpp"
+
+namespace morantail::cli {
+namespace {
+
+using namespace std::chrono_literals;
+using Duration = ProgressDisplay::Clock::duration;
+
+constexpr Duration terminal_pause = 200ms;
+constexpr Duration shortest_log_pause = 10s;
+constexpr Duration longest_log_pause = 1h;
+constexpr std::string_view clear_rest_of_line = "\x1b[K";
+
+/// A launcher gives its ranks a pipe, and copies from that to its own standard error.
+bool parent_writes_to_terminal() {
+  std::error_code no_proc;
+  const std::string target =
+      std::filesystem::read_symlink(fmt::format("/proc/{}/fd/2", ::getppid()), no_proc);
+  return target.starts_with("/dev/pts/") || target.starts_with("/dev/tty");
+}
+
+std::string progress_text(const Progress& progress, Duration elapsed) {
+  const auto seconds = std::chrono::duration_cast<std::chrono::seconds>(elapsed).count();
+  std::string text = fmt::format("[{}:{:02}:{:02}] {}", seconds / 3600, seconds / 60 % 60, seconds % 60,
+                                 to_string(progress.status));
+  if (std::isfinite(progress.depth)) text += fmt::format(", depth {:.1f}", std::max(0.0, progress.depth));
+  if (std::isfinite(progress.precision)) text += ", precision " + rounded_text(progress.precision, 2);
+  if (progress.seconds_left && std::isfinite(*progress.seconds_left)) {
+    text += fmt::format(", about {} left", duration_text(std::max(1.0, std::ceil(*progress.seconds_left))));
+  }
+  return text;
+}
+
+}  // namespace
+
+bool errors_reach_a_terminal() {
+  const char* const kind = std::getenv("TERM");
+  if (kind != nullptr && std::string_view(kind) == "dumb") return false;
+  return ::isatty(STDERR_FILENO) != 0 || (launcher_rank() && parent_writes_to_terminal());
+}
+
+ProgressDisplay::ProgressDisplay(const Console& console, std::string label, Clock::time_point start)
+    : console_(console), label_(std::move(label)), start_(start), next_(start) {}
+
+void ProgressDisplay::update(const Progress& progress, Clock::time_point now) {
+  if (progress.status == phase_ && now < next_) return;
+  phase_ = progress.status;
+  const Duration elapsed = now - start_;
+  const std::string line = label_ + progress_text(progress, elapsed);
+  if (console_.is_terminal()) {
+    console_.print_aside(fmt::format("\r{}{}", line, clear_rest_of_line));
+    line_is_open_ = true;
+    next_ = now + terminal_pause;
+  } else {
+    console_.print_aside(line + "\n");
+    next_ = now + std::clamp(elapsed / 2, shortest_log_pause, longest_log_pause);
+  }
+}
+
+void ProgressDisplay::say(const std::string& message) {
+  erase();
+  console_.say(label_ + message);
+}
+
+void ProgressDisplay::erase() {
+  if (line_is_open_) console_.print_aside(fmt::format("\r{}", clear_rest_of_line));
+  line_is_open_ = false;
+}
+
+}  // namespace morantail::cli

@@ -1,0 +1,154 @@
+#include "cli/run.hpp"
+
+#include <fmt/core.h>
+
+#include "cli/comparison.hpp"
+#include "cli/inputs.hpp"
+#include "cli/progress.hpp"
+#include "cli/summary.hpp"
+#include "cli/verdict.hpp"
+#include "morantail/error.hpp"
+
+namespace morantail::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+void make_folder(const fs::path& folder) {
+  std::error_code error;
+  fs::create_directories(folder, error);
+  std::error_code ignored;
+  // Another element of a job array may have made it in the same instant.
+  if (fs::is_directory(folder, ignored)) return;
+  const std::string cause = fs::exists(folder, ignored) ? "it is a file" : error.message();
+  throw InputError(
+      fmt::format("a scan needs a folder for its output, and cannot use {}: {}", folder.string(), cause));
+}
+
+/// One invocation of `run`: its tasks, one after another.
+class Invocation {
+ public:
+  Invocation(const Arguments& arguments, const Console& console, const RunJob& run_job)
+      : arguments_(arguments),
+        console_(console),
+        run_job_(run_job),
+        configuration_(configuration_from(arguments)) {}
+
+  [[nodiscard]] Exit run() const {
+    const std::optional<std::size_t> task = task_from(arguments_, configuration_);
+    print_warnings(configuration_, console_);
+    return task || !configuration_.is_scan ? run_one(task.value_or(0)) : run_scan();
+  }
+
+ private:
+  [[nodiscard]] Exit run_one(std::size_t task) const {
+    const fs::path output = prepare_output(task);
+    const Outcome outcome = run_task(task, output);
+    console_.print(summary_text(output, outcome.report));
+    console_.flush();
+    return conclude(output, outcome);
+  }
+
+  [[nodiscard]] Exit run_scan() const {
+    Comparison table(/*as_csv=*/false);
+    Exit exit = Exit::success;
+    for (std::size_t task = 0; task < configuration_.tasks.size(); ++task) {
+      const fs::path output = prepare_output(task);
+      const Outcome outcome = run_task(task, output);
+      table.add(output, outcome.report);
+      if (conclude(output, outcome) != Exit::success) exit = Exit::not_converged;
+      if (stopped_early(outcome)) {
+        exit = Exit::success;  // so that a job is requeued; the invocation that finishes the scan judges it
+        break;
+      }
+    }
+    console_.print(table.text());
+    return exit;
+  }
+
+  [[nodiscard]] fs::path prepare_output(std::size_t index) const {
+    const Task& task = configuration_.tasks[index];
+    const fs::path config = arguments_.operands.front();
+    const std::string by_default = config.stem().string() + (configuration_.is_scan ? "" : ".h5");
+    fs::path output = arguments_.value("output").value_or(task.settings.output.path.value_or(by_default));
+    if (configuration_.is_scan) {
+      make_folder(output);
+      output /= task.name + ".h5";
+    }
+    std::error_code no_such_output;
+    if (fs::equivalent(output, config, no_such_output)) {
+      throw InputError(
+          fmt::format("the output {} is the configuration itself; name another with -o", output.string()));
+    }
+    return output;
+  }
+
+  [[nodiscard]] Outcome run_task(std::size_t task, const fs::path& output) const {
+    ProgressDisplay display(console_, configuration_.is_scan ? fmt::format("task {}: ", task) : "");
+    Callbacks callbacks;
+    if (!arguments_.has("quiet")) {
+      callbacks.progress = [&](const Progress& progress) { display.update(progress); };
+      callbacks.message = [&](const std::string& message) { display.say(message); };
+      if (configuration_.is_scan) {
+        display.say(fmt::format("{} ({} of {})", output.string(), task + 1, configuration_.tasks.size()));
+      }
+    }
+    return run_job_({configuration_.tasks[task].settings, output, arguments_.has("overwrite"), started_},
+                    callbacks);
+  }
+
+  static bool stopped_early(const Outcome& outcome) {
+    return outcome.ending == Ending::wall_time || outcome.ending == Ending::signal;
+  }
+
+  /// Says how a task ended, if there is anything to say.
+  [[nodiscard]] Exit conclude(const fs::path& output, const Outcome& outcome) const {
+    if (stopped_early(outcome)) {
+      console_.say(fmt::format("stopped {}, and saved {}; to resume, run the same command again{}",
+                               outcome.ending == Ending::signal ? "by a signal" : "at stop.wall_time",
+                               output.string(), arguments_.has("overwrite") ? " without --overwrite" : ""));
+      return Exit::success;
+    }
+    if (outcome.ending == Ending::already_finished) {
+      console_.say(
+          fmt::format("{} is already finished; a tighter stop extends it, and --overwrite starts afresh",
+                      output.string()));
+    }
+    warn_unless_final(output, outcome.report, console_);
+    return outcome.report.result.converged() ? Exit::success : Exit::not_converged;
+  }
+
+  const Arguments& arguments_;
+  const Console& console_;
+  const RunJob& run_job_;
+  std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
+  Configuration configuration_;
+};
+
+}  // namespace
+
+Command run_command(const RunJob& run_job) {
+  return {.name = "run",
+          .operand = "CONFIG",
+          .purpose = "compute a distribution, alone or under mpirun; run it again to resume",
+          .details =
+              "Computes what the YAML file CONFIG describes, on any number of MPI ranks, and saves it\n"
+              "as an HDF5 file. The same command resumes an unfinished file and leaves a finished one\n"
+              "alone. The signals USR1, TERM and INT stop it cleanly. The exit status is 4 if the run\n"
+              "has finished but is not converged.",
+          .options = {set_option(),
+                      {"output", "PATH",
+                       "the file, or a scan's folder (default: output.path, or CONFIG's name)", 'o'},
+                      {"overwrite", "", "start afresh, whatever the output holds"},
+                      {"task", "I", "run only task I of a scan, counted from 0"},
+                      {"quiet", "", "print no progress"}},
+          .examples = {"morantail run beta.yaml",
+                       "mpirun -n 8 morantail run beta.yaml --set range.depth=70 -o deep.h5",
+                       "morantail run beta.yaml --set stop.precision=0.01    # extends beta.h5",
+                       "morantail run scan.yaml --task 3"},
+          .action = [run_job](const Arguments& arguments, const Console& console) {
+            return Invocation(arguments, console, run_job).run();
+          }};
+}
+
+}  // namespace morantail::cli

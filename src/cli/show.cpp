@@ -1,0 +1,111 @@
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "cli/arguments.hpp"
+#include "cli/comparison.hpp"
+#include "cli/inputs.hpp"
+#include "cli/numbers.hpp"
+#include "cli/probabilities.hpp"
+#include "cli/summary.hpp"
+#include "cli/verdict.hpp"
+#include "storage/result_file.hpp"
+
+namespace morantail::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+void print_distribution(const Result& result, const Console& console) {
+  Cells header{"t"};
+  std::vector<const Curve*> curves;
+  const auto add = [&](const std::string& name, const Curve& curve) {
+    header.insert(header.end(), {name, name + "_error"});
+    curves.push_back(&curve);
+  };
+  for (const Probability& probability : probabilities) add(probability.dataset, result.*probability.curve);
+  if (result.mean_offspring.value.size() == result.log10_p.value.size()) {
+    add("mean_offspring", result.mean_offspring);
+  }
+  console.print(csv_line(header));
+  for (std::size_t i = 0; i < result.log10_p.value.size(); ++i) {
+    Cells row{std::to_string(i + 1)};
+    for (const Curve* curve : curves) {
+      row.insert(row.end(), {full_text(curve->value[i]), full_text(curve->error[i])});
+    }
+    console.print(csv_line(row));
+  }
+}
+
+std::string in_logarithms(const Estimate& log10_p) {
+  if (std::isnan(log10_p.value)) return "(never sampled)";
+  return std::isinf(log10_p.value) ? "(impossible)" : fmt::format("(log10: {})", estimate_text(log10_p));
+}
+
+std::string probabilities_text(const fs::path& file, const Report& report, std::int64_t t) {
+  std::vector<Cells> rows;
+  for (const Probability& probability : probabilities) {
+    const Estimate estimate = probability_at(probability, t, report.result, file);
+    rows.push_back({fmt::format("P(T {} {})", probability.relation, t), probability_text(estimate),
+                    in_logarithms(estimate),
+                    verdict_of(report) == Exit::success ? "" : verdict_text(report)});
+  }
+  return aligned_text(rows);
+}
+
+void show_one(const fs::path& file, bool as_csv, std::optional<std::int64_t> at, const Console& console) {
+  const Report report = read_result_file(file).report;
+  if (at) {
+    console.print(probabilities_text(file, report, *at));
+  } else if (as_csv) {
+    print_distribution(report.result, console);
+  } else {
+    console.print(summary_text(file, report));
+  }
+  console.flush();
+  if (as_csv || at) warn_unless_final(file, report, console);
+}
+
+void show_many(const std::vector<fs::path>& files, bool as_csv, std::optional<std::int64_t> at,
+               const Console& console) {
+  Comparison table(as_csv, at);
+  for (const fs::path& file : files) {
+    const Report report = read_result_file(file).report;
+    table.add(file, report);
+    if (as_csv || at) warn_unless_final(file, report, console);
+  }
+  console.print(table.text());
+}
+
+Exit show(const Arguments& arguments, const Console& console) {
+  const bool as_csv = arguments.has("csv");
+  const std::optional<std::int64_t> at = whole_number(arguments, "at");
+  const std::vector<fs::path> files = files_from(arguments);
+  // A folder gives the table even if it has one file so far, so that a script can rely on the columns.
+  const bool is_one_file = files.size() == 1 && files.front() == arguments.operands.front();
+  if (is_one_file && !(as_csv && at)) {
+    show_one(files.front(), as_csv, at, console);
+  } else {
+    show_many(files, as_csv, at, console);
+  }
+  return Exit::success;
+}
+
+}  // namespace
+
+Command show_command() {
+  return {.name = "show",
+          .operand = "FILE",
+          .operand_repeats = true,
+          .purpose = "print a summary, the distribution, or the probabilities of one time",
+          .details =
+              "Prints the summary of one file, or a table of many, with a row a file. A folder stands\n"
+              "for its *.h5 files. A file can be shown while its run goes on.",
+          .options = {{"csv", "", "print the distribution of one file, or the table of many, as CSV"},
+                      {"at", "T", "print P(T = t), P(T >= t) and P(T <= t) for this time"}},
+          .examples = {"morantail show beta.h5", "morantail show beta.h5 --csv > beta.csv",
+                       "morantail show beta.h5 --at 100", "morantail show scan/ --csv"},
+          .action = show};
+}
+
+}  // namespace morantail::cli

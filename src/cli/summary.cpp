@@ -1,0 +1,138 @@
+#include "cli/summary.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "cli/numbers.hpp"
+#include "cli/table.hpp"
+#include "cli/verdict.hpp"
+#include "config/configuration.hpp"
+#include "config/emit.hpp"
+#include "config/place.hpp"
+#include "morantail/error.hpp"
+
+namespace morantail::cli {
+namespace {
+
+using Rows = std::vector<Cells>;
+
+/// Whether a setting tells the reader something that the rest of the summary does not.
+bool is_worth_showing(const Entry& entry, bool is_merge) {
+  if (entry.value == "auto" || entry.key.starts_with("output.")) return false;
+  if (entry.key == "tempering.temperatures" || entry.key == "tempering.clock") return false;
+  return !is_merge || entry.key.starts_with("model.") || entry.key == "process" || entry.key == "method";
+}
+
+/// A row a section, such as "range" and "depth 70, tails right".
+void add_settings(Rows& rows, const Settings& settings, bool is_merge) {
+  for (const Entry& entry : to_entries(settings)) {
+    if (!is_worth_showing(entry, is_merge)) continue;
+    const std::size_t dot = entry.key.find('.');
+    const std::string section = entry.key.substr(0, dot);
+    std::string text = dot == std::string::npos ? "" : entry.key.substr(dot + 1) + " ";
+    text += config::excerpt(entry.value);
+    if (rows.back().front() == section) {
+      rows.back().back() += ", " + text;
+    } else {
+      rows.push_back({section, text});
+    }
+  }
+}
+
+void add_verdict(Rows& rows, const Report& report) {
+  const Exit verdict = verdict_of(report);
+  std::string text = verdict_text(report);
+  if (verdict == Exit::unfinished) text += ": NOT A FINAL RESULT";
+  if (verdict == Exit::not_converged) text += ": DO NOT USE THESE NUMBERS";
+  rows.push_back({"status", text});
+  for (const std::string& problem : report.result.problems) rows.push_back({"problem", problem});
+  for (const std::string& note : report.result.notes) rows.push_back({"note", note});
+}
+
+/// Follows every estimate, so that no line that is copied from here passes for final.
+std::string caveat(const Report& report) {
+  if (report.status != Status::finished) return "  (provisional)";
+  return report.result.converged() ? "" : "  (not converged)";
+}
+
+void add_results(Rows& rows, const Report& report) {
+  const Result& result = report.result;
+  if (result.t_max() == 0) {
+    rows.push_back({"results", "none yet"});
+    return;
+  }
+  const auto add = [&](const std::string& name, double value, const std::string& text) {
+    rows.push_back({name, std::isnan(value) ? "not available" : text + caveat(report)});
+  };
+  const Estimate tail{result.log10_survival.value.back(), result.log10_survival.error.back()};
+  const std::string window =
+      result.fit_to == 0 ? "" : fmt::format(", fitted on t = {} to {}", result.fit_from, result.fit_to);
+  rows.push_back({"t_max", std::to_string(result.t_max())});
+  add("depth", tail.value,
+      fmt::format("{}, as P(T >= t_max) = {}", rounded_text(depth_of(result), 4), probability_text(tail)));
+  add("precision", result.precision, rounded_text(result.precision, 3));
+  add("mean", result.mean.value, estimate_text(result.mean));
+  add("delta", result.delta.value, estimate_text(result.delta) + window);
+}
+
+void add_effort(Rows& rows, const Report& report) {
+  const Diagnostics& diagnostics = report.diagnostics;
+  std::string effort = duration_text(report.cpu_seconds);
+  if (report.generations > 0)
+    effort += fmt::format(" for {:.3g} generations", static_cast<double>(report.generations));
+  rows.push_back({"CPU time", effort});
+  if (diagnostics.sweeps == 0) return;
+  const auto [left, right] = diagnostics.round_trips;
+  rows.push_back({"sweeps", std::to_string(diagnostics.sweeps)});
+  rows.push_back({"round trips", fmt::format("{} to the right end{}", right,
+                                             left == 0 ? "" : fmt::format(", {} to the left end", left))});
+}
+
+/// A report has its temperatures only in the text of its ladder.
+std::vector<double> temperatures_of(const Report& report) {
+  try {
+    const Configuration ladder = parse_process_configuration(report.ladder, "ladder");
+    return ladder.tasks.front().settings.tempering.temperatures;
+  } catch (const InputError&) {
+    return {};  // the ladder is printed as it stands, below the table
+  }
+}
+
+std::string rung_table(const Report& report) {
+  const Diagnostics& diagnostics = report.diagnostics;
+  const std::size_t count = diagnostics.move_acceptance.size();
+  if (count == 0) return "";
+  const std::vector<double> temperatures = temperatures_of(report);
+  Rows rows{{"rung", "theta", "swaps with next", "moves accepted", "autocorrelation"}};
+  for (std::size_t rung = 0; rung < count; ++rung) {
+    const auto cell = [rung](const std::vector<double>& values, int digits) {
+      return rounded_text(rung < values.size() ? values[rung] : not_a_number, digits);
+    };
+    rows.push_back({std::to_string(rung), cell(temperatures, 6), cell(diagnostics.swap_acceptance, 2),
+                    cell(diagnostics.move_acceptance, 2), cell(diagnostics.autocorrelation_time, 2)});
+  }
+  return "\n" + aligned_text(rows);
+}
+
+std::string ladder_text(const Report& report) {
+  if (report.ladder.empty()) return "";
+  return "\n# The ladder, to paste into a configuration:\n" + report.ladder +
+         (report.ladder.ends_with('\n') ? "" : "\n");
+}
+
+}  // namespace
+
+std::string summary_text(const std::filesystem::path& file, const Report& report) {
+  const bool is_merge = !report.merged_from.empty();
+  Rows rows{{"file", file.string()}};
+  add_settings(rows, parse_recorded(report.config, file.string()), is_merge);
+  if (is_merge) rows.push_back({"merged from", fmt::format("{} runs", report.merged_from.size())});
+  rows.emplace_back();
+  add_verdict(rows, report);
+  add_results(rows, report);
+  add_effort(rows, report);
+  return aligned_text(rows) + rung_table(report) + ladder_text(report);
+}
+
+}  // namespace morantail::cli

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "cli/command.hpp"
+#include "storage/report.hpp"
+
+/// How far a file can be trusted, in the same words for every command.
+namespace morantail::cli {
+
+/// Success, unfinished or not_converged.
+Exit verdict_of(const Report& report);
+
+/// "finished, converged", "finished, not converged" or "unfinished (sampling)".
+std::string verdict_text(const Report& report);
+
+/// Says on standard error why the numbers are not final, unless they are.
+void warn_unless_final(const std::filesystem::path& file, const Report& report, const Console& console);
+
+/// −log10 P(T ≥ t_max), or NaN.
+double depth_of(const Result& result);
+
+}  // namespace morantail::cli
