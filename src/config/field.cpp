@@ -12,7 +12,7 @@
 namespace morantail::config {
 namespace {
 
-std::string describe_value(const Node& node) {
+std::string describe_value(const TreeNode& node) {
   if (node.kind == Kind::scalar) return fmt::format("'{}'", excerpt(node.text));
   if (node.kind == Kind::empty) return "an empty value";
   if (node.kind == Kind::map) return node.children.empty() ? "an empty map" : "a map";
@@ -26,7 +26,7 @@ bool has_thousands_point(std::string_view text) {
 
 }  // namespace
 
-Field::Field(const Node* node, std::string key, Place place)
+Field::Field(const TreeNode* node, std::string key, Place place)
     : node_(node), key_(std::move(key)), place_(std::move(place)) {}
 
 bool Field::filled() const { return is(Kind::scalar) || (given() && !node_->children.empty()); }

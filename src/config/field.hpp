@@ -14,7 +14,7 @@ namespace morantail::config {
 /// as what it isn't, or reading it when it is absent, is refused. The tree must outlive it.
 class Field {
  public:
-  Field(const Node* node, std::string key, Place place);
+  Field(const TreeNode* node, std::string key, Place place);
 
   bool given() const { return node_ != nullptr; }
   /// Given, and neither empty nor [] nor {}.
@@ -58,7 +58,7 @@ class Field {
   bool is(Kind kind) const { return given() && node_->kind == kind; }
   std::string_view scalar() const { return given() ? std::string_view(node_->text) : ""; }
 
-  const Node* node_;
+  const TreeNode* node_;
   std::string key_;
   Place place_;
 };

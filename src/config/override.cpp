@@ -12,18 +12,19 @@ namespace morantail::config {
 namespace {
 
 /// A copy of `node` with the value at `key`, the rest of the override's key. What is off that path is shared.
-Tree with_value(const Node& node, std::string_view key, const Override& change) {
+Tree with_value(const TreeNode& node, std::string_view key, const Override& change) {
   if (node.kind == Kind::scalar && lower_case(trim(node.text)) == "auto") return with_value({}, key, change);
   if (node.kind != Kind::map && node.kind != Kind::empty) {
     refuse(change.place,
            fmt::format("{} can't be set, because {} holds no keys in the file", excerpt(change.key),
                        change.key.substr(0, change.key.size() - key.size() - 1)));
   }
-  Node copy{.kind = Kind::map, .children = node.children};
+  TreeNode copy{.kind = Kind::map, .children = node.children};
   const std::string_view name = key.substr(0, key.find('.'));
   auto child = std::ranges::find(copy.children, name, &Child::key);
   if (child == copy.children.end()) {
-    child = copy.children.insert(child, {std::string(name), change.place, std::make_shared<const Node>()});
+    child =
+        copy.children.insert(child, {std::string(name), change.place, std::make_shared<const TreeNode>()});
   }
   if (name != key) {
     child->value = with_value(*child->value, key.substr(name.size() + 1), change);
@@ -32,7 +33,7 @@ Tree with_value(const Node& node, std::string_view key, const Override& change) 
   } else {
     *child = {std::string(name), change.place, change.value};
   }
-  return std::make_shared<const Node>(std::move(copy));
+  return std::make_shared<const TreeNode>(std::move(copy));
 }
 
 /// Two overrides that clash stay, so that the reader refuses them.
@@ -41,7 +42,7 @@ Tree without_files_own(const Tree& root, std::string_view key) {
   return child == nullptr || child->place.is_override ? root : without(root, key);
 }
 
-bool changes_law(const Node& root, const Override& change) {
+bool changes_law(const TreeNode& root, const Override& change) {
   if (change.key != "model.offspring.law") return false;
   const Child* law = find(root, change.key);
   return law != nullptr && lower_case(trim(law->value->text)) != lower_case(trim(change.value->text));
@@ -56,7 +57,7 @@ Override parse_override(std::string_view assignment) {
   if (assignment.size() > limits::config_bytes) refuse(place, "this is longer than the limit of 1 MB");
   const std::string key = lower_case(trim(assignment.substr(0, equals)));
   const std::string_view text = trim(assignment.substr(equals + 1));
-  if (text == "~" || lower_case(text) == "null") return {key, place, std::make_shared<const Node>()};
+  if (text == "~" || lower_case(text) == "null") return {key, place, std::make_shared<const TreeNode>()};
   const Tree value = parse_tree(text, place);
   if (value->kind == Kind::empty) refuse(place, "the value is empty; to remove the key, write KEY=null");
   return {key, place, value};
@@ -78,7 +79,7 @@ Tree overridden(const Tree& root, const Override& change) {
 Tree without(const Tree& root, std::string_view key) {
   const Child* child = find(*root, key);
   if (child == nullptr) return root;
-  return with_value(*root, key, {std::string(key), child->place, std::make_shared<const Node>()});
+  return with_value(*root, key, {std::string(key), child->place, std::make_shared<const TreeNode>()});
 }
 
 std::string_view rival_of(std::string_view key) {

@@ -14,6 +14,14 @@ namespace {
 /// The tail alone overstates the depth at a given t, so only a clear excess is refused.
 constexpr double clearly_too_deep = 1.1 * limits::depth;
 
+/// Summing the beta law takes N incomplete beta functions, too many for 10,000 tasks. Past a few dozen
+/// individuals its limit for large N is within a few percent, which is enough here.
+double estimate_pair_merger(const Model& model) {
+  const bool near_limit = std::holds_alternative<BetaLaw>(model.offspring) && model.population > 50;
+  return pair_merger_probability(model.offspring,
+                                 near_limit ? limits::backward_population : model.population);
+}
+
 /// Where the support ends, the tail is not δ^t and these estimates say nothing.
 bool has_endless_tail(const Model& model) { return !support_of(model).longest; }
 
@@ -32,7 +40,7 @@ void check_reach(const Field& root, const Settings& settings) {
   if (!settings.model || has_variants(*settings.model)) return;
   const Model& model = *settings.model;
   const Range& range = settings.range;
-  const double merger = pair_merger_probability(model.offspring, model.population);
+  const double merger = estimate_pair_merger(model);
   const double decades_per_generation = -std::log1p(-merger) / std::numbers::ln10;
 
   if (settings.method == Method::direct) {

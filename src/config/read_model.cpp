@@ -44,7 +44,7 @@ TableLaw read_table(const Field& field, int largest) {
   TableLaw law;
   double total = 0;
   for (const Child& entry : field.map("a weight for each offspring number, such as {2: 99, 30: 1}")) {
-    const Node key{.kind = Kind::scalar, .text = entry.key};
+    const TreeNode key{.kind = Kind::scalar, .text = entry.key};
     const int count = Field(&key, field.key(), entry.place).integer(0, largest, " (the population) as a key");
     const Field weight(entry.value.get(), join_key(field.key(), entry.key), entry.place);
     const double value =

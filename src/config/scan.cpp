@@ -30,13 +30,13 @@ void check_scannable(const Field& field, std::string_view key) {
 
 /// A task is read, and so its values are checked, before its name is used: only numbers and our own words
 /// get that far, and they are safe in a file name.
-std::string label_of(std::string_view key, const Node& value, std::size_t index) {
+std::string label_of(std::string_view key, const TreeNode& value, std::size_t index) {
   const bool has_parts = value.kind == Kind::list || value.kind == Kind::map;
   return std::string(last_part(key)) + (has_parts ? std::to_string(index) : flow_text(value));
 }
 
 /// A text that is the same for the same value, whatever the order of its keys.
-std::string identity_of(const Node& value) {
+std::string identity_of(const TreeNode& value) {
   if (value.kind != Kind::map) return flow_text(value);
   std::map<std::string_view, std::string> sorted;
   for (const Child& child : value.children) sorted[child.key] = identity_of(*child.value);
@@ -144,7 +144,7 @@ bool Scan::covers(std::string_view key) const {
   return std::ranges::any_of(axes_, [&](const Axis& axis) { return is_within(key, axis.key); });
 }
 
-int Scan::count_tasks(const Node& base) const {
+int Scan::count_tasks(const TreeNode& base) const {
   std::size_t tasks = 1;
   std::size_t values = value_count(base);
   std::size_t name = 0;
@@ -193,7 +193,7 @@ std::string Scan::task_name(int task) const {
   return name;
 }
 
-std::string Scan::to_yaml(const Node& base, const std::vector<Task>& tasks) const {
+std::string Scan::to_yaml(const TreeNode& base, const std::vector<Task>& tasks) const {
   const auto shared = shared_values(tasks);
   std::vector<Entry> entries;
   const auto write = [&](std::string_view key) {

@@ -31,12 +31,12 @@ class Scan {
   bool covers(std::string_view key) const;
 
   /// The number of tasks, after a check that they are within the limits.
-  int count_tasks(const Node& base) const;
+  int count_tasks(const TreeNode& base) const;
   Tree task_tree(const Tree& base, int task) const;
   std::string task_name(int task) const;
 
   /// A configuration that gives these tasks, with every default that they share. Their seeds are the scan's.
-  std::string to_yaml(const Node& base, const std::vector<Task>& tasks) const;
+  std::string to_yaml(const TreeNode& base, const std::vector<Task>& tasks) const;
 
  private:
   void add(const std::string& key, const Child& given);

@@ -23,13 +23,13 @@ constexpr std::string_view merge_key = "<<";
 
 std::size_t own_count(std::string_view text) { return 1 + text.size() / 16; }
 
-int levels(const Node& node) {
+int levels(const TreeNode& node) {
   int deepest = 0;
   for (const Child& child : node.children) deepest = std::max(deepest, 1 + levels(*child.value));
   return deepest;
 }
 
-void refuse_duplicates(const Node& map) {
+void refuse_duplicates(const TreeNode& map) {
   std::map<std::string_view, const Place*> seen;
   for (const Child& child : map.children) {
     const auto [first, is_new] = seen.emplace(child.key, &child.place);
@@ -41,7 +41,7 @@ void refuse_duplicates(const Node& map) {
 }
 
 /// A map's own keys win over merged ones, and an earlier merged map over a later one.
-void resolve_merge(Node& map) {
+void resolve_merge(TreeNode& map) {
   const auto found = std::ranges::find(map.children, merge_key, &Child::key);
   if (found == map.children.end()) return;
   const Child merge = *found;
@@ -107,7 +107,7 @@ class Builder : public YAML::EventHandler {
                 const std::string& value) override {
     check_tag(mark, tag);
     count(mark, own_count(value));
-    add(mark, anchor, std::make_shared<const Node>(Node{.kind = Kind::scalar, .text = value}));
+    add(mark, anchor, std::make_shared<const TreeNode>(TreeNode{.kind = Kind::scalar, .text = value}));
   }
 
   void OnSequenceStart(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
@@ -135,7 +135,7 @@ class Builder : public YAML::EventHandler {
  private:
   /// A list or map whose end is still to come.
   struct Open {
-    Node node;
+    TreeNode node;
     YAML::Mark mark;
     YAML::anchor_t anchor;
     bool awaits_value = false;
@@ -161,14 +161,14 @@ class Builder : public YAML::EventHandler {
   void open(Kind kind, const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor) {
     check_tag(mark, tag);
     count(mark, 1);
-    open_.push_back({Node{.kind = kind}, mark, anchor});
+    open_.push_back({TreeNode{.kind = kind}, mark, anchor});
     if (std::ssize(open_) > limits::config_levels) refuse_nesting(place_of(mark));
   }
 
   void close() {
     Open closed = std::move(open_.back());
     open_.pop_back();
-    add(closed.mark, closed.anchor, std::make_shared<const Node>(std::move(closed.node)));
+    add(closed.mark, closed.anchor, std::make_shared<const TreeNode>(std::move(closed.node)));
   }
 
   void add(const YAML::Mark& mark, YAML::anchor_t anchor, const Tree& node) {
@@ -193,7 +193,7 @@ class Builder : public YAML::EventHandler {
     parent.awaits_value = true;
   }
 
-  void note_comma(Open& parent, const YAML::Mark& mark, const Node& node) const {
+  void note_comma(Open& parent, const YAML::Mark& mark, const TreeNode& node) const {
     const std::vector<Child>& earlier = parent.node.children;
     const std::string_view before = text_.substr(0, static_cast<std::size_t>(mark.pos));
     if (earlier.empty()) return;
@@ -221,8 +221,8 @@ class Builder : public YAML::EventHandler {
           (fraction.size() > 1 && fraction.front() == '0')) {
         refuse_decimal_comma(children[i].place, whole, fraction);
       }
-      children[i - 1].value = std::make_shared<const Node>(Node{Kind::scalar, true, whole});
-      children[i].value = std::make_shared<const Node>(Node{Kind::scalar, true, fraction});
+      children[i - 1].value = std::make_shared<const TreeNode>(TreeNode{Kind::scalar, true, whole});
+      children[i].value = std::make_shared<const TreeNode>(TreeNode{Kind::scalar, true, fraction});
     }
   }
 
@@ -233,7 +233,7 @@ class Builder : public YAML::EventHandler {
   bool started_ = false;
   std::vector<Open> open_;
   std::map<YAML::anchor_t, Tree> anchors_;
-  Tree empty_ = std::make_shared<const Node>();
+  Tree empty_ = std::make_shared<const TreeNode>();
   Tree root_ = empty_;
 };
 
@@ -257,7 +257,7 @@ Tree parse_tree(std::string_view bytes, const Place& source) {
   return builder.root();
 }
 
-const Child* find(const Node& node, std::string_view key) {
+const Child* find(const TreeNode& node, std::string_view key) {
   if (node.kind != Kind::map) return nullptr;
   const std::size_t dot = key.find('.');
   const auto child = std::ranges::find(node.children, key.substr(0, dot), &Child::key);
@@ -265,7 +265,7 @@ const Child* find(const Node& node, std::string_view key) {
   return dot == std::string_view::npos ? &*child : find(*child->value, key.substr(dot + 1));
 }
 
-std::size_t value_count(const Node& node) {
+std::size_t value_count(const TreeNode& node) {
   std::size_t count = own_count(node.text);
   for (const Child& child : node.children) {
     count += value_count(*child.value) + (node.kind == Kind::map ? own_count(child.key) : 0);

@@ -12,8 +12,8 @@
 /// them.
 namespace morantail::config {
 
-struct Node;
-using Tree = std::shared_ptr<const Node>;
+struct TreeNode;
+using Tree = std::shared_ptr<const TreeNode>;
 
 /// A value in a map or a list.
 struct Child {
@@ -24,7 +24,7 @@ struct Child {
 
 enum class Kind { empty, scalar, list, map };
 
-struct Node {
+struct TreeNode {
   Kind kind = Kind::empty;
   bool at_tight_comma = false;  ///< one of the numbers of a list such as [1,5]
   std::string text{};
@@ -35,9 +35,9 @@ struct Node {
 Tree parse_tree(std::string_view bytes, const Place& source);
 
 /// The child at a dotted key, or null.
-const Child* find(const Node& node, std::string_view key);
+const Child* find(const TreeNode& node, std::string_view key);
 
 /// The work of reading a node, in values. A long text counts as several.
-std::size_t value_count(const Node& node);
+std::size_t value_count(const TreeNode& node);
 
 }  // namespace morantail::config

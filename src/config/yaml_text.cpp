@@ -52,7 +52,7 @@ std::string quoted_text(std::string_view text) {
   return quoted + '"';
 }
 
-std::string flow_text(const Node& node) {
+std::string flow_text(const TreeNode& node) {
   if (node.kind == Kind::empty) return "null";
   if (node.kind == Kind::scalar) return scalar_text(node.text);
   const bool is_map = node.kind == Kind::map;

@@ -16,7 +16,7 @@ std::string duration_text(double seconds);
 std::string quoted_text(std::string_view text);
 
 /// A node on one line, with numbers and words in their standard spelling.
-std::string flow_text(const Node& node);
+std::string flow_text(const TreeNode& node);
 
 /// Nested sections from dotted keys. The entries of a section must be adjacent.
 std::string block_text(const std::vector<Entry>& entries);

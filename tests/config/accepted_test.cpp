@@ -114,8 +114,8 @@ TEST(Forms, OfAFileReadAsTheCleanOneDoes) {
       with_line_ends(minimal, " \t\n\t\n\t# note\n"),
       minimal + "\x1A",
       "%YAML 1.1\n---\n" + minimal + "...\n",
-      "MODEL:\n  Population: 100\n  OffSpring: {LAW: Beta, Alpha: 1}\nMethod: TEMPERING\ntempering: {Moves: "
-      "AUTO}",
+      "MODEL:\n  Population: 100\n  OffSpring: {LAW: Beta, Alpha: 1}",
+      minimal + "Method: TEMPERING\ntempering: {Moves: AUTO}",
       "model:\n  population:\t100\n  offspring: {law: beta, alpha: 1}",
       "model:\n\u00A0\u00A0population:\u00A0100\u00A0\n  offspring: {law: beta, alpha: 1}",
       "{\n\t\"model\":{\"population\":100,\n\t\"offspring\":{\"law\":\"beta\",\"alpha\":1.0}}\n}",
@@ -244,6 +244,7 @@ TEST(Reach, AllowsWhatFits) {
   EXPECT_NO_THROW(parse(moran, {"model.population=500", "range.depth=3.4"}));
   EXPECT_NO_THROW(parse(moran, {"model.offspring.count=1000", "range.t_max=1e6"}));
   EXPECT_NO_THROW(parse(minimal, {"range.depth=1000"}));
+  EXPECT_NO_THROW(parse(minimal, {"model.population=201", "model.offspring.alpha=1.994", "range.t_max=400"}));
   EXPECT_NO_THROW(parse(minimal, {"method=exact", "range.t_max=1e6"}));
 }
 
