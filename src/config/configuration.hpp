@@ -6,7 +6,8 @@
 
 #include "config/settings.hpp"
 
-/// From YAML to settings. Every function throws InputError, naming the file, line, key and what would be valid.
+/// From YAML to settings. Every function throws InputError, naming the file, line, key and what would be
+/// valid.
 namespace morantail {
 
 struct Task {
@@ -22,7 +23,8 @@ struct Configuration {
 };
 
 /// Reads a user's file, then applies each KEY=VALUE of `overrides`.
-Configuration read_configuration(const std::filesystem::path& file, const std::vector<std::string>& overrides);
+Configuration read_configuration(const std::filesystem::path& file,
+                                 const std::vector<std::string>& overrides);
 
 /// The same for text. `source` stands for the file's name in messages.
 Configuration parse_configuration(const std::string& text, const std::string& source,

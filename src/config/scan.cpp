@@ -15,8 +15,8 @@
 namespace morantail::config {
 namespace {
 
-/// Every task holds its own copy of a long table. This many values take under a second and 100 MB.
-constexpr std::size_t values_in_all_tasks = 2'000'000;
+/// Every task holds its own copy of a long table. This many values take about a second and 70 MB.
+constexpr std::size_t values_in_all_tasks = 1'500'000;
 
 /// File systems allow 255 bytes, and the file's temporary twin needs some of them.
 constexpr std::size_t longest_name = 200;
