@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <boost/endian/conversion.hpp>
 #include <functional>
 #include <span>
 
@@ -16,18 +17,12 @@ constexpr std::array<std::uint8_t, 8> signature{'G', 'C', 'O', 'L', 1, 0, 0, 0};
 /// A collection and each of its objects start with a header that ends in their size.
 constexpr std::size_t header_size = 16;
 
-std::uint64_t little_endian(View bytes) {
-  std::uint64_t value = 0;
-  for (std::size_t i = bytes.size(); i-- > 0;) value = (value << 8U) | bytes[i];
-  return value;
-}
-
-std::uint64_t stated_size(View header) { return little_endian(header.subspan(8, 8)); }
+std::uint64_t stated_size(View header) { return boost::endian::load_little_u64(&header[8]); }
 
 /// Objects are numbered from 1 and padded to 8 bytes. Number 0 is the free space, which runs to the end.
 bool objects_are_sound(View rest) {
   for (std::uint64_t expected = 1; rest.size() >= header_size; ++expected) {
-    const std::uint64_t index = little_endian(rest.first(2));
+    const std::uint64_t index = boost::endian::load_little_u16(rest.data());
     const std::uint64_t size = stated_size(rest);
     if (index == 0) return size == rest.size();
     if (index != expected || size > rest.size()) return false;

@@ -1,5 +1,8 @@
 #include "storage/hdf5_file.hpp"
 
+#include <boost/endian/conversion.hpp>
+#include <cstdlib>
+
 namespace morantail::hdf5 {
 namespace {
 
@@ -48,6 +51,18 @@ void write_into(const Handle& access, Bytes& image) {
   checked(H5Pset_file_image_callbacks(access.id(), &callbacks), whole_file);
 }
 
+/// The memory grows in steps. How much of it is file, only the superblock (of version 2) says.
+std::size_t stated_size(const Bytes& image) {
+  constexpr std::size_t end_of_file_field = 28;
+  return boost::endian::load_little_u64(&image.at(end_of_file_field));
+}
+
+/// After a wrong checksum the library leaks, and at exit reports an "infinite loop" unless it is silenced.
+/// Handlers run in reverse order, so ours comes before the library's.
+void silence_at_exit() {
+  [[maybe_unused]] static const int once = std::atexit([] { H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr); });
+}
+
 Group root_of(const Handle& file) { return {Handle(H5Gopen2(file.id(), "/", H5P_DEFAULT), whole_file), ""}; }
 
 }  // namespace
@@ -59,17 +74,16 @@ Bytes build_image(const std::function<void(const Group&)>& fill) {
   // The copy that H5Fget_file_image makes of an open file has a wrong checksum in its superblock, and can't
   // be opened. So we keep the memory itself, and take it once the file is closed.
   write_into(access, image);
-  // The superblock is that of 1.8: it has a checksum, but no flag by which a crashed editor locks readers out.
+  // The superblock is that of 1.8: it has a checksum, but no flag by which a crashed editor locks readers
+  // out.
   checked(H5Pset_libver_bounds(access.id(), H5F_LIBVER_V18, H5F_LIBVER_V18), whole_file);
   const Handle creation = untimed(H5P_FILE_CREATE);
   Handle file(H5Fcreate(no_file, H5F_ACC_TRUNC, creation.id(), access.id()), whole_file);
   // The rest is that of 1.10. Before it, the index of chunks had no checksum, and damage there read as zeros.
   checked(H5Fset_libver_bounds(file.id(), H5F_LIBVER_V110, H5F_LIBVER_V110), whole_file);
   fill(root_of(file));
-  checked(H5Fflush(file.id(), H5F_SCOPE_LOCAL), whole_file);
-  const ssize_t size = checked(H5Fget_file_image(file.id(), nullptr, 0), whole_file);
   checked(H5Fclose(file.release()), whole_file);
-  image.resize(static_cast<std::size_t>(size));
+  image.resize(stated_size(image));
   return image;
 }
 
@@ -77,8 +91,13 @@ void read_image(const Bytes& image, const std::function<void(const Group&)>& rea
   const Silence silence;
   const Handle access = in_memory();
   read_from(access, image);
-  const Handle file(H5Fopen(no_file, H5F_ACC_RDONLY, access.id()), whole_file);
-  read(root_of(file));
+  try {
+    const Handle file(H5Fopen(no_file, H5F_ACC_RDONLY, access.id()), whole_file);
+    read(root_of(file));
+  } catch (...) {
+    silence_at_exit();
+    throw;
+  }
 }
 
 }  // namespace morantail::hdf5
