@@ -112,7 +112,7 @@ std::string rung_table(const Report& report) {
     rows.push_back({std::to_string(rung), cell(temperatures, 6), cell(diagnostics.swap_acceptance, 2),
                     cell(diagnostics.move_acceptance, 2), cell(diagnostics.autocorrelation_time, 2)});
   }
-  return "\n" + aligned_text(rows);
+  return fmt::format("\n{}", aligned_text(rows));
 }
 
 std::string ladder_text(const Report& report) {
