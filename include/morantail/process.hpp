@@ -26,8 +26,8 @@ class Row {
 
   /// Uniform in 0 … n − 1, for n ≥ 1. No value is favoured by more than n / 2^64.
   constexpr int below(int n) {
-    __extension__ using Wide = unsigned __int128;
-    return static_cast<int>((Wide{bits()} * static_cast<std::uint32_t>(n)) >> 64U);
+    __extension__ using Product = unsigned __int128;
+    return static_cast<int>((Product{bits()} * static_cast<std::uint32_t>(n)) >> 64U);
   }
 
  private:

@@ -113,13 +113,6 @@ class Lineages {
   std::vector<Real> offspring_;  ///< E[sum of U so far; k lineages]
 };
 
-double beta_pair_merger_probability_in_large_population(double alpha, double n) {
-  // U = (N + 1) r − f with f nearly uniform in [0, 1), which is right to a relative O(1/N).
-  const double first = alpha / 2;
-  const double second = alpha * (alpha + 1) / 6;
-  return (n + 1) * ((n + 1) * second - 2 * first) / (n * (n - 1));
-}
-
 }  // namespace
 
 ExactLaw solve_exactly(const Model& model, std::optional<int> t_max, double depth) {
@@ -152,8 +145,8 @@ ExactLaw solve_exactly(const Model& model, std::optional<int> t_max, double dept
 
 double pair_merger_probability(const OffspringLaw& law, int population) {
   const double n = population;
-  if (const auto* beta = std::get_if<BetaLaw>(&law); beta != nullptr && population > 200) {
-    return beta_pair_merger_probability_in_large_population(beta->alpha, n);
+  if (const auto* beta = std::get_if<BetaLaw>(&law); beta != nullptr && population > 100) {
+    return beta->alpha * (beta->alpha + 1) / 6;  // the limit of large N
   }
   double pairs = 0;
   for (const Mass& mass : offspring_masses(law, population))

@@ -22,7 +22,7 @@ struct ExactLaw {
 ExactLaw solve_exactly(const Model& model, std::optional<int> t_max, double depth);
 
 /// 1 − δ = E[U(U−1)] / (N(N−1)), the chance that two lineages merge in one generation. It is meant for
-/// sizing a run: quick for any N, and for `beta` in a large population only good to a relative 1/N.
+/// sizing a run: quick for any N, and for `beta` in a large population only good to about 1/N.
 double pair_merger_probability(const OffspringLaw& law, int population);
 
 }  // namespace morantail

@@ -40,7 +40,7 @@ std::map<int, double> weights(const FractionLaw& law, int size) {
   return result;
 }
 
-std::map<int, double> weights(const TableLaw& law, int /*size*/) { return law.weights; }
+const std::map<int, double>& weights(const TableLaw& law, int /*size*/) { return law.weights; }
 
 }  // namespace
 
@@ -59,8 +59,12 @@ std::vector<Mass> offspring_masses(const OffspringLaw& law, int size) {
 
 OffspringRange offspring_range(const OffspringLaw& law, int size) {
   if (std::holds_alternative<BetaLaw>(law)) return {0, size};
-  const std::vector<Mass> masses = offspring_masses(law, size);
-  return {masses.front().value, masses.back().value};
+  const auto range_of = [size](const std::map<int, double>& table) {
+    const auto occurs = [](const auto& entry) { return entry.second > 0; };
+    return OffspringRange{std::min(std::find_if(table.begin(), table.end(), occurs)->first, size),
+                          std::min(std::find_if(table.rbegin(), table.rend(), occurs)->first, size)};
+  };
+  return std::visit([&](const auto& kind) { return range_of(weights(kind, size)); }, law);
 }
 
 OffspringSampler::OffspringSampler(const OffspringLaw& law, int size) : size_(size) {
