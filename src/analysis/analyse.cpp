@@ -1,0 +1,201 @@
+#include "analysis/analyse.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "analysis/reconstruction.hpp"
+#include "analysis/tail_fit.hpp"
+#include "base/numeric.hpp"
+
+namespace morantail {
+namespace {
+
+constexpr double significant_drift = 5;
+constexpr double fewest_survivors_in_fit = 400;  // below this, the logarithm of a count is visibly biased
+
+class Analysis {
+ public:
+  Analysis(const Evidence& evidence, const Support& support)
+      : evidence_(evidence),
+        support_(support),
+        t_max_(evidence.t_max),
+        total_(evidence.total()),
+        wham_(total_.counts, evidence.log_weight),
+        law_(wham_.log_p()),
+        nodes_(choose_nodes()),
+        errors_(jackknife(evidence, total_, wham_, law_, times_to_remember())) {}
+
+  [[nodiscard]] Result result() const {
+    Result result;
+    result.problems = evidence_.problems;
+    result.notes = evidence_.notes;
+    result.scatter = evidence_.scatter;
+    add_distribution(result);
+    if (evidence_.families_per_generation > 0) result.mean_offspring = mean_offspring();
+    add_tail(result);
+    add_precision(result);
+    add_problems(result.problems);
+    return result;
+  }
+
+ private:
+  [[nodiscard]] bool support_ends() const { return support_.longest && *support_.longest <= t_max_; }
+
+  [[nodiscard]] std::vector<int> choose_nodes() const {
+    if (support_.longest || evidence_.right_end < t_max_) return {};
+    const auto past_median = [](double log_survival) { return log_survival < -std::numbers::ln2; };
+    const auto median = std::find_if(law_.survival.begin() + 1, law_.survival.end(), past_median);
+    int last = t_max_ + 1;
+    double survivors = wham_.counts()[last];
+    do {
+      survivors += wham_.counts()[--last];
+    } while (last > 0 && survivors < fewest_survivors_in_fit);
+    return tail_nodes(std::max(static_cast<int>(median - law_.survival.begin()), support_.settled + 1), last,
+                      wham_.counts());
+  }
+
+  [[nodiscard]] std::vector<int> times_to_remember() const {
+    std::vector<int> times = nodes_;
+    times.insert(times.end(), {evidence_.right_end, t_max_ + 1});
+    return times;
+  }
+
+  /// Where a sum of probabilities is 1 because nothing outside it was seen, the blocks all agree, yet about
+  /// one count in the nearest sampled bin could have gone the other way.
+  [[nodiscard]] double one_count(bool at_left) const {
+    const std::vector<double>& counts = wham_.counts();
+    int w = at_left ? 1 : t_max_ + 1;
+    while (counts[w] == 0) w += at_left ? 1 : -1;
+    return std::exp(law_.p[w]) / counts[w];
+  }
+
+  void add_distribution(Result& result) const {
+    const auto append = [](Curve& curve, double log_value, double error, bool impossible) {
+      const bool seen = log_value > -infinity;
+      curve.value.push_back(impossible ? -infinity : seen ? log_value / std::numbers::ln10 : not_a_number);
+      curve.error.push_back(impossible ? 0 : seen ? error / std::numbers::ln10 : not_a_number);
+    };
+    const double unseen_left = one_count(true);
+    const double unseen_right = one_count(false);
+    for (int t = 1; t <= t_max_; ++t) {
+      const bool early = t < support_.shortest;
+      const bool late = support_.longest && t > *support_.longest;
+      const bool all_later = t <= support_.shortest;
+      const bool all_earlier = support_.longest && t >= *support_.longest;
+      append(result.log10_p, law_.p[t], errors_.log_p[t].error(), early || late);
+      append(result.log10_survival, law_.survival[t],
+             all_later ? 0 : std::max(errors_.log_survival[t].error(), unseen_left), late);
+      append(result.log10_cdf, law_.cdf[t],
+             all_earlier ? 0 : std::max(errors_.log_cdf[t].error(), unseen_right), early);
+    }
+  }
+
+  [[nodiscard]] Curve mean_offspring() const {
+    const std::vector<double> sums = offspring_per_sample(total_);
+    Curve curve;
+    for (int t = 1; t <= t_max_; ++t) {
+      const double families = static_cast<double>(t) * evidence_.families_per_generation;
+      curve.value.push_back(sums[t] / families);
+      curve.error.push_back(errors_.offspring[t].error() / families);
+    }
+    return curve;
+  }
+
+  [[nodiscard]] std::string why_no_fit() const {
+    if (support_.longest) return fmt::format("T never exceeds {}", *support_.longest);
+    if (evidence_.right_end < t_max_) return "the samples don't reach the end of the range";
+    if (nodes_.empty() && support_.settled > 0) {
+      return fmt::format("too little of the range lies past the median and the last resize, at t = {}",
+                         support_.settled);
+    }
+    if (nodes_.empty()) return "too little of the tail is sampled";
+    return "the end of the range is not exponential; a greater depth may get to where it is";
+  }
+
+  void add_tail(Result& result) const {
+    const std::optional<TailFit> fit = fit_tail(nodes_, errors_.log_survival_at);
+    const bool falls = fit && fit->log_delta.value < 0;
+    if (falls) {
+      const double delta = std::exp(fit->log_delta.value);
+      result.delta = fit->log_delta.mapped(delta, delta).estimate();
+      result.fit_from = fit->from;
+      result.fit_to = fit->to;
+    } else {
+      result.notes.push_back("δ is not fitted: " + why_no_fit() + ".");
+    }
+    result.mean = falls ? mean_with_tail(fit->log_delta) : mean_without_tail();
+    if (std::isnan(result.mean.value)) {
+      result.notes.emplace_back(
+          "The mean is unknown: it depends on the tail past t_max, which can't be fitted.");
+    }
+  }
+
+  /// The histories that outlast t_max + 1 add P(T > t_max) δ / (1 − δ).
+  [[nodiscard]] Estimate mean_with_tail(const Jackknifed& log_delta) const {
+    if (law_.survival.back() == -infinity) return errors_.mean_w.estimate();
+    const double hazard = -std::expm1(log_delta.value);
+    const Jackknifed log_tail = errors_.log_survival_at.at(t_max_ + 1) +
+                                log_delta.mapped(log_delta.value - std::log(hazard), 1 / hazard);
+    const double tail = std::exp(log_tail.value);
+    return (errors_.mean_w + log_tail.mapped(tail, tail)).estimate();
+  }
+
+  /// The tail is negligible if its histories could last ten times t_max and still not show.
+  [[nodiscard]] Estimate mean_without_tail() const {
+    const Estimate mean = errors_.mean_w.estimate();
+    const double tail = support_ends() ? 0 : std::exp(law_.survival.back()) * 10 * t_max_;
+    return tail <= mean.error / 10 || tail == 0 ? mean : Estimate{};
+  }
+
+  void add_precision(Result& result) const {
+    result.precision = result.log10_survival.error[evidence_.right_end - 1] * std::numbers::ln10;
+    if (evidence_.left_end == 0) return;
+    const double left = result.log10_cdf.error[evidence_.left_end - 1] * std::numbers::ln10;
+    if (!(left <= result.precision) && !std::isnan(result.precision)) result.precision = left;
+  }
+
+  void add_problems(std::vector<std::string>& problems) const {
+    if (!wham_.connected())
+      problems.emplace_back("Some rungs share no time with the rest, and are left out.");
+    if (!wham_.solved()) problems.emplace_back("The WHAM equations could not be solved to their tolerance.");
+    if (law_.cdf[t_max_] == -infinity)
+      problems.emplace_back("No history ended by t_max. Give a larger range.");
+    if (length(evidence_.blocks) < BlockSeries::fewest) {
+      problems.push_back(fmt::format("Error bars need {} blocks, and the run has only {}. Run longer.",
+                                     BlockSeries::fewest, evidence_.blocks.size()));
+      return;
+    }
+    const auto check_drift = [&](const Jackknifed& estimate, const std::string& name) {
+      if (!(estimate.drift() > significant_drift)) return;
+      problems.push_back(fmt::format("The two halves of the run disagree on {} by {:.1f} standard errors.",
+                                     name, estimate.drift()));
+    };
+    check_drift(errors_.mean_w, "the mean");
+    check_drift(errors_.log_survival_at.at(evidence_.right_end),
+                fmt::format("P(T >= {})", evidence_.right_end));
+    check_drift(errors_.log_cdf_at_left_end, fmt::format("P(T <= {})", evidence_.left_end));
+  }
+
+  const Evidence& evidence_;
+  const Support& support_;
+  int t_max_;
+  Block total_;
+  Wham wham_;
+  LogLaw law_;
+  std::vector<int> nodes_;
+  LawErrors errors_;
+};
+
+}  // namespace
+
+Result analyse(const Evidence& evidence, const Support& support) {
+  if (!evidence.blocks.empty()) return Analysis(evidence, support).result();
+  Result result;
+  result.problems = {"Nothing has been measured yet."};
+  return result;
+}
+
+}  // namespace morantail

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <vector>
+
+#include "analysis/evidence.hpp"
+
+namespace morantail {
+
+/// Independent runs of one model as one: every rung stays a rung, and the blocks of the same age are added.
+///
+/// A shorter run's overflow bin mixes times that a longer run tells apart. Its counts are dropped, and the
+/// run's weights are 0 past its own t_max, which is the law of what is left.
+Evidence pool(const std::vector<Evidence>& runs);
+
+}  // namespace morantail

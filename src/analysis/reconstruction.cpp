@@ -1,0 +1,120 @@
+#include "analysis/reconstruction.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include "base/numeric.hpp"
+
+namespace morantail {
+namespace {
+
+/// P(W) as a fraction of a sum that includes it.
+std::vector<double> fractions(const std::vector<double>& log_p, const std::vector<double>& log_sums) {
+  std::vector<double> result(log_p.size());
+  for (int w = 1; w < length(log_p); ++w)
+    result[w] = log_p[w] > -infinity ? std::exp(log_p[w] - log_sums[w]) : 0;
+  return result;
+}
+
+/// Carries one block's shift of ln P through to everything that depends on it.
+class Propagation {
+ public:
+  Propagation(const Evidence& evidence, const Block& total, const LogLaw& law, const std::vector<int>& times)
+      : left_end_(evidence.left_end),
+        bins_(length(law.p)),
+        p_(fractions(law.p, std::vector<double>(bins_))),
+        of_survival_(fractions(law.p, law.survival)),
+        of_cdf_(fractions(law.p, law.cdf)),
+        counts_(pooled_counts(total)),
+        offspring_(offspring_per_sample(total)) {
+    errors_.log_p = errors_.log_survival = errors_.log_cdf = errors_.offspring = std::vector<Spread>(bins_);
+    for (const int t : times) errors_.log_survival_at[t].value = law.survival[t];
+    errors_.log_cdf_at_left_end.value = law.cdf[left_end_];
+    for (int w = 1; w < bins_; ++w) errors_.mean_w.value += w * p_[w];
+  }
+
+  void add_law(const std::vector<double>& shift) {
+    double mean = 0;
+    double cdf = 0;
+    for (int w = 1; w < bins_; ++w) {
+      mean += w * p_[w] * shift[w];
+      cdf += of_cdf_[w] * (shift[w] - cdf);
+      errors_.log_p[w].add(shift[w]);
+      errors_.log_cdf[w].add(cdf);
+      if (w == left_end_) errors_.log_cdf_at_left_end.shifts.push_back(cdf);
+    }
+    errors_.mean_w.shifts.push_back(mean);
+    double survival = 0;
+    auto wanted = errors_.log_survival_at.rbegin();
+    for (int w = bins_ - 1; w >= 1; --w) {
+      survival += of_survival_[w] * (shift[w] - survival);
+      errors_.log_survival[w].add(survival);
+      if (wanted != errors_.log_survival_at.rend() && wanted->first == w)
+        (wanted++)->second.shifts.push_back(survival);
+    }
+  }
+
+  /// A block pulls the mean toward itself, which hides part of its excess; the square root makes up for that.
+  /// A bin that only one block has sampled gets NaN.
+  void add_offspring(const Block& block) {
+    const Histogram counts = pooled_counts(block);
+    for (int w = 1; w < bins_; ++w) {
+      const double excess =
+          static_cast<double>(block.offspring[w]) - static_cast<double>(counts[w]) * offspring_[w];
+      const auto rest = static_cast<double>(counts_[w] - counts[w]);
+      errors_.offspring[w].add(rest > 0 ? excess / std::sqrt(rest * static_cast<double>(counts_[w]))
+                                        : not_a_number);
+    }
+  }
+
+  LawErrors take() { return std::move(errors_); }
+
+ private:
+  int left_end_;
+  int bins_;
+  std::vector<double> p_;
+  std::vector<double> of_survival_;
+  std::vector<double> of_cdf_;
+  Histogram counts_;
+  std::vector<double> offspring_;
+  LawErrors errors_;
+};
+
+}  // namespace
+
+LogLaw::LogLaw(std::vector<double> log_probability) : p(std::move(log_probability)), survival(p), cdf(p) {
+  for (int w = 1; w < length(p); ++w) cdf[w] = std::min(log_add(cdf[w - 1], p[w]), 0.0);
+  for (int w = length(p) - 2; w >= 1; --w) survival[w] = log_add(survival[w + 1], p[w]);
+  // Near 1, each is known to more digits as the complement of the other.
+  for (int w = 1; w < length(p) && cdf[w - 1] < -1; ++w) survival[w] = std::log1p(0 - std::exp(cdf[w - 1]));
+  for (int w = length(p) - 2; w >= 1 && survival[w + 1] < -1; --w)
+    cdf[w] = std::log1p(0 - std::exp(survival[w + 1]));
+}
+
+Histogram pooled_counts(const Block& block) {
+  Histogram sum;
+  for (const Histogram& counts : block.counts) add_to(sum, counts);
+  return sum;
+}
+
+std::vector<double> offspring_per_sample(const Block& total) {
+  const Histogram counts = pooled_counts(total);
+  std::vector<double> mean(counts.size(), not_a_number);
+  for (int w = 1; w < length(counts); ++w) {
+    if (counts[w] > 0) mean[w] = static_cast<double>(total.offspring[w]) / static_cast<double>(counts[w]);
+  }
+  return mean;
+}
+
+LawErrors jackknife(const Evidence& evidence, const Block& total, const Wham& wham, const LogLaw& law,
+                    const std::vector<int>& times) {
+  Propagation propagation(evidence, total, law, times);
+  for (int b = 0; b < length(evidence.blocks); ++b) {
+    const Block block = evidence.block(b);
+    propagation.add_law(wham.influence(block.counts));
+    propagation.add_offspring(block);
+  }
+  return propagation.take();
+}
+
+}  // namespace morantail
