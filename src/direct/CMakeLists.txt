@@ -1,0 +1,1 @@
+morantail_layer(direct SOURCES direct.cpp USES chain analysis parallel)

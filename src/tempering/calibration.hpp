@@ -1,0 +1,23 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "chain/tally.hpp"
+
+/// The parts of a plan that decide its speed and not its weights.
+namespace morantail {
+
+/// Moves in a sweep, so that every rung costs the same: as much as `generations` on the rung where they are
+/// cheapest, and enough for `fewest` moves on the one where those are dearest.
+std::vector<std::int64_t> balance_moves(const std::vector<Usage>& usage, double generations, double fewest);
+
+/// Nudges the three counts of a redraw toward acceptance ½, within 1 … the size of their class.
+void adapt_redraw_counts(std::array<double, 3>& counts, const Usage& usage,
+                         const std::array<double, 3>& largest);
+
+/// Keeping every state is wasteful where regrow goes back far, and replaying a few generations costs little.
+int stride_bits_for(int t_max, double log_depth);
+
+}  // namespace morantail

@@ -1,0 +1,99 @@
+#include "tempering/left_survey.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+#include "analysis/reconstruction.hpp"
+#include "base/numeric.hpp"
+#include "tempering/right_survey.hpp"
+
+namespace morantail {
+namespace {
+
+constexpr std::int64_t enough_trips = 16;
+constexpr double lean = 3;  // how much more weight, in ln w, the times not yet seen may get
+
+/// Luck alone gains ln 4 when the effort grows fourfold. A survey that gains little more is facing a cliff.
+constexpr std::int64_t first_review = std::int64_t{1} << 27;
+constexpr int review_factor = 4;
+constexpr double least_gain = 2.5;
+
+}  // namespace
+
+LeftSurvey::LeftSurvey(int home, double log_at_home, double log_depth, int shortest)
+    : home_(home),
+      log_at_home_(log_at_home),
+      log_depth_(log_depth + safety_margin(log_depth)),
+      shortest_(shortest),
+      counts_(home),
+      arrivals_(home),
+      log_exposure_(home, -infinity),
+      log_cdf_(home, -infinity),
+      next_review_(first_review),
+      reviewed_depth_(-infinity) {}
+
+void LeftSurvey::add(const Harvest& round, const std::vector<double>& log_weights) {
+  const Histogram counts = pooled_counts(round.block);
+  const Histogram arrivals = round.arrivals();
+  const double at_home = std::accumulate(counts.begin() + home_, counts.end(), 1.0);
+  const double log_scale = std::log(at_home) - log_at_home_ - log_weights[home_];
+  for (int t = 1; t < home_; ++t) {
+    counts_[t] += counts[t];
+    arrivals_[t] += arrivals[t];
+    log_exposure_[t] = log_add(log_exposure_[t], log_scale + log_weights[t]);
+  }
+  const std::vector<double> law = log_p();
+  std::partial_sum(law.begin(), law.end(), log_cdf_.begin(), log_add);
+  effort_ += total_usage(round.usage).effort;
+  if (effort_ >= next_review_) review_progress();
+}
+
+void LeftSurvey::review_progress() {
+  const double depth = end() < home_ ? -log_cdf_[end()] : 0;
+  stalled_ = depth < reviewed_depth_ + least_gain;
+  reviewed_depth_ = depth;
+  next_review_ = review_factor * effort_;
+}
+
+/// The longest time that is deep enough, or else the shortest possible one.
+int LeftSurvey::goal() const {
+  int t = home_ - 1;
+  while (t > shortest_ && (counts_[t] == 0 || log_cdf_[t] > -log_depth_)) --t;
+  return t;
+}
+
+bool LeftSurvey::reached_goal() const { return shortest_ >= home_ || end() == goal(); }
+
+int LeftSurvey::end() const {
+  int t = std::max(goal(), 1);
+  while (t < home_ && arrivals_[t] < enough_trips) ++t;
+  return t;
+}
+
+std::vector<double> LeftSurvey::log_p() const {
+  std::vector<double> law(home_, -infinity);
+  for (int t = 1; t < home_; ++t) {
+    if (counts_[t] > 0) law[t] = std::log(static_cast<double>(counts_[t])) - log_exposure_[t];
+  }
+  return law;
+}
+
+std::vector<double> LeftSurvey::profile(int t_max) const {
+  std::vector<double> profile(t_max + 1);
+  const int last = std::min(home_ - 1, t_max);
+  int edge = complete() ? end() : std::max(goal(), 1);
+  while (edge <= last && log_cdf_[edge] == -infinity) ++edge;
+  if (edge > last) return profile;
+  for (int t = edge; t <= last; ++t) profile[t] = std::min(log_cdf_[t] + std::numbers::ln2, 0.0);
+
+  int inside = edge;
+  while (inside < last && profile[inside] < profile[edge] + lean) ++inside;
+  const bool exploring = !complete() && edge > goal() && inside > edge;
+  const double slope = exploring ? (profile[inside] - profile[edge]) / (inside - edge) : 0;
+  for (int t = 1; t < edge; ++t) profile[t] = profile[edge] - std::min(slope * (edge - t), lean);
+  return profile;
+}
+
+}  // namespace morantail

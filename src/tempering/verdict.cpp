@@ -1,0 +1,95 @@
+#include "tempering/verdict.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "analysis/mixing.hpp"
+#include "base/numeric.hpp"
+
+namespace morantail {
+namespace {
+
+constexpr std::int64_t fewest_swaps = 5;
+constexpr double shortest_block = 4;  // in autocorrelation times of W
+
+double rate(std::int64_t successes, std::int64_t tries) {
+  return tries > 0 ? static_cast<double>(successes) / static_cast<double>(tries) : not_a_number;
+}
+
+void check_overlap(const Snapshot& run, std::vector<std::string>& problems) {
+  const Measurements& measured = run.measurements;
+  const std::vector<double>& theta = run.plan.ladder.temperatures;
+  for (int rung = 0; rung < length(measured.swaps_made); ++rung) {
+    const std::int64_t made = measured.swaps_made[rung];
+    if (made >= fewest_swaps || 10 * made >= measured.swaps_tried[rung]) continue;
+    problems.push_back(fmt::format(
+        "Rungs {} and {} (Θ = {:g} and Θ = {:g}) don't overlap enough: {} of {} swaps were accepted.", rung,
+        rung + 1, theta[rung], theta[rung + 1], made, measured.swaps_tried[rung]));
+  }
+}
+
+void check_round_trips(const Snapshot& run, std::vector<std::string>& problems) {
+  const double share = run.share_of_trips(trusted_trips);
+  if (share >= 1) return;
+  problems.push_back(
+      share == 0
+          ? "No configuration has made a round trip between the median and an end of the range."
+          : fmt::format(
+                "Too few round trips between the median and an end of the range: run {:.1f} times as long.",
+                std::ceil(10 / share) / 10));
+}
+
+void check_block_length(const Snapshot& run, const Diagnostics& diagnostics,
+                        std::vector<std::string>& problems) {
+  const std::vector<double>& times = diagnostics.autocorrelation_time;
+  const auto slowest = std::max_element(times.begin(), times.end());
+  const std::int64_t block = run.measurements.blocks.block_length();
+  if (!(static_cast<double>(block) < shortest_block * *slowest)) return;
+  problems.push_back(
+      fmt::format("Blocks of {} sweeps are too short for the autocorrelation time of rung {}, {:.2g} sweeps.",
+                  block, slowest - times.begin(), *slowest));
+}
+
+}  // namespace
+
+Diagnostics diagnose(const Snapshot& run, const Evidence& evidence) {
+  const Measurements& measured = run.measurements;
+  Diagnostics diagnostics;
+  diagnostics.sweeps = measured.sweeps();
+  diagnostics.round_trips = measured.round_trips;
+  diagnostics.moves_per_sweep = run.plan.moves;
+  diagnostics.redraw_counts = run.plan.redraw_counts;
+  for (std::array<double, 3>& counts : diagnostics.redraw_counts) {
+    for (double& count : counts) count = std::round(count);
+  }
+  for (int rung = 0; rung < length(measured.swaps_made); ++rung) {
+    diagnostics.swap_acceptance.push_back(rate(measured.swaps_made[rung], measured.swaps_tried[rung]));
+  }
+  diagnostics.autocorrelation_time = autocorrelation_times(evidence);
+  for (int rung = 0; rung < length(measured.usage); ++rung) {
+    const Usage& usage = measured.usage[rung];
+    diagnostics.move_acceptance.push_back(
+        rate(std::accumulate(usage.accepted.begin(), usage.accepted.end(), std::int64_t{0}), usage.moves()));
+    diagnostics.autocorrelation_time[rung] /= rate(usage.moves(), measured.sweeps() * run.plan.ladders);
+  }
+  run.trace.copy_to(diagnostics);
+  return diagnostics;
+}
+
+std::vector<std::string> mixing_problems(const Snapshot& run, const Diagnostics& diagnostics) {
+  std::vector<std::string> problems;
+  check_overlap(run, problems);
+  problems.insert(problems.end(), run.problems.begin(), run.problems.end());
+  if (run.stage == Stage::warm_up) {
+    problems.emplace_back("The chains have not yet forgotten their start. Run longer.");
+    return problems;
+  }
+  check_round_trips(run, problems);
+  check_block_length(run, diagnostics, problems);
+  return problems;
+}
+
+}  // namespace morantail

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "analysis/evidence.hpp"
+#include "analysis/result.hpp"
+#include "tempering/snapshot.hpp"
+
+/// Whether the chains have mixed well enough for their error bars to be believed.
+namespace morantail {
+
+/// A round trip takes about ten autocorrelation times, so this many for each rung make a block last about two
+/// of the slowest mode's. The jackknife's neighbour term covers what is left.
+inline constexpr double trusted_trips = 12;
+
+Diagnostics diagnose(const Snapshot& run, const Evidence& evidence);
+
+/// What is wrong with the mixing, a line each.
+std::vector<std::string> mixing_problems(const Snapshot& run, const Diagnostics& diagnostics);
+
+}  // namespace morantail
