@@ -9,9 +9,9 @@ namespace morantail {
 /// Runs one job on all ranks. Throws InputError for bad input and std::runtime_error for other failures.
 using RunJob = std::function<Outcome(const Job&, const Callbacks&)>;
 
-/// Every rank calls this once. It starts MPI if a launcher is present, and turns USR1, TERM and INT into clean
-/// stops. Rank 0 then calls `lead`, which may run any number of jobs, and passes on what `lead` throws. The
-/// other ranks help with those jobs, print nothing, and return when `lead` has ended.
+/// Every rank calls this once. It starts MPI if a launcher is present, and turns USR1, TERM and INT into
+/// clean stops. Rank 0 then calls `lead`, which may run any number of jobs, and passes on what `lead` throws.
+/// The other ranks help with those jobs, print nothing, and return when `lead` has ended.
 void run_session(const std::function<void(const RunJob&)>& lead);
 
 }  // namespace morantail

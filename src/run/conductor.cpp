@@ -1,0 +1,150 @@
+#include "run/conductor.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/version.hpp"
+#include "config/emit.hpp"
+#include "morantail/error.hpp"
+#include "run/footprint.hpp"
+#include "tempering/tempering.hpp"
+
+namespace morantail {
+namespace {
+
+/// A stop loses the segment that it interrupts, so segments are kept about this short.
+constexpr double segment_seconds = 0.25;
+/// A quick run, or a quick refusal, is over before this and writes no checkpoint.
+constexpr double first_checkpoint_seconds = 1;
+
+double seconds_since(std::chrono::steady_clock::time_point start) {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+std::optional<std::string> advice_on_ranks(const Plan& plan, int ranks) {
+  const int slots = plan.slots();
+  if (slots % ranks == 0) return std::nullopt;
+  if (ranks > slots) {
+    return fmt::format(
+        "{} of the {} ranks are idle, as there are {} replicas in all. Use {} ranks, or for a new run a "
+        "multiple of {} with tempering.ladders: auto.",
+        ranks - slots, ranks, slots, slots, plan.ladder.size());
+  }
+  int better = ranks;
+  while (slots % better != 0) ++better;
+  return fmt::format(
+      "{} ranks can't share {} replicas evenly, so some are idle part of the time. {} ranks would.", ranks,
+      slots, better);
+}
+
+}  // namespace
+
+Conductor::Conductor(Crew& crew, Job job, const Callbacks& callbacks,
+                     const detail::SimulatorFactory& user_process)
+    : crew_(crew),
+      job_(std::move(job)),
+      callbacks_(callbacks),
+      kernel_(kernel_for(job_.settings, user_process)),
+      sampler_(sampler_for(job_.settings, kernel_, crew)) {}
+
+void Conductor::resume(const ResultFile& file) {
+  restore_run(*sampler_, kernel_, file, job_.output.string());
+  earlier_cpu_seconds_ = file.report.cpu_seconds;
+  resumed_ = true;
+}
+
+Outcome Conductor::conduct() {
+  crew_.hire(pack(Assignment{to_yaml(job_.settings), seconds_left()}));
+  try {
+    const Ending ending = sample();
+    return {ending, write(ending == Ending::finished)};
+  } catch (const InputError&) {
+    // Tuning has found the settings impossible. Its file would only stand in the way of better ones.
+    std::error_code ignored;
+    if (has_written_ && !resumed_ && plan() == nullptr) std::filesystem::remove(job_.output, ignored);
+    throw;
+  }
+}
+
+Ending Conductor::sample() {
+  const double interval = job_.settings.output.checkpoint_seconds;
+  double checkpoint_after = std::min(interval, resumed_ ? interval : first_checkpoint_seconds);
+  Clock::time_point last_checkpoint = Clock::now();
+  std::int64_t units = 1;
+  while (!sampler_->finished()) {
+    if (seconds_since(last_checkpoint) >= checkpoint_after) {
+      write(false);
+      last_checkpoint = Clock::now();
+      checkpoint_after = interval;
+    }
+    const Clock::time_point start = Clock::now();
+    const std::int64_t done = sampler_->advance(units);
+    if (done == 0) return seconds_left().value_or(1) <= 0 ? Ending::wall_time : Ending::signal;
+    const double seconds = seconds_since(start);
+    const double fitting = static_cast<double>(done) * std::min(segment_seconds, interval) / seconds;
+    units = std::llround(std::clamp(fitting, 1.0, std::min(4 * static_cast<double>(units), 1e12)));
+    review(sampler_->standing());
+  }
+  return Ending::finished;
+}
+
+void Conductor::review(const Standing& standing) {
+  if (standing.t_max > t_max_checked_ && job_.settings.method == Method::tempering) {
+    Settings sized = job_.settings;
+    sized.range.t_max = t_max_checked_ = standing.t_max;
+    require_memory(estimate_footprint(sized, crew_.size()));
+  }
+  if (plan() != nullptr && !std::exchange(advised_, true)) {
+    if (const auto advice = advice_on_ranks(*plan(), crew_.size())) callbacks_.message(*advice);
+  }
+  callbacks_.progress({standing.tuning ? Status::tuning : Status::sampling, standing.depth,
+                       standing.precision, time_to_finish(standing)});
+}
+
+std::optional<double> Conductor::time_to_finish(const Standing& standing) {
+  if (standing.tuning) return std::nullopt;
+  if (!measuring_since_) measuring_since_ = {Clock::now(), standing.units};
+  const auto done_here = static_cast<double>(standing.units - measuring_since_->second);
+  if (done_here == 0 || !(standing.fraction_done > 0)) return std::nullopt;
+  const double to_do = static_cast<double>(standing.units) * std::max(1 / standing.fraction_done - 1, 0.0);
+  return to_do * seconds_since(measuring_since_->first) / done_here;
+}
+
+const Plan* Conductor::plan() const {
+  const auto* tempering = dynamic_cast<const Tempering*>(sampler_.get());
+  return tempering != nullptr ? tempering->plan() : nullptr;
+}
+
+std::optional<double> Conductor::seconds_left() const {
+  if (!job_.settings.stop.wall_seconds) return std::nullopt;
+  return *job_.settings.stop.wall_seconds - seconds_since(job_.started);
+}
+
+Report Conductor::write(bool finished) {
+  Findings found = sampler_->findings();
+  Settings recorded = job_.settings;
+  Report report;
+  if (const Plan* fixed = plan()) {
+    recorded.tempering.ladders = fixed->ladders;
+    const Ladder& ladder = fixed->ladder;
+    report.ladder = ladder_to_yaml(
+        ladder.t_max, ladder.rungs_toward(true) < ladder.size() ? recorded.range.tails : Tails::right,
+        ladder.temperatures, ladder.clock);
+  }
+  report.version = version();
+  report.status = finished                      ? Status::finished
+                  : sampler_->standing().tuning ? Status::tuning
+                                                : Status::sampling;
+  report.config = to_yaml(recorded);
+  report.result = std::move(found.result);
+  report.diagnostics = std::move(found.diagnostics);
+  report.generations = sampler_->generations();
+  report.cpu_seconds = earlier_cpu_seconds_ + crew_.cpu_seconds();
+  write_run(job_.output, report, found.evidence, {kernel_.name, sampler_->save()});
+  has_written_ = true;
+  return report;
+}
+
+}  // namespace morantail

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <chrono>
+#include <memory>
+#include <optional>
+#include <utility>
+
+#include "run/checkpoint.hpp"
+#include "run/job.hpp"
+#include "run/samplers.hpp"
+#include "tempering/plan.hpp"
+
+namespace morantail {
+
+/// Keeps a sampler going until it is finished or told to stop, and keeps its file up to date. The clock is
+/// read here and nowhere below, and it decides only when to talk and when to write.
+class Conductor {
+ public:
+  /// `job.settings` has its seed.
+  Conductor(Crew& crew, Job job, const Callbacks& callbacks, const detail::SimulatorFactory& user_process);
+
+  /// Goes on from a file instead of from the start.
+  void resume(const ResultFile& file);
+
+  /// True if there is nothing to do.
+  bool finished() { return sampler_->finished(); }
+
+  Outcome conduct();
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  Ending sample();
+  void review(const Standing& standing);
+  std::optional<double> time_to_finish(const Standing& standing);
+  [[nodiscard]] const Plan* plan() const;
+  [[nodiscard]] std::optional<double> seconds_left() const;
+  Report write(bool finished);
+
+  Crew& crew_;
+  Job job_;
+  const Callbacks& callbacks_;
+  Kernel kernel_;
+  std::unique_ptr<Sampler> sampler_;
+  double earlier_cpu_seconds_ = 0;
+  bool resumed_ = false;
+  bool has_written_ = false;
+  bool advised_ = false;
+  int t_max_checked_ = 0;
+  /// The time and the units at which this process first saw the run measuring.
+  std::optional<std::pair<Clock::time_point, std::int64_t>> measuring_since_;
+};
+
+}  // namespace morantail

@@ -1,0 +1,37 @@
+#include "run/exact_report.hpp"
+
+#include <ctime>
+
+#include "base/version.hpp"
+#include "config/emit.hpp"
+#include "model/exact.hpp"
+
+namespace morantail {
+namespace {
+
+Curve without_errors(const std::vector<double>& values) {
+  return {values, std::vector<double>(values.size())};
+}
+
+}  // namespace
+
+Report exact_report(const Settings& settings) {
+  const std::clock_t start = std::clock();
+  const ExactLaw law = solve_exactly(settings.model.value(), settings.range.t_max,
+                                     settings.range.depth.value_or(default_depth));
+  Report report;
+  report.version = version();
+  report.status = Status::finished;
+  report.config = to_yaml(settings);
+  report.result.log10_p = without_errors(law.log10_p);
+  report.result.log10_survival = without_errors(law.log10_survival);
+  report.result.log10_cdf = without_errors(law.log10_cdf);
+  report.result.mean_offspring = without_errors(law.mean_offspring);
+  report.result.mean = {law.mean, 0};
+  report.result.delta = {law.delta, 0};
+  report.result.precision = 0;
+  report.cpu_seconds = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
+  return report;
+}
+
+}  // namespace morantail

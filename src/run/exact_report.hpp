@@ -1,0 +1,11 @@
+#pragma once
+
+#include "config/settings.hpp"
+#include "storage/report.hpp"
+
+namespace morantail {
+
+/// Carries out `method: exact`.
+Report exact_report(const Settings& settings);
+
+}  // namespace morantail

@@ -1,0 +1,102 @@
+#include "run/footprint.hpp"
+
+#include <fmt/format.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <fstream>
+#include <numbers>
+#include <numeric>
+
+#include "base/limits.hpp"
+#include "base/numeric.hpp"
+#include "model/exact.hpp"
+#include "model/individual_kernel.hpp"
+#include "model/support.hpp"
+#include "morantail/error.hpp"
+#include "tempering/placement.hpp"
+
+namespace morantail {
+namespace {
+
+constexpr double program_bytes = 40e6;
+constexpr int typical_t_max = 1000;
+
+/// Only a size: the sampler never sees it.
+std::optional<int> expected_t_max(const Settings& settings) {
+  if (settings.range.t_max) return settings.range.t_max;
+  if (!settings.model || has_variants(*settings.model) || !settings.range.depth) return std::nullopt;
+  const double rate =
+      -std::log1p(-pair_merger_probability(settings.model->offspring, settings.model->population));
+  const double bulk = 1 + std::log(std::log(lineage_count(*settings.model) + 1.0) + 1) / rate;
+  return static_cast<int>(
+      std::min<double>(bulk + *settings.range.depth * std::numbers::ln10 / rate, limits::t_max));
+}
+
+double exact_bytes(const Model& model, double t_max) {
+  const double lineages = lineage_count(model);
+  const double band = std::min<double>(offspring_range(model.offspring, model.population).most, lineages / 2);
+  return 2 * sizeof(long double) * lineages * band + 300 * t_max;
+}
+
+/// Histograms, weights and their copies in the analysis; and the packed blocks, which are sparse in a long
+/// range.
+double histogram_bytes(double rungs, double t_max) {
+  return (rungs + 4) * (150 * t_max + 1000 * std::min(t_max, 1e5));
+}
+
+double configuration_bytes(const Settings& settings, double t_max) {
+  if (settings.tempering.moves != Moves::redraw) return sizeof(std::uint64_t) * t_max;
+  const std::array<int, 3> layout = IndividualKernel::row_layout(settings.model.value());
+  return sizeof(double) * t_max * std::accumulate(layout.begin(), layout.end(), 0.0);
+}
+
+double tempering_bytes(const Settings& settings, int rungs, double t_max, int ranks) {
+  const double slots = 1.0 * rungs * settings.tempering.ladders.value_or(std::max(1, ranks / rungs));
+  const double states =
+      100.0 * (settings.model ? deme_count(*settings.model) : 1) * std::min(t_max, 16'384.0);
+  const double configuration = configuration_bytes(settings, t_max);
+  // Rank 0 holds every configuration, and copies of them on their way to the file.
+  return histogram_bytes(rungs, t_max) + 6 * slots * configuration +
+         std::ceil(slots / ranks) * (states + 2 * configuration);
+}
+
+double machine_bytes() {
+  double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  rlimit limit{};
+  if (getrlimit(RLIMIT_AS, &limit) == 0) bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
+  double container = 0;
+  if (std::ifstream("/sys/fs/cgroup/memory.max") >> container) bytes = std::min(bytes, container);
+  return bytes;
+}
+
+}  // namespace
+
+Footprint estimate_footprint(const Settings& settings, int ranks) {
+  Footprint footprint{expected_t_max(settings), 1, program_bytes};
+  const double t_max = footprint.t_max.value_or(typical_t_max);
+  const TemperingOptions& tempering = settings.tempering;
+  if (settings.method == Method::exact) {
+    footprint.bytes += exact_bytes(settings.model.value(), t_max);
+  } else if (settings.method == Method::direct) {
+    footprint.bytes += histogram_bytes(1, t_max);
+  } else {
+    footprint.replicas = replica_count(tempering, settings.range.tails);
+    footprint.bytes += tempering_bytes(settings, footprint.replicas, t_max, ranks);
+  }
+  return footprint;
+}
+
+void require_memory(const Footprint& footprint) {
+  static const double available = machine_bytes();
+  if (footprint.bytes <= available) return;
+  throw InputError(
+      fmt::format("this run needs about {:.3g} GB of memory, and there are {:.3g} GB. Take a smaller range, "
+                  "fewer replicas or "
+                  "ladders, or moves: auto",
+                  footprint.bytes / 1e9, available / 1e9));
+}
+
+}  // namespace morantail

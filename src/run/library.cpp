@@ -1,0 +1,86 @@
+#include <stdexcept>
+
+#include "base/archive.hpp"
+#include "config/configuration.hpp"
+#include "morantail/morantail.hpp"
+#include "parallel/launch.hpp"
+#include "run/run_job.hpp"
+#include "run/samplers.hpp"
+#include "run/signals.hpp"
+
+namespace morantail {
+namespace {
+
+/// How the call ends, the same on every rank.
+struct LastWord {
+  std::optional<std::string> failure{};
+  bool bad_input = false;
+  Distribution distribution{};
+
+  static void fields(auto& self, auto& archive) {
+    auto& d = self.distribution;
+    archive(self.failure, self.bad_input, d.finished, d.converged, d.problems, d.notes, d.log10_p,
+            d.log10_p_error, d.log10_survival, d.log10_survival_error, d.log10_cdf, d.log10_cdf_error, d.mean,
+            d.mean_error, d.delta, d.delta_error);
+  }
+};
+
+Distribution distribution_of(const Report& report) {
+  const Result& result = report.result;
+  return {.finished = report.status == Status::finished,
+          .converged = result.converged(),
+          .problems = result.problems,
+          .notes = result.notes,
+          .log10_p = result.log10_p.value,
+          .log10_p_error = result.log10_p.error,
+          .log10_survival = result.log10_survival.value,
+          .log10_survival_error = result.log10_survival.error,
+          .log10_cdf = result.log10_cdf.value,
+          .log10_cdf_error = result.log10_cdf.error,
+          .mean = result.mean.value,
+          .mean_error = result.mean.error,
+          .delta = result.delta.value,
+          .delta_error = result.delta.error};
+}
+
+Distribution lead(Crew& crew, const detail::SimulatorFactory& simulators, const Options& options) {
+  if (options.name.empty()) throw InputError("Options::name is empty; the file needs a name for the process");
+  Callbacks callbacks;
+  if (options.log) callbacks.message = options.log;
+  const Configuration configuration = parse_process_configuration(options.settings, options.name);
+  for (const std::string& warning : configuration.warnings) callbacks.message(warning);
+  const Settings& settings = configuration.tasks.front().settings;
+  const std::string output =
+      options.output.empty() ? settings.output.path.value_or(options.name + ".h5") : options.output;
+  return distribution_of(run_job(crew, {settings, output, options.overwrite}, callbacks, simulators).report);
+}
+
+LastWord lead_and_dismiss(Crew& crew, const detail::SimulatorFactory& simulators, const Options& options) {
+  LastWord word;
+  try {
+    word.distribution = lead(crew, simulators, options);
+  } catch (const InputError& error) {
+    word = {error.what(), true};
+  } catch (const std::exception& error) {
+    word = {error.what(), false};
+  }
+  crew.dismiss(pack(word));
+  return word;
+}
+
+}  // namespace
+
+Distribution detail::run(const SimulatorFactory& simulators, const Options& options,
+                         const void* communicator) {
+  const StopSignals signals;
+  static const MpiScope mpi;  // MPI can be started only once, so it stays until the program ends
+  const Team team = communicator != nullptr ? Team(communicator) : Team();
+  Crew crew(team, hiring_for(team, simulators));
+  const LastWord word =
+      team.rank() == 0 ? lead_and_dismiss(crew, simulators, options) : unpack<LastWord>(crew.follow());
+  if (word.failure && word.bad_input) throw InputError(*word.failure);
+  if (word.failure) throw std::runtime_error(*word.failure);
+  return word.distribution;
+}
+
+}  // namespace morantail

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "morantail/detail/simulator.hpp"
+#include "parallel/crew.hpp"
+#include "run/job.hpp"
+
+namespace morantail {
+
+/// On rank 0: starts the job, resumes it, or finds that it is done.
+Outcome run_job(Crew& crew, Job job, const Callbacks& callbacks,
+                const detail::SimulatorFactory& user_process = {});
+
+}  // namespace morantail
