@@ -32,10 +32,8 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -ffp-contract=off -fno-mat
                     -fno-semantic-interposition $<$<BOOL:${MORANTAIL_WERROR}>:-Werror>)
 
 add_subdirectory(src)
-if(TARGET morantail AND TARGET morantail_program)
-  include(tools/cmake/install.cmake)
-  include(tools/cmake/debian.cmake)
-endif()
+include(tools/cmake/install.cmake)
+include(tools/cmake/debian.cmake)
 
 if(MORANTAIL_BUILD_TESTS)
   enable_testing()

@@ -9,7 +9,5 @@ function(morantail_layer name)
 endfunction()
 
 foreach(layer base random model chain analysis parallel tempering direct config storage run cli)
-  if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/${layer}/CMakeLists.txt")
-    add_subdirectory(${layer})
-  endif()
+  add_subdirectory(${layer})
 endforeach()
