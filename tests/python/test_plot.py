@@ -1,0 +1,217 @@
+"""What the plots draw, and the command around them."""
+
+import dataclasses
+import shutil
+
+import numpy as np
+import pytest
+from matplotlib import pyplot
+
+from morantail import load, plot
+from morantail._cli import main
+from morantail._growth import fit_growth, limiting_slope
+from morantail._labels import with_error
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    pyplot.close("all")
+
+
+def legend(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def has_line(ax, x, y):
+    points = np.column_stack([x, y])
+    drawn = [line.get_xydata() for line in ax.lines]
+    return any(line.shape == points.shape and np.allclose(line, points) for line in drawn)
+
+
+def with_model(run, **changes):
+    return dataclasses.replace(run, settings={**run.settings, "model": {**run.settings["model"], **changes}})
+
+
+def test_distribution_draws_the_bins_on_the_given_axes(tempering):
+    run, ax = load(tempering), pyplot.gca()
+    assert plot.distribution([run, run], ax, shift=20) is ax
+    seen = np.isfinite(run.log10_p)
+    assert has_line(ax, run.t[seen], run.log10_p[seen]) and has_line(ax, run.t[seen] + 20, run.log10_p[seen])
+
+
+def test_the_tail_fit_lies_on_the_exact_law(tempering, exact):
+    run = load(tempering)
+    (fit,) = [line for line in plot.distribution(run).lines if line.get_color() == "black"]
+    t, log10_p = fit.get_data()
+    assert list(t) == [run.summary.fit_from, run.summary.fit_to]
+    np.testing.assert_allclose(log10_p, load(exact).log10_p[t - 1], atol=4 * run.log10_p_error[-1])
+
+
+def test_the_axis_goes_below_the_smallest_float(exact):
+    ax = plot.distribution(load(exact))
+    ax.figure.canvas.draw()
+    assert "$10^{-400}$" in [label.get_text() for label in ax.get_yticklabels()]
+
+
+def test_residuals_are_in_units_of_the_error(tempering, exact):
+    run, truth = load(tempering), load(exact)
+    errors = np.full(run.t.size, 0.01)
+    off = dataclasses.replace(run, log10_p=truth.log10_p[: run.t.size] + 3 * errors, log10_p_error=errors)
+    assert has_line(plot.residuals([off, truth]), run.t, np.full(run.t.size, 3))
+
+
+def test_the_exact_law_of_another_model_gives_no_residuals(tempering, exact):
+    with pytest.raises(ValueError, match="same model"):
+        plot.residuals([load(tempering), with_model(load(exact), population=21)])
+
+
+def test_legends_tell_models_apart(tempering):
+    run = load(tempering)
+    ax = plot.distribution(
+        [
+            run,
+            with_model(run, selection={"carriers": 2, "advantage": 3}),
+            with_model(run, sizes=[{"from": 40, "population": 10}]),
+            with_model(run, demes={"count": 4, "migration": 0.1, "layout": "ring"}),
+        ]
+    )
+    names = [label.split(":")[0] for label in legend(ax)[:4]]
+    assert names == ["neutral", "advantage 3 for 2", "N → 10 at t = 40", "4 demes (ring), migration 0.1"]
+    assert ax.get_legend().get_title().get_text() == "N = 20, α = 1"
+
+
+def test_legends_tell_methods_apart_and_warn(tempering, direct, not_converged):
+    assert [label[:6] for label in legend(plot.distribution([load(tempering), load(direct)]))[:2]] == [
+        "temper",
+        "direct",
+    ]
+    assert "not converged" in legend(plot.distribution(load(not_converged)))[0]
+
+
+def test_a_users_process_is_named_as_it_is_written(tempering):
+    run, name = load(tempering), r"_ruin $\frac$ at 5%"
+    every_second = np.where(run.t % 2, np.nan, run.log10_p)
+    own = dataclasses.replace(run, settings={"process": name}, offspring=None, log10_p=every_second)
+    ax = plot.distribution([own, run])
+    ax.figure.canvas.draw()  # would raise if the name were taken for mathematics
+    assert name in legend(ax)[0].replace(r"\$", "$") and ax.get_xlabel() == "$t$"
+    plot.report(own).canvas.draw()
+    with pytest.raises(ValueError, match="no offspring"):
+        plot.offspring(own)
+
+
+def test_the_report_gives_the_verdict_and_its_reasons(tempering, not_converged):
+    good, bad = plot.report(load(tempering)), plot.report(load(not_converged))
+    assert good.texts[0].get_text() == "Converged" and len(good.axes) == 6
+    assert bad.texts[0].get_text().startswith("Not converged")
+    assert load(not_converged).summary.problems[0][:40] in " ".join(text.get_text() for text in bad.texts)
+
+
+def test_a_run_that_is_tuning_has_a_report_but_no_distribution(make):
+    model = {"population": 100, "offspring": {"law": "beta", "alpha": 0.25}}
+    run = load(make("tuning", model=model, range={"depth": 1000}, stop={"wall_time": "1s"}, seed=1))
+    assert plot.report(run).texts[0].get_text() == "Unfinished: still tuning"
+    with pytest.raises(ValueError, match="measured nothing"):
+        plot.distribution(run)
+
+
+def test_histograms_are_shares_of_each_rung(direct):
+    run = load(direct)
+    t, share = plot.histograms(run).lines[0].get_data()
+    np.testing.assert_allclose(np.log10(share), run.log10_p[t.astype(int) - 1])
+
+
+def test_offspring_marks_the_unconditional_mean(tempering):
+    run = load(tempering)
+    ax = plot.offspring(run)
+    assert has_line(ax, *run.offspring.scatter.T) and has_line(ax, [0, 1], [10, 10])
+
+
+def test_evolution_rings_the_parent_in_the_generation_before(tmp_path):
+    path = tmp_path / "trace.csv"
+    path.write_text("t,labels,super_parent,offspring\n0,1 2 3,,\n1,1 3 3,3,2\n2,3 3 3,2,3\n")
+    ax = plot.evolution(path)
+    assert "".join(text.get_text() for text in ax.texts) == "123133333"
+    assert has_line(ax, [3], [0]) and has_line(ax, [2], [1])
+
+
+def test_the_growth_fit_recovers_a_line_and_propagates_errors(direct):
+    def run(size, mean):
+        one = with_model(load(direct), population=size)
+        return dataclasses.replace(one, summary=dataclasses.replace(one.summary, mean=mean, mean_error=0.1))
+
+    fit = fit_growth([run(10, 99), run(100, 2 + 3 * np.log(100)), run(1000, 2 + 3 * np.log(1000))])
+    assert (fit.a, fit.b, fit.b_error) == pytest.approx((2, 3, 0.1 * np.sqrt(2) / np.log(10)))
+    assert fit_growth([run(100, 5)]) is None
+    assert limiting_slope([1, 1.5]) == pytest.approx([1, 1 / (1 + 2 * np.log(2))])
+
+
+@pytest.mark.parametrize(
+    "value, error, text",
+    [(0.66671, 0.00023, "0.66671(23)"), (1.5, 0.0996, "1.50(10)"), (9801.4, 120, "9801(120)"), (2, 0, "2")],
+)
+def test_errors_are_written_in_the_last_digits(value, error, text):
+    assert with_error(value, error) == text
+
+
+@pytest.mark.parametrize(
+    "kind, inputs, name, start",
+    [
+        ("report", ["tempering", "exact"], "figure.png", b"\x89PNG"),
+        ("report", ["direct", "not_converged"], "figure.pdf", b"%PDF"),
+        ("report", ["exact"], "figure.svg", b"<?xml"),
+        ("distribution", ["tempering", "direct", "exact"], "figure.PNG", b"\x89PNG"),
+        ("histograms", ["tempering"], "figure.pdf", b"%PDF"),
+        ("equilibration", ["tempering"], "figure.svg", b"<?xml"),
+        ("offspring", ["tempering", "exact"], "figure.pdf", b"%PDF"),
+        ("evolution", ["evolution"], "figure.svg", b"<?xml"),
+        ("mean", ["scan", "exact_scan"], "figure.svg", b"<?xml"),
+        ("slope", ["scan", "exact_scan"], "figure.svg", b"<?xml"),
+        ("delta", ["exact_scan"], "figure.svg", b"<?xml"),
+    ],
+)
+def test_every_kind_is_written(request, tmp_path, kind, inputs, name, start):
+    files = [str(request.getfixturevalue(fixture)) for fixture in inputs]
+    assert main([kind, *files, "-o", str(tmp_path / name)]) == 0
+    assert (tmp_path / name).read_bytes().startswith(start)
+
+
+@pytest.mark.parametrize(
+    "kind, inputs, cause",
+    [
+        ("report", ["tempering", "direct"], "need a .pdf"),
+        ("histograms", ["exact"], "no histograms"),
+        ("equilibration", ["direct"], "no traces"),
+        ("evolution", ["direct"], "morantail trace"),
+        ("distribution", ["evolution"], "not an HDF5 file"),
+        ("slope", ["direct"], "two or more population sizes"),
+    ],
+)
+def test_a_refusal_names_the_cause_and_keeps_the_old_figure(request, capsys, tmp_path, kind, inputs, cause):
+    figure = tmp_path / "figure.png"
+    figure.write_text("old")
+    assert main([kind, *(str(request.getfixturevalue(name)) for name in inputs), "-o", str(figure)]) == 2
+    assert cause in capsys.readouterr().err and figure.read_text() == "old"
+
+
+def test_the_script_draws_a_report_from_any_folder(tool, tempering, tmp_path):
+    shutil.copy(tempering, tmp_path / "my $run's.h5")
+    (tmp_path / "yaml.py").write_text("raise SystemExit('a file of the user was imported')")
+    done = tool("plot", "my $run's.h5", "-o", "a b.svg", cwd=tmp_path, MORANTAIL_PYTHON="")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "Converged" in (tmp_path / "a b.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    "arguments, cause",
+    [(["histogram", "a.h5", "-o", "a.png"], "the kinds are"), (["a.h5", "-o", "a.h5"], "must end in .png")],
+)
+def test_the_script_refuses_wrong_arguments(tool, arguments, cause):
+    done = tool("plot", *arguments)
+    assert done.returncode == 2 and cause in done.stderr
+
+
+def test_the_script_says_when_the_chosen_python_will_not_do(tool):
+    done = tool("plot", "--help", MORANTAIL_PYTHON="false")
+    assert done.returncode == 1 and "MORANTAIL_PYTHON" in done.stderr
