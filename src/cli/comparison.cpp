@@ -122,8 +122,9 @@ std::string Comparison::text() const {
 std::vector<std::string> Comparison::differing_keys() const {
   std::vector<std::string> keys;
   for (const std::string& key : keys_) {
+    // A setting that a method lacks is no different from one that nobody chose.
     const auto value_in = [&](const Run& run) {
-      return run.settings.contains(key) ? run.settings.at(key) : "";
+      return run.settings.contains(key) ? run.settings.at(key) : "auto";
     };
     const auto differs = [&](const Run& run) { return value_in(run) != value_in(runs_.front()); };
     if (std::ranges::any_of(runs_, differs)) keys.push_back(key);
