@@ -70,7 +70,7 @@ run_until_time_is_up() {
     (trap '' USR1 && exec "${launcher[@]}" sh -c 'trap "" USR1; exec "$@"' sh "$@") &
     local pid=$! next_signal=0
     while kill -0 "$pid" 2>/dev/null; do
-        sleep 1
+        { sleep 1; } 2>/dev/null # a cancel kills this too, and bash would report it
         if [[ $time_is_up ]] && ((SECONDS >= next_signal)) && kill -USR1 "$pid" 2>/dev/null; then
             interrupted=yes
             next_signal=$((SECONDS + 5))
