@@ -1,6 +1,7 @@
 #include "chain/key_replica.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <span>
 
@@ -13,17 +14,15 @@ constexpr int effort_of_move = 3;  // apart from its generations
 
 }  // namespace
 
-// One spare row lets an insertion push the last one out.
 KeyReplica::KeyReplica(std::unique_ptr<detail::Simulator> simulator, int t_max)
-    : simulator_(std::move(simulator)), t_max_(t_max), rows_(t_max + 1), trial_(t_max + 1) {}
+    : simulator_(std::move(simulator)), t_max_(t_max), rows_(t_max), trial_(t_max) {}
 
 void KeyReplica::load(const Walker& walker, Row fresh) {
   const int known = std::min(length(walker.xi), t_max_);
   std::copy_n(walker.xi.begin(), known, rows_.begin());
-  fate_ = simulator_->run(std::span(rows_).first(t_max_), 0, known, fresh, true);
+  fate_ = simulator_->run(rows_, 0, known, fresh, true);
   require_replay(walker.xi.empty() || std::min(fate_.time, known + 1) == std::min(walker.w, known + 1));
   excursion_ = walker.excursion;
-  excursion_.lowest = std::min(excursion_.lowest, t_max_ + 1);
 }
 
 Walker KeyReplica::walker() const {
@@ -50,7 +49,7 @@ void KeyReplica::advance(const Rung& rung, std::int64_t moves, int home, Tally& 
 bool KeyReplica::regrow(const Rung& rung, Tally& tally) {
   const int kept = cuts_.cut(rung.level, fate_.time, random_);
   ++tally.cuts[kept];
-  fate_ = simulator_->run(std::span(rows_).first(t_max_), kept, kept, random_, true);
+  fate_ = simulator_->run(rows_, kept, kept, random_, true);
   cuts_.regrown(rung.level, fate_.time);
   return true;
 }
@@ -78,15 +77,20 @@ int KeyReplica::longest_acceptable(const Rung& rung) {
       first);
 }
 
-/// Replaces the row, inserts one before it or deletes it. Returns the number of rows in `trial_`.
+/// Replaces some rows from `row` on, inserts as many before it, or deletes them. Returns the number of rows
+/// in `trial_`. Single rows would change W by about 1 a move, so their number is spread over all scales. Its
+/// law depends on `row` alone, which the reverse move shares.
 int KeyReplica::propose_edit(int row) {
+  const int scale = 1 << random_.below(static_cast<int>(std::bit_width(static_cast<unsigned>(row / 2 + 1))));
+  const int count = scale + random_.below(scale);
   const int kind = random_.below(3);
-  const bool adds = kind != 0;
-  const bool drops = kind != 1;
+  const int added = std::min(kind != 0 ? count : 0, t_max_ - row);
+  const int first_kept = std::min(row + (kind != 1 ? count : 0), rows_in_use());
+  const int kept = std::min(rows_in_use() - first_kept, t_max_ - row - added);
   auto end = std::copy_n(rows_.begin(), row, trial_.begin());
-  if (adds) *end++ = random_.bits();
-  end = std::copy(rows_.begin() + row + static_cast<int>(drops), rows_.begin() + rows_in_use(), end);
-  return static_cast<int>(end - trial_.begin());
+  end = std::generate_n(end, added, [this] { return random_.bits(); });
+  std::copy_n(rows_.begin() + first_kept, kept, end);
+  return row + added + kept;
 }
 
 }  // namespace morantail

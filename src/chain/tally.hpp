@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <limits>
@@ -15,7 +16,8 @@ using detail::Fate;
 
 /// How far a configuration has strayed from home, the median of T, since it last crossed it. A configuration
 /// that has been home has forgotten its past, so the excursions that reach a time count the independent
-/// histories seen there. Nothing counts before the first visit home.
+/// histories seen there. Nothing counts before the first visit home. On the left an excursion counts only
+/// once it is back, as the survey there would take walkers that it has trapped for a success.
 struct Excursion {
   int highest = std::numeric_limits<int>::max();
   int lowest = 0;
@@ -48,9 +50,10 @@ struct Tally {
     ++counts[w];
     offspring[w] += fate.offspring;
     if (w <= home) excursion.highest = home;
-    if (w >= home) excursion.lowest = home;
+
     if (w > excursion.highest) arrive(std::exchange(excursion.highest, w) + 1, w);
-    if (w < excursion.lowest) arrive(w, std::exchange(excursion.lowest, w) - 1);
+    if (w >= home && excursion.lowest > 0 && excursion.lowest < home) arrive(excursion.lowest, home - 1);
+    excursion.lowest = w >= home ? home : std::min(excursion.lowest, w);
   }
 
   std::vector<std::int64_t> counts;  ///< by W

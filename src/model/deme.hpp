@@ -51,7 +51,7 @@ class Deme {
   /// Copies of a member of entry `parent` replace `offspring` − 1 others.
   void reproduce(int parent, int offspring, Labels& labels, Row& row) {
     if (offspring <= 1) return;
-    if (entries() == 2 && !families_[parent].loners()) {
+    if (entries() == 2 && offspring > 2 && !families_[parent].loners()) {
       invade(parent, offspring - 1, row);
     } else {
       reproduce_among_many(parent, offspring, labels, row);

@@ -12,49 +12,56 @@
 namespace morantail {
 namespace {
 
-constexpr std::int64_t enough_trips = 16;
+constexpr std::int64_t enough_trips = 32;
 constexpr double lean = 3;  // how much more weight, in ln w, the times not yet seen may get
 
-/// Luck alone gains ln 4 when the effort grows fourfold. A survey that gains little more is facing a cliff.
-constexpr std::int64_t first_review = std::int64_t{1} << 27;
+/// Luck alone gains ln 4 when the number of moves grows fourfold. A survey that gains little more is facing a
+/// cliff.
+constexpr std::int64_t first_review = std::int64_t{1} << 19;
 constexpr int review_factor = 4;
 constexpr double least_gain = 2.5;
 
 }  // namespace
 
-LeftSurvey::LeftSurvey(int home, double log_at_home, double log_depth, int shortest)
+LeftSurvey::LeftSurvey(int home, double log_depth, int shortest)
     : home_(home),
-      log_at_home_(log_at_home),
+
       log_depth_(log_depth + safety_margin(log_depth)),
       shortest_(shortest),
-      counts_(home),
+      counts_(home + 1),
       arrivals_(home),
-      log_exposure_(home, -infinity),
-      log_cdf_(home, -infinity),
+      exposure_(home + 1),
+      log_cdf_(home + 1, -infinity),
       next_review_(first_review),
       reviewed_depth_(-infinity) {}
 
 void LeftSurvey::add(const Harvest& round, const std::vector<double>& log_weights) {
-  const Histogram counts = pooled_counts(round.block);
+  Histogram counts = pooled_counts(round.block);
+  counts[home_] = std::accumulate(counts.begin() + home_, counts.end(), std::int64_t{0});
   const Histogram arrivals = round.arrivals();
-  const double at_home = std::accumulate(counts.begin() + home_, counts.end(), 1.0);
-  const double log_scale = std::log(at_home) - log_at_home_ - log_weights[home_];
-  for (int t = 1; t < home_; ++t) {
+  double below = 0;
+  for (int t = 1; t <= home_; ++t) {
+    below *= std::exp(log_weights[t] - log_weights[t - 1]);
+    exposure_[t] += below;
     counts_[t] += counts[t];
-    arrivals_[t] += arrivals[t];
-    log_exposure_[t] = log_add(log_exposure_[t], log_scale + log_weights[t]);
+    below += static_cast<double>(counts[t]);
+    if (t < home_) arrivals_[t] += arrivals[t];
   }
-  const std::vector<double> law = log_p();
-  std::partial_sum(law.begin(), law.end(), log_cdf_.begin(), log_add);
-  effort_ += total_usage(round.usage).effort;
-  if (effort_ >= next_review_) review_progress();
+  log_cdf_[home_] = 0;
+  for (int t = home_; t >= 1; --t) {
+    log_cdf_[t - 1] = exposure_[t] > 0
+                          ? log_cdf_[t] - std::log1p(static_cast<double>(counts_[t]) / exposure_[t])
+                          : -infinity;
+  }
+  moves_ += total_usage(round.usage).moves();
+  if (moves_ >= next_review_) review_progress();
 }
 
 void LeftSurvey::review_progress() {
   const double depth = end() < home_ ? -log_cdf_[end()] : 0;
   stalled_ = depth < reviewed_depth_ + least_gain;
   reviewed_depth_ = depth;
-  next_review_ = review_factor * effort_;
+  next_review_ = review_factor * moves_;
 }
 
 /// The longest time that is deep enough, or else the shortest possible one.
@@ -75,7 +82,7 @@ int LeftSurvey::end() const {
 std::vector<double> LeftSurvey::log_p() const {
   std::vector<double> law(home_, -infinity);
   for (int t = 1; t < home_; ++t) {
-    if (counts_[t] > 0) law[t] = std::log(static_cast<double>(counts_[t])) - log_exposure_[t];
+    if (counts_[t] > 0) law[t] = log_cdf_[t] + std::log(-std::expm1(log_cdf_[t - 1] - log_cdf_[t]));
   }
   return law;
 }

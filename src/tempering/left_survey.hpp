@@ -9,15 +9,15 @@ namespace morantail {
 
 /// A survey of the left tail with the edit move. Vectors are by t, below home.
 ///
-/// Each round tells, from its counts at and past home, how many counts a unit of probability at t should have
-/// drawn: its exposure. P(t) is all counts over all exposure. Where walkers are scarce the estimate falls and
-/// the weight rises, and the reverse, so the histogram flattens itself.
+/// It estimates the reverse hazard P(T = t) / P(T ≤ t), which needs equilibrium only among neighbouring
+/// times, and pools the rounds by how many counts each had there (after Berg's multicanonical recursion).
+/// Where wrong weights trap the walkers, their counts soon outvote the wrong estimate.
 class LeftSurvey {
  public:
   LeftSurvey() = default;
 
-  /// `log_at_home` is ln P(T ≥ home), `log_depth` the −ln P to go to, and no T is below `shortest`.
-  LeftSurvey(int home, double log_at_home, double log_depth, int shortest);
+  /// `log_depth` is the −ln P to go to, and no T is below `shortest`.
+  LeftSurvey(int home, double log_depth, int shortest);
 
   void add(const Harvest& round, const std::vector<double>& log_weights);
 
@@ -35,9 +35,8 @@ class LeftSurvey {
   [[nodiscard]] std::vector<double> profile(int t_max) const;
 
   static void fields(auto& self, auto& archive) {
-    archive(self.home_, self.log_at_home_, self.log_depth_, self.shortest_, self.counts_, self.arrivals_,
-            self.log_exposure_, self.log_cdf_, self.effort_, self.next_review_, self.reviewed_depth_,
-            self.stalled_);
+    archive(self.home_, self.log_depth_, self.shortest_, self.counts_, self.arrivals_, self.exposure_,
+            self.log_cdf_, self.moves_, self.next_review_, self.reviewed_depth_, self.stalled_);
   }
 
  private:
@@ -45,14 +44,14 @@ class LeftSurvey {
   void review_progress();
 
   int home_ = 1;
-  double log_at_home_ = 0;
+
   double log_depth_ = 0;
   int shortest_ = 1;
-  Histogram counts_;
+  Histogram counts_;  ///< with all times from home on in one last bin
   Histogram arrivals_;
-  std::vector<double> log_exposure_;
+  std::vector<double> exposure_;  ///< the counts below t, reweighted to t
   std::vector<double> log_cdf_;
-  std::int64_t effort_ = 0;
+  std::int64_t moves_ = 0;
   std::int64_t next_review_ = 0;
   double reviewed_depth_ = 0;
   bool stalled_ = false;

@@ -15,8 +15,11 @@ namespace {
 constexpr double clock_tolerance = 0.15;  // in ln w; a survey knows no better
 
 /// The histogram of a main rung rises by a factor e^tilt from the median to the end of the range.
-constexpr double lowest_tilt = -2;
-constexpr double highest_tilt = 3;
+constexpr double lowest_tilt = -0.5;
+constexpr double highest_tilt = 2;
+
+/// A bridge lies, on a logarithmic scale, between no bias and this far short of flat.
+constexpr double bridge_tilt = 0.5;
 
 /// Six digits, so that the ladder is pleasant to read and pasting it loses nothing.
 double tidy(double value) {
@@ -64,8 +67,7 @@ std::vector<double> biases(int rungs, double depth) {
   const int bridges = rungs < 3 ? 0 : std::max(1, rungs / 8);
   const int main = rungs - bridges;
   std::vector<double> result;
-  for (int i = 1; i <= bridges; ++i)
-    result.push_back(1 - std::pow(-lowest_tilt / scale, i / (bridges + 1.0)));
+  for (int i = 1; i <= bridges; ++i) result.push_back(1 - std::pow(bridge_tilt / scale, i / (bridges + 1.0)));
   for (int i = 0; i < main; ++i) {
     result.push_back(1 + (main == 1 ? 0 : std::lerp(lowest_tilt, highest_tilt, i / (main - 1.0))) / scale);
   }
@@ -83,9 +85,11 @@ Ladder flat_ladder(const std::vector<double>& profile, int rungs, bool right) {
   return {length(profile) - 1, std::vector<double>(rungs, right ? -1 : 1), clock_of(profile, 1)};
 }
 
-Ladder place_rungs(const std::vector<double>& profile, int rungs) {
+Ladder place_rungs(const std::vector<double>& profile, int rungs, double left_share) {
   const double rate = critical_rate(profile);
-  const int left_rungs = profile[1] < 0 ? rungs / 2 : 0;
+  const int fewest = std::max(rungs / 5, 1);
+  const int left_rungs =
+      profile[1] < 0 ? std::clamp(static_cast<int>(left_share * rungs), fewest, rungs - 1 - fewest) : 0;
   Ladder ladder{length(profile) - 1, {}, clock_of(profile, rate)};
   for (const double bias : biases(left_rungs, -profile[1]))
     ladder.temperatures.push_back(tidy(1 / (rate * bias)));

@@ -14,7 +14,8 @@ int replica_count(const TemperingOptions& options, Tails tails);
 /// A ladder whose rungs all have the profile as their weights, pulling to the right or else to the left.
 Ladder flat_ladder(const std::vector<double>& profile, int rungs, bool right);
 
-/// The ladder to measure with: an unbiased rung, and on each side most rungs close to flat.
-Ladder place_rungs(const std::vector<double>& profile, int rungs);
+/// The ladder to measure with: an unbiased rung, and on each side most rungs close to flat. If the profile
+/// has a left part, that gets about `left_share` of the rungs.
+Ladder place_rungs(const std::vector<double>& profile, int rungs, double left_share = 0.5);
 
 }  // namespace morantail

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -29,8 +31,8 @@ struct Snapshot {
   Harvest round;
   HazardCounts hazards;
   LeftSurvey left;
-  std::int64_t survey_effort = 0;
-  double depth = 0;  ///< of the right end, in powers of ten, as surveyed
+  std::array<std::int64_t, 2> survey_effort{};  ///< on the left, and on the right
+  double depth = 0;                             ///< of the right end, in powers of ten, as surveyed
 
   Ends ends;
   std::vector<std::string> problems;  ///< faults of the ladder that no amount of sampling would mend

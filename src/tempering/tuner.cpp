@@ -37,6 +37,10 @@ constexpr double redraw_patience = 1e6;
 
 bool redraws(const Snapshot& run) { return !run.plan.redraw_counts.empty(); }
 
+double total_survey_effort(const Snapshot& run) {
+  return static_cast<double>(run.survey_effort[0] + run.survey_effort[1]);
+}
+
 void begin_stage(Snapshot& run, Stage stage) {
   run.stage = stage;
   run.stage_start = run.sweep;
@@ -95,7 +99,7 @@ void Tuner::end_round(Snapshot& run) const {
   if (run.stage == Stage::warm_up) {
     warm_up(run);
   } else {
-    run.survey_effort += total_usage(run.round.usage).effort;
+    run.survey_effort[run.stage == Stage::right_survey ? 1 : 0] += total_usage(run.round.usage).effort;
     run.stage == Stage::right_survey ? survey_right(run) : survey_left(run);
   }
   run.round = {};
@@ -125,8 +129,7 @@ void Tuner::survey_right(Snapshot& run) const {
 
   // With t_max given there is no depth to match, so the left tail goes at least as deep as by default.
   const double depth = range_.depth.value_or(std::max(run.depth, default_depth));
-  run.left =
-      LeftSurvey(run.plan.home, -right.depth()[run.plan.home], depth * std::numbers::ln10, support_.shortest);
+  run.left = LeftSurvey(run.plan.home, depth * std::numbers::ln10, support_.shortest);
   if (run.left.complete()) return fix_ladder(run);
   begin_stage(run, Stage::left_survey);
   run.plan.ladder = flat_ladder(run.left.profile(right.horizon()), rungs(), false);
@@ -145,8 +148,10 @@ void Tuner::fix_ladder(Snapshot& run) const {
   const bool both = range_.tails == Tails::both;
   run.ends = {both ? std::min(run.left.end(), right.end()) : 0, right.end()};
   if (options_.temperatures.empty()) {
+    // Both surveys ran for a few dozen round trips, so their efforts tell which tail is the harder one.
+    const double left_share = static_cast<double>(run.survey_effort[0]) / total_survey_effort(run);
     run.plan.ladder =
-        place_rungs(joined_profile(right.profile(), run.left.profile(right.horizon())), rungs());
+        place_rungs(joined_profile(right.profile(), run.left.profile(right.horizon())), rungs(), left_share);
   } else {
     adopt_given_ladder(run, right);
   }
@@ -226,7 +231,7 @@ void Tuner::warm_up(Snapshot& run) const {
     return;
   if (run.problems.empty() && run.share_of_trips(warm_up_trips) < 1) {
     const double effort = static_cast<double>(total_usage(run.measurements.usage).effort) / run.plan.ladders;
-    if (effort < (redraws(run) ? redraw_patience : patience) * static_cast<double>(run.survey_effort)) return;
+    if (effort < (redraws(run) ? redraw_patience : patience) * total_survey_effort(run)) return;
     run.problems.emplace_back(
         "The replicas are stuck: in a very long warm-up, hardly any crossed the range.");
   }
