@@ -1,0 +1,162 @@
+"""Starts the program as a user does, and reads its files with nothing but h5py."""
+
+import json
+import os
+import signal
+import subprocess
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+PROGRAM = os.environ["MORANTAIL"]
+SOURCE = Path(__file__).resolve().parents[2]
+PATIENCE = 120  # seconds; only a hang takes so long
+
+BAD_INPUT, UNFINISHED, NOT_CONVERGED = 2, 3, 4
+
+# Goals that no run reaches, so that a test can catch it in mid-flight however fast it is.
+ENDLESS = {"tempering": {"sweeps": 10**12}, "direct": {"samples": 10**15}}
+OFTEN = {"checkpoint_every": "1ms"}
+
+
+def beta(population, alpha=1, **more):
+    return {"population": population, "offspring": {"law": "beta", "alpha": alpha}, **more}
+
+
+def fixed(population, count, **more):
+    return {"population": population, "offspring": {"law": "fixed", "count": count}, **more}
+
+
+SMALL = {"model": beta(20), "range": {"depth": 10}, "tempering": {"ladders": 1}, "seed": 1}
+DIRECT = {"model": beta(20), "method": "direct", "stop": {"samples": 100_000}, "seed": 1}
+
+
+def endless(config):
+    return {**config, "stop": ENDLESS[config.get("method", "tempering")]}
+
+
+class Result:
+    """A whole file as it was at one moment. Indexing gives a dataset; attributes of /summary are members."""
+
+    def __init__(self, path):
+        self.data = {}
+        with h5py.File(path) as file:
+            self.attrs = dict(file.attrs)
+            self.__dict__.update(file["summary"].attrs)
+            self.sweeps = int(file["diagnostics"].attrs["sweeps"]) if "diagnostics" in file else 0
+            file.visititems(self._keep)
+        self.status = self.attrs["status"]
+        self.config = self.attrs["config"]
+        self.t_max = len(self["distribution/t"])
+
+    def _keep(self, name, item):
+        if isinstance(item, h5py.Dataset):
+            self.data[name] = item[()]
+
+    def __getitem__(self, name):
+        return self.data[name]
+
+    @property
+    def measurements(self):
+        return int(self.data.get("histograms/counts", np.array(0)).sum())
+
+
+def differences(first, second):
+    """The names of the results that are not the same bit for bit."""
+    names = [name for name in {**first.data, **second.data}
+             if name.startswith(("distribution/", "histograms/", "offspring/"))]
+    assert first.measurements > 0
+    return [name for name in names
+            if first[name].shape != second[name].shape or first[name].tobytes() != second[name].tobytes()]
+
+
+class Process:
+    """A command in the background, under the launcher if `ranks` is given. It does not outlive its `with`."""
+
+    def __init__(self, *command, ranks=None, env=None, **options):
+        self.ranks = ranks
+        self.pids = Path(os.environ["TMPDIR"]) / "ranks.pid"
+        if ranks:
+            self.pids.write_text("")
+            tell_pid = ["sh", "-c", 'echo $$ >> "$0" && exec "$@"', self.pids]
+            command = [os.environ["MORANTAIL_MPIEXEC"], "-n", ranks, *tell_pid, *command]
+        # By default Open MPI idles for two seconds after a rank has failed.
+        env = {**os.environ, "OMPI_MCA_odls_base_sigkill_timeout": "0", **(env or {})}
+        self.child = subprocess.Popen([str(word) for word in command], stdin=subprocess.DEVNULL, env=env,
+                                      stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8",
+                                      **options)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        if self.child.poll() is None:
+            self.kill()
+
+    def rank_pids(self):
+        return [int(pid) for pid in self.pids.read_text().split()] if self.ranks else [self.child.pid]
+
+    def kill(self):
+        """Sends KILL to every rank. The launcher is left to clear its shared memory away."""
+        for pid in self.rank_pids():
+            with suppress(ProcessLookupError):
+                os.kill(pid, signal.SIGKILL)
+        return self.finish(exit=None)
+
+    def wait_until(self, condition):
+        deadline = time.monotonic() + PATIENCE
+        while not condition():
+            assert self.child.poll() is None, self.child.communicate()
+            assert time.monotonic() < deadline
+            time.sleep(0.003)
+
+    def wait_for_sampling(self, path="run.h5"):
+        self.wait_until(lambda: Path(path).exists() and status_of(path) == "sampling")
+
+    def finish(self, exit=0):
+        """Waits for the end and checks the exit status, unless that is None."""
+        out, err = self.child.communicate(timeout=PATIENCE)
+        assert exit in (None, self.child.returncode), f"exit status {self.child.returncode}\n{out}{err}"
+        return subprocess.CompletedProcess(self.child.args, self.child.returncode, out, err)
+
+
+def status_of(path):
+    """A file that is being sampled into counts as such once it holds a measurement."""
+    with h5py.File(path) as file:
+        return file.attrs["status"] if len(file["distribution/t"]) else "tuning"
+
+
+def morantail(*words, exit=0, **options):
+    with Process(PROGRAM, *words, **options) as process:
+        return process.finish(exit)
+
+
+def start(config, *flags, output="run.h5", **options):
+    """Starts `morantail run` on a configuration, given as a dictionary or as text."""
+    Path("config.yaml").write_text(config if isinstance(config, str) else json.dumps(config, indent=1))
+    return Process(PROGRAM, "run", "config.yaml", "-o", output, *flags, **options)
+
+
+def attempt(config, *flags, exit=0, **options):
+    """Runs to the end, and returns what was printed."""
+    with start(config, *flags, **options) as process:
+        return process.finish(exit)
+
+
+def run(config, *flags, output="run.h5", **options):
+    """Runs to the end, and returns the file."""
+    attempt(config, *flags, output=output, **options)
+    return Result(output)
+
+
+def messages(printed):
+    """The program's own lines on standard error, without progress and the launcher's comments."""
+    return [line for line in printed.stderr.splitlines() if line.startswith("morantail: ")]
+
+
+def only_message(printed):
+    assert len(messages(printed)) == 1, printed.stderr
+    return messages(printed)[0]

@@ -1,0 +1,102 @@
+"""The true laws, and what it takes to agree with them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import digamma, zeta
+
+from harness import run
+
+BIN_SIGMAS = 5
+SUMMARY_SIGMAS = 4
+ROUNDING = 1e-9  # the accuracy of the truths, which matters where an error is 0
+
+
+@dataclass
+class Law:
+    curves: dict  # by the name of the dataset, from t = 1 on
+    mean: float
+    delta: float
+
+
+def exact(model, t_max):
+    config = {"model": model, "method": "exact", "range": {"t_max": t_max}}
+    result = run(config, "--overwrite", output="exact.h5")
+    names = ["distribution/log10_p", "distribution/log10_survival", "distribution/log10_cdf",
+             "offspring/mean"]
+    return Law({name: result[name] for name in names}, result.mean, result.delta)
+
+
+def law_of(p, mean, delta):
+    """`p` is P(T = t) from t = 1 on, and must go on far enough for the rest to be negligible."""
+    curves = {"p": p, "survival": np.cumsum(p[::-1])[::-1], "cdf": np.cumsum(p)}
+    with np.errstate(divide="ignore"):
+        return Law({f"distribution/log10_{name}": np.log10(c) for name, c in curves.items()}, mean, delta)
+
+
+def uniform_offspring(n, length=600):
+    """The law at α = 1 for any n, in closed form.
+
+    The number of the k lineages that fall into a family is uniform on 0…k. Hence T has the generating
+    function z/(3 − 2z) ∏ (k − z)/(k + 1 − 2z) over k = 3…n, and the mean 2 + 1 + 1/2 + … + 1/(n − 1).
+    """
+    def power_sums(first, last):
+        higher = np.arange(2, length)
+        return np.r_[digamma(last + 1) - digamma(first), zeta(higher, first) - zeta(higher, last + 1)]
+
+    log_derivative = 2.0 ** np.arange(1, length) * power_sums(4, n + 1) - power_sums(3, n)
+    product = np.r_[3 / (n + 1), np.zeros(length - 1)]
+    for m in range(1, length):
+        product[m] = log_derivative[:m] @ product[m - 1::-1] / m
+    p = np.convolve(product, (2 / 3) ** np.arange(length) / 3)[:length]
+    return law_of(p, 2 + digamma(n) + np.euler_gamma, 2 / 3)
+
+
+def well_sampled(result):
+    counts = result["histograms/counts"].sum(axis=0)[:-1]
+    return (counts >= 1000) & (result["distribution/log10_p_error"] < 0.1)
+
+
+def outliers(values, truths, errors, where):
+    """(t, deviation in standard errors) of the bins that are too far off. NaN is too far off."""
+    t = np.flatnonzero(where)
+    deviation = values[t] - truths[t]
+    far = ~(np.abs(deviation) <= BIN_SIGMAS * errors[t] + ROUNDING * np.maximum(1, np.abs(truths[t])))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return list(zip(t[far] + 1, (deviation / errors[t])[far].round(1)))
+
+
+def assert_agrees(result, law):
+    """Every curve agrees where it is well sampled, and so do the mean and δ, if that was fitted."""
+    assert result.status == "finished" and result.converged == 1, result.problems
+    sampled = well_sampled(result)
+    assert sampled.any()
+    for name, truths in law.curves.items():
+        assert outliers(result[name], truths, result[name + "_error"], sampled) == [], name
+    possible = law.curves["distribution/log10_p"][:result.t_max] > -np.inf
+    assert not np.isfinite(result["distribution/log10_p"][~possible]).any()
+    assert not np.isneginf(result["distribution/log10_p"][possible]).any()
+    assert abs(result.mean - law.mean) <= SUMMARY_SIGMAS * result.mean_error + ROUNDING
+    if not np.isnan(result.delta):
+        assert abs(result.delta - law.delta) <= SUMMARY_SIGMAS * result.delta_error + ROUNDING
+
+
+def assert_reaches(result, law, depth):
+    """The range is not short of the depth, 98% of its bins past the mode are well sampled, and δ is known."""
+    assert law.curves["distribution/log10_survival"][result.t_max - 1] <= -depth
+    assert result["distribution/log10_survival"][-1] <= -depth
+    log10_p = law.curves["distribution/log10_p"][:result.t_max]
+    past_mode = (np.arange(result.t_max) > log10_p.argmax()) & (log10_p > -np.inf)
+    assert well_sampled(result)[past_mode].mean() >= 0.98
+    assert np.isfinite(result.delta), result.notes
+
+
+def assert_same_law(first, second):
+    """Two runs agree in the bins that both have sampled well."""
+    length = min(first.t_max, second.t_max)
+    both = well_sampled(first)[:length] & well_sampled(second)[:length]
+    assert both.sum() >= 10
+    for name in ("distribution/log10_p", "distribution/log10_survival", "offspring/mean"):
+        errors = np.hypot(first[name + "_error"][:length], second[name + "_error"][:length])
+        assert outliers(first[name], second[name], errors, both) == [], name
+    assert abs(first.mean - second.mean) <= SUMMARY_SIGMAS * np.hypot(first.mean_error, second.mean_error)

@@ -1,0 +1,172 @@
+// library_driver PROCESS OUTPUT SETTINGS [FLAG...] calls the library, for end_to_end/test_library.py.
+//
+// Every rank writes what the call gave it to rank_R.txt, a line a value. The flags:
+//   overwrite  sets Options::overwrite
+//   unnamed    leaves Options::name empty
+//   twice      makes the call two times
+//   split      starts MPI here, and runs even and odd ranks apart, into 0_OUTPUT and 1_OUTPUT
+
+#include <algorithm>
+#include <chrono>
+#include <fstream>
+#include <iomanip>
+#include <iostream>
+#include <morantail/mpi.hpp>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <thread>
+#include <vector>
+
+namespace {
+
+using morantail::Row;
+
+int world_rank() {
+  int started = 0;
+  int rank = 0;
+  MPI_Initialized(&started);
+  if (started != 0) MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  return rank;
+}
+
+/// A fair walk from 3 until it reaches 0 or 6.
+struct Ruin {
+  using State = int;
+  [[nodiscard]] State start() const { return 3; }
+  bool step(State& held, Row& row) const {
+    held += 2 * row.below(2) - 1;
+    return held == 0 || held == 6;
+  }
+};
+
+/// Rolls a 30-sided die until a face repeats, which takes 2 to 31 rolls. The state owns memory.
+struct Birthday {
+  using State = std::vector<int>;
+  [[nodiscard]] State start() const { return {}; }
+  bool step(State& seen, Row& row) const {
+    seen.push_back(row.below(30));
+    return std::count(seen.begin(), seen.end(), seen.back()) > 1;
+  }
+};
+
+struct Endless : Ruin {
+  bool step(State& /*held*/, Row& /*row*/) const { return false; }
+};
+
+struct Slow : Ruin {
+  bool step(State& held, Row& row) const {
+    static const std::ofstream announcement("stepping");
+    std::this_thread::sleep_for(std::chrono::milliseconds(2));
+    return Ruin::step(held, row);
+  }
+};
+
+/// Draws from a generator of its own.
+struct Impure : Ruin {
+  bool step(State& held, Row& /*row*/) const {
+    static Row own(1);
+    return Ruin::step(held, own);
+  }
+};
+
+/// Fails on one rank, once the run is under way.
+struct Throwing : Ruin {
+  int rank = 0;
+  bool step(State& held, Row& row) const {
+    static int steps = 0;
+    if (++steps == 1'000'000 && world_rank() == rank) throw std::domain_error("the coin fell off the table");
+    return Ruin::step(held, row);
+  }
+};
+
+struct Call {
+  std::string process;
+  morantail::Options options;
+  std::optional<MPI_Comm> communicator{};
+
+  [[nodiscard]] morantail::Distribution operator()() const {
+    if (process == "ruin") return run(Ruin{});
+    if (process == "birthday") return run(Birthday{});
+    if (process == "endless") return run(Endless{});
+    if (process == "slow") return run(Slow{});
+    if (process == "impure") return run(Impure{});
+    if (process == "throws_on_0") return run(Throwing{{}, 0});
+    if (process == "throws_on_1") return run(Throwing{{}, 1});
+    throw std::logic_error("no process is called " + process);
+  }
+
+  template <morantail::Process P>
+  [[nodiscard]] morantail::Distribution run(const P& chosen) const {
+    return communicator ? morantail::run(chosen, options, *communicator) : morantail::run(chosen, options);
+  }
+};
+
+void write(std::ostream& out, const morantail::Distribution& found) {
+  const auto lines = [&](const char* key, const auto& values) {
+    for (const auto& value : values) out << key << ' ' << value << '\n';
+  };
+  out << std::setprecision(17) << "finished " << found.finished << "\nconverged " << found.converged
+      << "\nmean " << found.mean << "\nmean_error " << found.mean_error << "\ndelta " << found.delta
+      << "\ndelta_error " << found.delta_error << '\n';
+  lines("problems", found.problems);
+  lines("notes", found.notes);
+  lines("log10_p", found.log10_p);
+  lines("log10_p_error", found.log10_p_error);
+  lines("log10_survival", found.log10_survival);
+  lines("log10_survival_error", found.log10_survival_error);
+  lines("log10_cdf", found.log10_cdf);
+  lines("log10_cdf_error", found.log10_cdf_error);
+}
+
+/// The rank is known only after the call, which may be what starts MPI.
+void call_and_record(const Call& call) {
+  const auto record = [] { return std::ofstream("rank_" + std::to_string(world_rank()) + ".txt"); };
+  try {
+    const morantail::Distribution found = call();
+    std::ofstream out = record();
+    write(out, found);
+  } catch (const morantail::InputError& error) {
+    record() << "input_error " << error.what() << '\n';
+  } catch (const std::runtime_error& error) {
+    record() << "runtime_error " << error.what() << '\n';
+  }
+}
+
+/// Meanwhile the program waits for any message on the same communicator, and must get only its own.
+bool call_on_half(Call call) {
+  MPI_Init(nullptr, nullptr);
+  const int parity = world_rank() % 2;
+  MPI_Comm half = MPI_COMM_NULL;
+  MPI_Comm_split(MPI_COMM_WORLD, parity, 0, &half);
+  int received = 0;
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Irecv(&received, 1, MPI_INT, MPI_ANY_SOURCE, MPI_ANY_TAG, half, &request);
+
+  call.options.output = std::to_string(parity) + "_" + call.options.output;
+  call.communicator = half;
+  call_and_record(call);
+
+  const int sent = 42;
+  MPI_Send(&sent, 1, MPI_INT, world_rank() / 2, 0, half);
+  MPI_Wait(&request, MPI_STATUS_IGNORE);
+  MPI_Comm_free(&half);
+  MPI_Finalize();
+  return received == sent;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  const std::vector<std::string> words(argv + 1, argv + argc);
+  const auto has = [&](const char* flag) { return std::count(words.begin(), words.end(), flag) > 0; };
+  const Call call{words.at(0),
+                  {.name = has("unnamed") ? "" : words.at(0),
+                   .output = words.at(1),
+                   .settings = words.at(2),
+                   .overwrite = has("overwrite"),
+                   .log = [](const std::string& message) { std::cerr << message << '\n'; }}};
+  if (has("split")) return call_on_half(call) ? 0 : 1;
+  if (has("twice")) call_and_record(call);
+  call_and_record(call);
+}
