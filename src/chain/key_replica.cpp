@@ -10,7 +10,7 @@
 namespace morantail {
 namespace {
 
-constexpr int effort_of_move = 3;  // apart from its generations
+constexpr int effort_of_move = 2;  // apart from its generations
 
 }  // namespace
 
@@ -31,14 +31,14 @@ Walker KeyReplica::walker() const {
 
 void KeyReplica::begin_sweep(const Rung& rung, Row random) {
   random_ = random;
-  if (rung.move == Move::regrow) cuts_ = CutSequence(rung.level, fate_.time, random_);
+  if (rung.move == Move::regrow) cuts_.begin_sweep(rung.log_weight, fate_.time, random_);
 }
 
 void KeyReplica::advance(const Rung& rung, std::int64_t moves, int home, Tally& tally) {
   const std::int64_t generations_before = simulator_->generations;
   const std::int64_t effort_before = simulator_->effort;
   for (std::int64_t move = 0; move < moves; ++move) {
-    tally.usage.accepted[0] += static_cast<int>(rung.move == Move::regrow ? regrow(rung, tally) : edit(rung));
+    tally.usage.accepted[0] += static_cast<int>(rung.move == Move::regrow ? regrow(tally) : edit(rung));
     tally.record(fate_, home, excursion_);
   }
   tally.usage.proposed[0] += moves;
@@ -46,11 +46,11 @@ void KeyReplica::advance(const Rung& rung, std::int64_t moves, int home, Tally& 
   tally.usage.effort += simulator_->effort - effort_before + effort_of_move * moves;
 }
 
-bool KeyReplica::regrow(const Rung& rung, Tally& tally) {
-  const int kept = cuts_.cut(rung.level, fate_.time, random_);
+inline bool KeyReplica::regrow(Tally& tally) {
+  const int kept = cuts_.cut(fate_.time, random_);
   ++tally.cuts[kept];
   fate_ = simulator_->run(rows_, kept, kept, random_, true);
-  cuts_.regrown(rung.level, fate_.time);
+  cuts_.regrown(fate_.time);
   return true;
 }
 

@@ -24,7 +24,7 @@ class KeyReplica final : public Replica {
 
  private:
   [[nodiscard]] int rows_in_use() const { return std::min(fate_.time, t_max_); }
-  bool regrow(const Rung& rung, Tally& tally);
+  bool regrow(Tally& tally);
   bool edit(const Rung& rung);
   int longest_acceptable(const Rung& rung);
   int propose_edit(int row);

@@ -1,7 +1,6 @@
 #include "chain/rung.hpp"
 
 #include <cmath>
-#include <numbers>
 #include <utility>
 
 #include "base/numeric.hpp"
@@ -10,10 +9,7 @@ namespace morantail {
 
 Rung::Rung(Move kind, std::vector<double> log_weights, std::array<int, 3> counts)
     : move(kind), log_weight(std::move(log_weights)), redraw_counts(counts) {
-  if (move == Move::regrow) {
-    level = log_weight;
-    for (double& value : level) value = (value - log_weight[1]) * std::numbers::log2e;
-  } else if (move == Move::edit) {
+  if (move == Move::edit) {
     edit_score = log_weight;
     for (int w = 1; w < length(edit_score); ++w) edit_score[w] -= std::log(w);
   }

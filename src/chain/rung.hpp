@@ -12,8 +12,8 @@ struct Rung {
   Rung(Move kind, std::vector<double> log_weights, std::array<int, 3> counts = {1, 1, 1});
 
   Move move;
-  std::vector<double> log_weight;    ///< non-decreasing for regrow, non-increasing for edit
-  std::vector<double> level;         ///< regrow only: log2 of w(W) / w(1)
+  std::vector<double> log_weight;  ///< non-decreasing for regrow, non-increasing for edit
+
   std::vector<double> edit_score;    ///< edit only: ln of w(W) / W
   std::array<int, 3> redraw_counts;  ///< redraw only: entries a move, by class
 };

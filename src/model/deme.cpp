@@ -20,7 +20,14 @@ int Deme::pick_by_fitness(Row& row, double advantage) const {
   return entry;
 }
 
-void Deme::reproduce_among_many(int parent, int offspring, Labels& labels, Row& row) {
+void Deme::reproduce(int parent, int offspring, Labels& labels, Row& row) {
+  if (offspring <= 1) return;
+  if (const int first = first_of_two()) {
+    families_[0].size = reproduce_two(size_, first, parent == 0, offspring, row);
+    families_[1].size = size_ - families_[0].size;
+    if (families_[0].size == 0 || families_[1].size == 0) drop_empty_families();
+    return;
+  }
   --families_[parent].size;
   remove_members(offspring - 1, size_ - 1, row);
   if (families_[parent].loners()) {
@@ -108,7 +115,7 @@ void Deme::drop_empty_families() {
     families_[kept] = family;
     kept += static_cast<std::size_t>(family.size > 0);
   }
-  families_.erase(families_.begin() + static_cast<std::ptrdiff_t>(kept), families_.end());
+  while (families_.size() > kept) families_.pop_back();
 }
 
 }  // namespace morantail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <boost/container/small_vector.hpp>
 
 #include "model/schedule.hpp"
@@ -28,6 +29,14 @@ class Labels {
   int last_ = 0;
 };
 
+/// Reproduction where only two families are left, as in most generations of a long history. From the size of
+/// the first family, gives its next size.
+inline int reproduce_two(int size, int first, bool parent_in_first, int offspring, Row& row) {
+  const int parents = static_cast<int>(parent_in_first);
+  const int victims = std::max(offspring - 1, 0);
+  return first - hypergeometric(row, size - 1, first - parents, victims) + parents * victims;
+}
+
 /// A deme as the sizes of its families, and the steps of a generation on it. No family is empty.
 class Deme {
  public:
@@ -36,11 +45,16 @@ class Deme {
   [[nodiscard]] int entries() const { return static_cast<int>(families_.size()); }
 
   /// The rough cost of reproducing here, in the units of Simulator::effort.
-  [[nodiscard]] int effort() const { return entries() == 2 ? 4 : 3 * entries(); }
+  [[nodiscard]] int effort() const { return entries() * (size_ <= 1000 ? 3 : 6); }
 
   /// The label that all members bear, or 0.
   [[nodiscard]] int sole_label() const {
     return entries() == 1 && !families_[0].loners() ? families_[0].label : 0;
+  }
+
+  /// The size of the first family if there are exactly two, or else 0.
+  [[nodiscard]] int first_of_two() const {
+    return entries() == 2 && !families_[0].loners() && !families_[1].loners() ? families_[0].size : 0;
   }
 
   /// The entry of a uniformly picked member.
@@ -49,14 +63,7 @@ class Deme {
   int pick_by_fitness(Row& row, double advantage) const;
 
   /// Copies of a member of entry `parent` replace `offspring` − 1 others.
-  void reproduce(int parent, int offspring, Labels& labels, Row& row) {
-    if (offspring <= 1) return;
-    if (entries() == 2 && offspring > 2 && !families_[parent].loners()) {
-      invade(parent, offspring - 1, row);
-    } else {
-      reproduce_among_many(parent, offspring, labels, row);
-    }
-  }
+  void reproduce(int parent, int offspring, Labels& labels, Row& row);
 
   void resize(int size, Labels& labels, Row& row);
 
@@ -71,19 +78,6 @@ class Deme {
     return entry;
   }
 
-  /// Most generations of a long history have two entries, and need one number: how many rivals are replaced.
-  void invade(int parent, int victims, Row& row) {
-    Family& rivals = families_[1 - parent];
-    const int replaced = hypergeometric_many(row, size_ - 1, rivals.size, victims);
-    families_[parent].size += replaced;
-    rivals.size -= replaced;
-    if (rivals.size == 0) {
-      families_[0] = families_[parent];
-      families_.pop_back();
-    }
-  }
-
-  void reproduce_among_many(int parent, int offspring, Labels& labels, Row& row);
   void remove_members(int count, int among, Row& row);
   void add_copies(int count, Labels& labels, Row& row);
   void add_copies_of_loners(int entry, int count, Labels& labels, Row& row);

@@ -4,6 +4,15 @@
 
 namespace morantail {
 
+bool FamilyKernel::step_with_many(State& state, int offspring, Row& row) {
+  Deme& deme = *state.deme;
+  deme.reproduce(deme.pick(row), offspring, state.labels, row);
+  const bool fixed = deme.sole_label() != 0;
+  state.first_of_two = deme.first_of_two();
+  if (state.first_of_two > 0) state.deme.reset();
+  return fixed;
+}
+
 VariantKernel::State VariantKernel::start() const {
   const int size = schedule_.epochs.front().deme_size;
   State state;

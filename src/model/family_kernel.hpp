@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "model/deme.hpp"
@@ -13,7 +14,8 @@ namespace morantail {
 class FamilyKernel {
  public:
   struct State {
-    Deme deme;
+    std::optional<Deme> deme;  ///< until two families are left; from then on one number is quicker to keep
+    int first_of_two = 0;
     Labels labels{};
     std::uint64_t offspring = 0;
   };
@@ -26,15 +28,19 @@ class FamilyKernel {
   bool step(State& state, Row& row) const {
     const int offspring = offspring_(row);
     state.offspring += offspring;
-    state.deme.reproduce(state.deme.pick(row), offspring, state.labels, row);
-    return state.deme.sole_label() != 0;
+    if (state.deme) return step_with_many(state, offspring, row);
+    const bool parent_in_first = row.below(population_) < state.first_of_two;
+    state.first_of_two = reproduce_two(population_, state.first_of_two, parent_in_first, offspring, row);
+    return state.first_of_two == 0 || state.first_of_two == population_;
   }
 
   static std::uint64_t morantail_offspring(const State& state) { return state.offspring; }
 
-  static int morantail_effort(const State& state) { return state.deme.effort(); }
+  static int morantail_effort(const State& state) { return state.deme ? state.deme->effort() : 3; }
 
  private:
+  static bool step_with_many(State& state, int offspring, Row& row);
+
   int population_;
   OffspringSampler offspring_;
 };

@@ -36,7 +36,7 @@ class LineageKernel {
   static std::uint64_t morantail_offspring(const State& state) { return state.offspring; }
 
   static int morantail_effort(const State& state) {
-    return state.lineages <= 2 ? 1 : state.lineages < 1000 ? 5 : 30;
+    return state.lineages <= 2 ? 1 : state.lineages < 1000 ? 4 : 14;
   }
 
  private:

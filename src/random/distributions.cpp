@@ -1,5 +1,6 @@
 #include "random/distributions.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdint>
@@ -9,7 +10,10 @@ namespace morantail {
 namespace {
 
 constexpr int tabulated = 1000;  // every C(1000, k) fits in a double
-constexpr int few_draws = 48;    // below this, drawing one by one beats the logarithms of rejection
+
+/// Drawing one by one is the quickest way up to this many.
+constexpr int draws_before_search = 16;
+constexpr int draws_before_rejection = 96;
 
 /// n! / (tabulated / e)^n and its inverse. The scale keeps them in range and cancels in a binomial
 /// coefficient.
@@ -93,20 +97,27 @@ int hypergeometric_by_rejection(Row& row, double total, double marked, double dr
 }  // namespace
 
 int hypergeometric_many(Row& row, int total, int marked, int draws) {
-  if (total <= tabulated) return hypergeometric_by_search(row, total, marked, draws);
+  // Marked and unmarked balls can trade places, as can drawn and undrawn ones, and marking and drawing.
   const int rarer = std::min(marked, total - marked);
   const int fewer = std::min(draws, total - draws);
-  const auto [few, many] = std::minmax(rarer, fewer);
-  int hits = few < few_draws ? hypergeometric_one_by_one(row, total, many, few)
-                             : hypergeometric_by_rejection(row, total, rarer, fewer);
-  if (rarer != marked) hits = fewer - hits;
-  return fewer != draws ? marked - hits : hits;
+  const int few = std::min(rarer, fewer);
+  int hits = 0;
+  if (few < (total <= tabulated ? draws_before_search : draws_before_rejection)) {
+    hits = hypergeometric_one_by_one(row, total, std::max(rarer, fewer), few);
+  } else if (total <= tabulated) {
+    hits = hypergeometric_by_search(row, total, rarer, fewer);
+  } else {
+    hits = hypergeometric_by_rejection(row, total, rarer, fewer);
+  }
+  // Arithmetic, because a branch here could not be predicted.
+  hits += static_cast<int>(rarer != marked) * (fewer - 2 * hits);
+  return hits + static_cast<int>(fewer != draws) * (marked - 2 * hits);
 }
 
 int binomial(Row& row, int total, int marked, int draws) {
   const int rarer = std::min(marked, total - marked);
   int hits = 0;
-  if (draws < few_draws) {
+  if (draws < draws_before_rejection) {
     for (int i = 0; i < draws; ++i) hits += static_cast<int>(row.below(total) < rarer);
   } else if (rarer > 0) {
     const double p = static_cast<double>(rarer) / total;

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <algorithm>
-
 #include "morantail/process.hpp"
 
 /// Exact samplers for arguments up to 1e9, whose cost is bounded whatever the arguments. They are ours
@@ -19,8 +17,9 @@ int hypergeometric_many(Row& row, int total, int marked, int draws);
 
 /// How many of `draws` balls, drawn without replacement, are among the `marked` of `total`.
 inline int hypergeometric(Row& row, int total, int marked, int draws) {
-  const auto [few, many] = std::minmax(marked, draws);
-  if (few <= 2) return hypergeometric_one_by_one(row, total, many, few);
+  // With a draw or two, the same row picks the same balls whatever is marked, so an edited history changes
+  // little.
+  if (draws <= 2) return hypergeometric_one_by_one(row, total, marked, draws);
   return hypergeometric_many(row, total, marked, draws);
 }
 
