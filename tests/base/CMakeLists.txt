@@ -1,0 +1,1 @@
+morantail_layer_test(base archive_test.cpp)
