@@ -1,0 +1,1 @@
+"""The measurements behind tools/validate and tools/bench. Not part of the installed package."""

@@ -1,0 +1,54 @@
+"""Builds a copy of the program with a known bias, to show that the validation can fail."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import NamedTuple
+
+from reproduce.program import CHECKOUT, Failure
+
+from .runner import execute
+
+SOURCES = ("CMakeLists.txt", "include", "src", "tools/cmake")
+
+
+class Bias(NamedTuple):
+    about: str
+    file: str
+    right: str
+    wrong: str
+
+
+BIASES = {
+    "move": Bias(
+        "on a biased rung, regrow rejects a cut at or below 0 instead of clamping it",
+        "src/chain/key_replica.cpp",
+        "++tally.cuts[kept];",
+        "++tally.cuts[kept]; if (kept == 0 && rung.log_weight.back() > rung.log_weight[1]) "
+        "{ cuts_.regrown(fate_.time); return false; }"),
+    "swap": Bias("every swap is accepted", "src/tempering/engine.cpp", "std::exp(log_ratio)",
+                 "1 + std::exp(log_ratio)"),
+}
+
+
+def biased_sources(bias: Bias) -> dict[Path, bytes]:
+    """The checkout's sources by relative path, with the one change."""
+    paths = [path for name in SOURCES for path in (CHECKOUT / name, *(CHECKOUT / name).rglob("*"))]
+    sources = {path.relative_to(CHECKOUT): path.read_bytes() for path in paths if path.is_file()}
+    text = sources.get(Path(bias.file), b"").decode()
+    if text.count(bias.right) != 1:
+        raise Failure(f"{bias.file} does not hold `{bias.right}` exactly once: update BIASES in {__file__}")
+    return {**sources, Path(bias.file): text.replace(bias.right, bias.wrong).encode()}
+
+
+def build_biased(bias: Bias, folder: Path, jobs: int) -> str:
+    """Returns the program. Files that are already right are not touched, so a second bias builds quickly."""
+    for name, content in biased_sources(bias).items():
+        copy = folder / name
+        if not copy.exists() or copy.read_bytes() != content:
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            copy.write_bytes(content)
+    build = folder / "build"
+    execute(["cmake", "-S", folder, "-B", build, "-DCMAKE_BUILD_TYPE=Release"])
+    execute(["cmake", "--build", build, "--target", "morantail_program", "--parallel", str(jobs)])
+    return str(build / "morantail")

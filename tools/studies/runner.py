@@ -1,0 +1,91 @@
+"""Runs the program on many seeds, side by side."""
+
+from __future__ import annotations
+
+import json
+import shlex
+import subprocess
+import tempfile
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from morantail import Result, load_run
+from reproduce.program import NOT_CONVERGED, Failure
+
+Config = dict[str, Any]
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+PRECISION = 0.1
+
+
+def beta_model(population: int, alpha: float = 1, **more: Any) -> Config:
+    return {"population": population, "offspring": {"law": "beta", "alpha": alpha}, **more}
+
+
+def moran_model(population: int) -> Config:
+    return {"population": population, "offspring": {"law": "fixed", "count": 2}}
+
+
+def seed_of(series: str, number: int) -> int:
+    """Each series has seeds of its own, so that pooled or compared series are independent."""
+    return zlib.crc32(series.encode()) * 10**6 + number
+
+
+def trouble_with(result: Result) -> str:
+    """Why a user could not publish this run, or nothing."""
+    if result.status != "finished":
+        return " ".join([f"still {result.status} at the time limit.", *result.summary.problems])
+    return "" if result.summary.converged else " ".join(["not converged.", *result.summary.problems])
+
+
+def execute(command: Sequence[str | Path], allowed: Sequence[int] = (0,)) -> str:
+    """Runs a command to its end and returns its standard output."""
+    words = [str(word) for word in command]
+    ended = subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8",
+                           errors="replace", check=False)
+    if ended.returncode not in allowed:
+        raise Failure(f"`{shlex.join(words)}` failed:\n{(ended.stdout[-2000:] + ended.stderr).strip()}")
+    return ended.stdout
+
+
+@contextmanager
+def scratch() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="morantail-") as folder:
+        yield Path(folder)
+
+
+@dataclass(frozen=True)
+class Runner:
+    program: str
+    jobs: int
+    patience: int  #: seconds after which a run is stopped, and counts as failed
+
+    def command(self, config: Config, output: Path) -> list[str]:
+        """Writes the configuration beside `output`, and returns the command that runs it."""
+        if config.get("method") != "exact":
+            config = {**config, "stop": {**config.get("stop", {}), "wall_time": f"{self.patience}s"}}
+        path = output.with_suffix(".yaml")
+        path.write_text(json.dumps(config, indent=1), encoding="utf-8")  # JSON is YAML
+        return [self.program, "run", str(path), "-o", str(output), "--quiet"]
+
+    def run(self, *configs: Config) -> Result:
+        """The result of one configuration, or the merged results of several. No file is kept."""
+        with scratch() as folder:
+            files = [folder / f"{index}.h5" for index in range(len(configs))]
+            for config, file in zip(configs, files):
+                execute(self.command(config, file), allowed=(0, NOT_CONVERGED))
+            results = [load_run(file) for file in files]
+            if len(results) == 1 or any(result.t.size == 0 for result in results):
+                return min(results, key=lambda result: result.t.size)
+            execute([self.program, "merge", *files, "-o", folder / "merged.h5"], allowed=(0, NOT_CONVERGED))
+            return load_run(folder / "merged.h5")
+
+    def map(self, work: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
+        with ThreadPoolExecutor(self.jobs) as pool:
+            return list(pool.map(work, items))
