@@ -84,7 +84,7 @@ def measure(runner: Runner, case: Case, numbers: range) -> Measurement:
 
 
 def _times(law: Law, tails: str) -> tuple[int, int, int]:
-    """Early is the mode, or with both tails the shortest possible time. Last is where the depth is reached."""
+    """Early is the mode, or with both tails the shortest possible time. Last is at the depth."""
     early = int(np.argmax(np.isfinite(law.log10_p) if tails == "both" else law.log10_p)) + 1
     last = law.log10_p.size
     return early, (early + last) // 2, last

@@ -14,8 +14,8 @@ from .criteria import CASE_RMS, POOLED, Score, Scores
 from .plant import BIASES, build_biased
 from .runner import PRECISION, Runner
 
-DESCRIPTION = """Runs each case on many seeds, and checks that its estimates scatter around the exact values as
-their error bars say. The exit status is 1 if they do not."""
+DESCRIPTION = """Runs each case on many seeds, and checks that its estimates scatter around the exact values
+as their error bars say. The exit status is 1 if they do not."""
 PATIENCE = 60
 BIASED_PATIENCE = 5  # a biased program may never reach its precision
 

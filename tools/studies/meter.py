@@ -1,0 +1,130 @@
+"""The instruments of tools/bench: cost over seeds, wall time under MPI, memory, and the yardstick."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+import sys
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import h5py
+
+from morantail import Result, load_run
+from reproduce.program import CHECKOUT, NOT_CONVERGED, Failure
+
+from . import intervals
+from .command import progress
+from .intervals import Figure
+from .runner import PRECISION, Config, Runner, execute, scratch, seed_of, trouble_with
+
+# A child inherits its parent's peak memory, so a fresh and small interpreter must be the parent.
+PEAK_KIB = """import resource, subprocess, sys
+status = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL).returncode
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+sys.exit(status)"""
+
+
+@dataclass(frozen=True)
+class Series:
+    """One configuration on several seeds. The lists go by seed."""
+
+    config: Config
+    t_max: list[int]
+    log_survival: list[float]  #: ln P(T ≥ t) at the last t that all the runs have
+    precision: list[float]
+    cpu_seconds: list[float]
+    generations: list[int]
+    delta: list[float]
+    delta_error: list[float]
+
+    @classmethod
+    def of(cls, config: Config, results: Sequence[Result]) -> Series:
+        t_max = [result.t.size for result in results]
+        log_survival = [float(result.log10_survival[min(t_max) - 1]) * math.log(10) for result in results]
+        names = ("precision", "cpu_seconds", "generations", "delta", "delta_error")
+        return cls(config, t_max, log_survival,
+                   **{name: [getattr(result.summary, name) for result in results] for name in names})
+
+    def cpu(self) -> Figure:
+        return intervals.mean(self.cpu_seconds)
+
+    def cost(self) -> Figure:
+        return self.cpu() * intervals.variance(self.log_survival)
+
+    def cost_in_generations(self) -> Figure:
+        return intervals.mean(self.generations) * intervals.variance(self.log_survival)
+
+    def reported_cost(self) -> Figure:
+        """Takes each run at its word on its error, and so needs only a few seeds."""
+        return intervals.mean([cpu * error**2 for cpu, error in zip(self.cpu_seconds, self.precision)])
+
+
+@dataclass
+class Meter:
+    """Measures, and keeps every raw number. A series is run once, however many rows need it."""
+
+    runner: Runner
+    first_seed: int
+    seeds: int
+    few_seeds: int
+    yardstick_program: Path | None
+    measured: dict[str, Series] = field(default_factory=dict)
+    raw: dict[str, Any] = field(default_factory=dict)
+
+    def series(self, name: str, config: Config, few: bool = False) -> Series:
+        """Fails if a run does not converge: a cost without it would flatter us."""
+        if name not in self.measured:
+            count = self.few_seeds if few else self.seeds
+            progress(f"{name}: {count} seeds")
+            config = {**config, "stop": {"precision": PRECISION}}
+            seeds = [seed_of(name, self.first_seed + number) for number in range(count)]
+            results = self.runner.map(lambda seed: self.runner.run({**config, "seed": seed}), seeds)
+            for seed, trouble in zip(seeds, map(trouble_with, results)):
+                if trouble:
+                    raise Failure(f"{name}, seed {seed}: {trouble}")
+            self.measured[name] = Series.of(config, results)
+        return self.measured[name]
+
+    def wall_seconds(self, config: Config, ranks: int) -> float:
+        """From the start of the launcher to its end, with nothing else of ours running."""
+        with scratch() as folder:
+            command = [*launcher(ranks), *self.runner.command(config, folder / "run.h5")]
+            start = time.perf_counter()
+            execute(command, allowed=(0, NOT_CONVERGED))
+            seconds = time.perf_counter() - start
+            if trouble := trouble_with(load_run(folder / "run.h5")):
+                raise Failure(f"on {ranks} ranks: {trouble}")
+        progress(f"ranks: {ranks}, seconds: {seconds:.2f}")
+        return seconds
+
+    def peak_memory(self, config: Config) -> tuple[float, int]:
+        """The MB of a lone rank, which holds every rung and the analysis, and the blocks that it filled."""
+        with scratch() as folder:
+            command = [*launcher(1), *self.runner.command(config, folder / "run.h5")]
+            kib = int(execute([sys.executable, "-IS", "-c", PEAK_KIB, *command], allowed=(0, NOT_CONVERGED)))
+            if (result := load_run(folder / "run.h5")).status != "finished":
+                raise Failure(trouble_with(result))
+            with h5py.File(folder / "run.h5", "r") as file:
+                return kib * 1024 / 1e6, len(file["histograms/blocks"])
+
+    def yardstick(self, population: int, t_max: int, seconds: float, repeats: int) -> Figure:
+        """Its cost in seconds with the forward kernel and regrow."""
+        arguments = ["forward", "regrow", *map(str, (population, t_max, seconds, repeats))]
+        name = " ".join(["yardstick", *arguments])
+        progress(name)
+        assert self.yardstick_program
+        self.raw[name] = printed = execute([self.yardstick_program.absolute(), *arguments])
+        if not (cost := re.search(r"cost_s ([0-9][0-9.e+-]*)", printed)):
+            raise Failure(f"`{name}` printed no cost: {printed.strip()}")
+        return intervals.variance_of(float(cost[1]), repeats)
+
+
+def launcher(ranks: int) -> list[str]:
+    """Starts a command as tools/quickstart would."""
+    settings = re.findall(r"^\w+=.*", (CHECKOUT / "tools/lib/one-machine.env").read_text(), re.M)
+    return ["env", *settings, os.environ.get("MORANTAIL_MPIEXEC", "mpiexec"), "-n", str(ranks)]
