@@ -1,7 +1,7 @@
 """The short version of tools/validate, and proof that its criteria can fail.
 
-With 16 seeds, the mean z of a case must be within 1 of 0 and its root mean square between 0.37 and 1.74: the
-bounds that normal numbers pass as often as a 4σ test. Pooled over 7 cases, they are 0.74 and 1.27.
+With 16 seeds, the mean z of a case must be within 1 of 0 and its root mean square between 0.38 and 1.75: the
+bounds that normal numbers pass as often as a 4σ test. Pooled over 7 cases, they are 0.74 and 1.28.
 """
 
 import numpy as np
@@ -68,8 +68,8 @@ def test_errors_that_are_a_little_wrong_everywhere_fail_only_when_pooled(rms):
 def test_only_a_small_sample_widens_the_bounds():
     assert criteria.rms_bounds(criteria.CASE_RMS, 50) == (0.6, 1.45)
     assert criteria.rms_bounds(criteria.POOLED_RMS, 8 * 50) == (0.8, 1.25)
-    assert criteria.rms_bounds(criteria.CASE_RMS, SEEDS) == pytest.approx((0.37, 1.74), abs=0.01)
-    assert criteria.rms_bounds(criteria.POOLED_RMS, 7 * SEEDS) == pytest.approx((0.74, 1.27), abs=0.01)
+    assert criteria.rms_bounds(criteria.CASE_RMS, SEEDS) == pytest.approx((0.38, 1.75), abs=0.01)
+    assert criteria.rms_bounds(criteria.POOLED_RMS, 7 * SEEDS) == pytest.approx((0.74, 1.28), abs=0.01)
 
 
 @pytest.mark.parametrize("bias", BIASES.values(), ids=BIASES)
