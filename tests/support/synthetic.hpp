@@ -45,8 +45,8 @@ inline std::vector<double> weighted_law(std::vector<double> log_p, const std::ve
 }
 
 /// Independent samples on a rung for each slope. The U of a sample is 2 or 4, the same in all generations.
-inline Evidence sample(const std::vector<double>& log_p, const std::vector<double>& slopes, int blocks,
-                       int samples_per_block, std::uint64_t seed) {
+inline Evidence evidence_of(const std::vector<double>& log_p, const std::vector<double>& slopes, int blocks,
+                            int samples_per_block, std::uint64_t seed) {
   Evidence evidence;
   evidence.t_max = evidence.right_end = length(log_p) - 2;
   evidence.families_per_generation = 1;

@@ -1,0 +1,218 @@
+#include "analysis/analyse.hpp"
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <numbers>
+
+#include "analysis/pool.hpp"
+#include "analysis/reconstruction.hpp"
+#include "analysis/tail_fit.hpp"
+#include "support/statistics.hpp"
+#include "support/synthetic.hpp"
+
+namespace morantail::test {
+namespace {
+
+using testing::Contains;
+using testing::HasSubstr;
+using testing::IsEmpty;
+
+constexpr int blocks = 64;
+const std::vector<double> ladder{0, 0.4, 0.5, 0.6};  // for δ = 0.6
+
+double z_of(Estimate estimate, double exact) { return (estimate.value - exact) / estimate.error; }
+
+double z_of(const Curve& curve, int t, double exact) {
+  return z_of({curve.value[t - 1], curve.error[t - 1]}, exact);
+}
+
+void expect_law(const Result& result, const std::vector<double>& log_p) {
+  const LogLaw law(log_p);
+  const double limit = z_limit(3 * result.t_max(), blocks);
+  EXPECT_THAT(result.problems, IsEmpty());
+  ASSERT_EQ(result.t_max(), length(log_p) - 2);
+  for (int t = 2; t <= result.t_max(); ++t) {
+    EXPECT_LT(std::abs(z_of(result.log10_p, t, law.p[t] / std::numbers::ln10)), limit) << t;
+    EXPECT_LT(std::abs(z_of(result.log10_survival, t, law.survival[t] / std::numbers::ln10)), limit) << t;
+    EXPECT_LT(std::abs(z_of(result.mean_offspring, t, 3)), limit) << t;
+  }
+}
+
+TEST(Analyse, FindsTheLawItsMeanAndDelta) {
+  const std::vector<double> law = geometric_law(60, 0.6);
+  const Result result = analyse(evidence_of(law, ladder, blocks, 3000, 1), {});
+  expect_law(result, law);
+  EXPECT_LT(std::abs(z_of(result.mean, 2.5)), z_limit(1, blocks));
+  EXPECT_LT(std::abs(z_of(result.delta, 0.6)), z_limit(1, blocks));
+  EXPECT_LT(result.delta.error, 2e-4);
+  EXPECT_EQ(result.fit_to, 60);
+  EXPECT_DOUBLE_EQ(result.precision, result.log10_survival.error.back() * std::numbers::ln10);
+  EXPECT_EQ(result.log10_survival.value[0], 0);
+  EXPECT_EQ(result.log10_survival.error[0], 0);
+}
+
+// A tenth of this law lies past t_max, so the mean and its error rest on the fitted tail.
+TEST(Analyse, ErrorBarsAreAsLargeAsTheErrors) {
+  const std::vector<double> law = geometric_law(22, 0.9);
+  std::vector<std::vector<double>> z(6);
+  for (int seed = 0; seed < 400; ++seed) {
+    const Result result = analyse(evidence_of(law, {0, 0.1}, blocks, 150, seed), {});
+    if (std::isnan(result.delta.value)) continue;
+    z[0].push_back(z_of(result.mean, 10));
+    z[1].push_back(z_of(result.delta, 0.9));
+    z[2].push_back(z_of(result.log10_p, 12, std::log10(0.1 * std::pow(0.9, 11))));
+    z[3].push_back(z_of(result.log10_survival, 22, 21 * std::log10(0.9)));
+    z[4].push_back(z_of(result.log10_cdf, 2, std::log10(0.19)));
+    z[5].push_back(z_of(result.mean_offspring, 5, 3));
+  }
+  EXPECT_GE(z[0].size(), 390U) << "a straight tail is refused too often";
+  for (int i = 0; i < length(z); ++i) EXPECT_TRUE(have_unit_variance(z[i])) << "estimate " << i;
+}
+
+TEST(Analyse, TellsTheImpossibleFromTheUnseen) {
+  const auto hazard = [](int t) { return t < 4 ? 0 : t < 7 ? 0.5 : 1; };
+  Evidence evidence = evidence_of(law_of_hazard(10, hazard), {0}, blocks, 100, 1);
+  evidence.right_end = 7;
+  const Result result = analyse(evidence, {.shortest = 3, .longest = 8});
+  EXPECT_THAT(result.problems, IsEmpty());
+  EXPECT_EQ(result.log10_p.value[1], -infinity);
+  EXPECT_EQ(result.log10_cdf.value[1], -infinity);
+  EXPECT_TRUE(std::isnan(result.log10_p.value[2]));
+  EXPECT_TRUE(std::isnan(result.log10_p.value[7]));
+  EXPECT_TRUE(std::isnan(result.log10_survival.value[7]));
+  EXPECT_EQ(result.log10_p.value[8], -infinity);
+  EXPECT_EQ(result.log10_survival.value[8], -infinity);
+  // Sums that are 1 are certain only where the support says so.
+  EXPECT_EQ(result.log10_survival.error[2], 0);
+  EXPECT_GT(result.log10_survival.error[3], 0);
+  EXPECT_GT(result.log10_cdf.error[6], 0);
+  EXPECT_EQ(result.log10_cdf.error[7], 0);
+  EXPECT_TRUE(std::isnan(result.delta.value));
+  EXPECT_LT(std::abs(z_of(result.mean, 4.875)), z_limit(1, blocks));
+}
+
+TEST(Analyse, PrecisionIsThatOfTheWorseEnd) {
+  Evidence evidence =
+      evidence_of(law_of_hazard(4, [](int t) { return t == 1 ? 0.01 : 0.2; }), {0}, blocks, 500, 1);
+  evidence.left_end = 1;
+  const Result result = analyse(evidence, {});
+  EXPECT_DOUBLE_EQ(result.precision, result.log10_cdf.error[0] * std::numbers::ln10);
+}
+
+TEST(Analyse, GivesNoMeanThatDependsOnAnUnknownTail) {
+  const Result result = analyse(evidence_of(geometric_law(1, 0.6), {0}, blocks, 100, 1), {});
+  EXPECT_LT(std::abs(z_of(result.log10_p, 1, std::log10(0.4))), z_limit(1, blocks));
+  EXPECT_TRUE(std::isnan(result.mean.value));
+  EXPECT_THAT(result.notes, Contains(HasSubstr("mean is unknown")));
+}
+
+TEST(Analyse, FitsNoTailBeforeTheRulesHaveSettled) {
+  const Evidence evidence = evidence_of(geometric_law(40, 0.6), ladder, blocks, 300, 1);
+  EXPECT_GT(analyse(evidence, {.settled = 25}).fit_from, 25);
+  const Result early = analyse(evidence, {.settled = 100});
+  EXPECT_TRUE(std::isnan(early.delta.value));
+  EXPECT_THAT(early.notes, Contains(HasSubstr("last resize")));
+}
+
+TEST(Analyse, NamesWhatKeepsAResultFromConverging) {
+  const std::vector<double> law = geometric_law(60, 0.6);
+  EXPECT_FALSE(analyse({}, {}).converged());
+  EXPECT_THAT(analyse(evidence_of(law, ladder, blocks - 1, 100, 1), {}).problems,
+              Contains(HasSubstr("blocks")));
+  EXPECT_THAT(analyse(evidence_of(law, {0, 3}, blocks, 100, 1), {}).problems,
+              Contains(HasSubstr("share no time")));
+  EXPECT_THAT(analyse(evidence_of(geometric_law(5, 1), {0}, blocks, 9, 1), {}).problems,
+              Contains(HasSubstr("No history ended")));
+  Evidence flagged = evidence_of(law, ladder, blocks, 100, 1);
+  flagged.problems = {"stuck"};
+  EXPECT_EQ(analyse(flagged, {}).problems, flagged.problems);
+}
+
+TEST(Analyse, SeesThatTheHalvesOfARunDisagree) {
+  Evidence evidence = evidence_of(geometric_law(60, 0.6), ladder, blocks / 2, 500, 1);
+  const Evidence later = evidence_of(geometric_law(60, 0.605), ladder, blocks / 2, 500, 2);
+  evidence.blocks.insert(evidence.blocks.end(), later.blocks.begin(), later.blocks.end());
+  EXPECT_THAT(analyse(evidence, {}).problems,
+              Contains(HasSubstr("halves of the run disagree on P(T >= 60)")));
+}
+
+TEST(Evidence, TimesPastTheRangeGoToTheOverflowBin) {
+  Evidence evidence;
+  evidence.t_max = 2;
+  evidence.theta = {infinity};
+  evidence.blocks = {pack(Block{{{0, 1, 2, 3, 0, 4}}, {0, 5, 6, 7, 0, 8}}), pack(Block{{{0, 1}}, {0, 1}})};
+  EXPECT_EQ(evidence.block(1).counts[0], (Histogram{0, 1, 0, 0}));
+  EXPECT_EQ(evidence.total().counts[0], (Histogram{0, 2, 2, 7}));
+  EXPECT_TRUE(evidence.total().offspring == (std::vector<Wide>{0, 6, 6, 15}));
+}
+
+TEST(TailFit, LeavesOutATransient) {
+  const auto hazard = [](int t) { return 0.4 - 0.3 * std::exp(-t / 5.0); };
+  const Result result = analyse(evidence_of(law_of_hazard(100, hazard), ladder, blocks, 5000, 1), {});
+  EXPECT_LT(std::abs(z_of(result.delta, 0.6)), z_limit(1, blocks));
+  EXPECT_LT(result.delta.error, 2e-4);
+}
+
+TEST(TailFit, FitsOnlyPastAKink) {
+  const auto hazard = [](int t) { return t < 50 ? 0.36 : 0.4; };
+  const Result result = analyse(evidence_of(law_of_hazard(100, hazard), ladder, blocks, 3000, 1), {});
+  EXPECT_GE(result.fit_from, 50);
+  EXPECT_LT(std::abs(z_of(result.delta, 0.6)), z_limit(1, blocks));
+}
+
+TEST(TailFit, RefusesATailThatKeepsBending) {
+  const auto hazard = [](int t) { return 0.3 + 0.002 * t; };
+  const Result result = analyse(evidence_of(law_of_hazard(100, hazard), ladder, blocks, 3000, 1), {});
+  EXPECT_TRUE(std::isnan(result.delta.value));
+  EXPECT_EQ(result.fit_to, 0);
+  EXPECT_THAT(result.notes, Contains(HasSubstr("not exponential")));
+}
+
+TEST(TailFit, StepsOverTheGapsOfAPeriodicLaw) {
+  const auto hazard = [](int t) { return t % 3 == 0 ? 1 - 0.6 * 0.6 * 0.6 : 0; };
+  const Result result = analyse(evidence_of(law_of_hazard(61, hazard), ladder, blocks, 3000, 1), {});
+  EXPECT_EQ((result.fit_to - result.fit_from) % 3, 0);
+  EXPECT_LT(std::abs(z_of(result.delta, 0.6)), z_limit(1, blocks));
+}
+
+TEST(TailFit, NodesLieInTheirRangeInOrder) {
+  const std::vector<double> counts(1'000'002, 1);
+  for (const int last : {8, 17, 18, 1'000'000}) {
+    const std::vector<int> nodes = tail_nodes(5, last, counts);
+    ASSERT_FALSE(nodes.empty());
+    EXPECT_GE(nodes.front(), 5);
+    EXPECT_EQ(nodes.back(), last);
+    EXPECT_EQ(std::adjacent_find(nodes.begin(), nodes.end(), std::greater_equal()), nodes.end());
+  }
+  for (const int last : {0, 5, 6}) EXPECT_THAT(tail_nodes(5, last, counts), IsEmpty());
+  EXPECT_FALSE(fit_tail({}, {}));
+}
+
+TEST(Pool, KeepsEveryCountAndShrinksTheError) {
+  const std::vector<double> law = geometric_law(40, 0.6);
+  std::vector<Evidence> runs;
+  runs.reserve(9);
+  for (int seed = 0; seed < 9; ++seed) runs.push_back(evidence_of(law, ladder, blocks + 7 * seed, 200, seed));
+  const Evidence all = pool(runs);
+  const Block total = all.total();
+  ASSERT_EQ(total.counts.size(), 9 * ladder.size());
+  for (int k = 0; k < length(total.counts); ++k)
+    EXPECT_EQ(total.counts[k], runs[k / 4].total().counts[k % 4]);
+  const Result result = analyse(all, {});
+  expect_law(result, law);
+  EXPECT_LT(result.precision, analyse(runs[0], {}).precision / 1.5);
+}
+
+TEST(Pool, JoinsRunsOfDifferentRanges) {
+  const Evidence shorter = evidence_of(geometric_law(5, 0.6), {0, 0.7}, 100, 5000, 1);
+  const Evidence longer = evidence_of(geometric_law(40, 0.6), ladder, blocks, 1000, 2);
+  const Evidence only_overflow = evidence_of(geometric_law(3, 0.6), {50}, blocks, 10, 3);
+  for (const Evidence& all : {pool({shorter, longer}), pool({longer, only_overflow, shorter})}) {
+    EXPECT_EQ(all.right_end, 40);
+    expect_law(analyse(all, {}), geometric_law(40, 0.6));
+  }
+}
+
+}  // namespace
+}  // namespace morantail::test

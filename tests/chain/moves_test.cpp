@@ -1,0 +1,302 @@
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <functional>
+#include <numeric>
+
+#include "base/numeric.hpp"
+#include "chain/kernels.hpp"
+#include "chain/key_replica.hpp"
+#include "random/streams.hpp"
+#include "support/statistics.hpp"
+#include "support/truth.hpp"
+
+namespace morantail::test {
+namespace {
+
+constexpr int home = 4;
+const Model small_model{6, BetaLaw{1}};
+
+std::vector<double> tabulate(int t_max, const std::function<double(int)>& log_weight) {
+  std::vector<double> table(t_max + 2);
+  for (int w = 0; w < length(table); ++w) table[w] = log_weight(w);
+  return table;
+}
+
+std::vector<double> tilt(int t_max, double slope) {
+  return tabulate(t_max, [slope](int w) { return slope * w; });
+}
+
+/// One replica on one rung.
+class Chain {
+ public:
+  Chain(const Model& model, Rung rung, int stride_bits = 0)
+      : kernel_(moran_kernel(model)), rung_(std::move(rung)), t_max_(length(rung_.log_weight) - 2) {
+    replica_ = rung_.move == Move::redraw
+                   ? kernel_.redraw_replicas(t_max_, false)
+                   : std::make_unique<KeyReplica>(kernel_.simulators(t_max_, stride_bits), t_max_);
+    replica_->load({}, stream(1, Purpose::start));
+  }
+
+  [[nodiscard]] const Rung& rung() const { return rung_; }
+  [[nodiscard]] Replica& replica() const { return *replica_; }
+
+  /// Whole sweeps, whose moves are made `piece` at a time.
+  Tally run(int sweeps, int moves, int piece = 1 << 30) {
+    Tally tally(t_max_);
+    for (int i = 0; i < sweeps; ++i) {
+      replica_->begin_sweep(rung_, stream(1, Purpose::sweep, {sweep_++}));
+      for (int left = moves; left > 0; left -= piece) {
+        replica_->advance(rung_, std::min(left, piece), home, tally);
+      }
+    }
+    return tally;
+  }
+
+ private:
+  Kernel kernel_;
+  Rung rung_;
+  int t_max_;
+  std::unique_ptr<Replica> replica_;
+  std::int64_t sweep_ = 0;
+};
+
+std::vector<double> weighted_law(const Truth& truth, const std::vector<double>& log_weight) {
+  std::vector<double> law(truth.p.size());
+  for (int w = 0; w < length(law); ++w) law[w] = std::log(truth.p[w]) + log_weight[w];
+  const double log_total = log_sum(law);
+  for (double& p : law) p = std::exp(p - log_total);
+  return law;
+}
+
+/// Holds the histogram, its running sum and the sums of U to P(W) w(W), by the scatter of long batches.
+/// `resolution` is what the error of the running sum must stay below for the test to mean something.
+void expect_stationary(Chain chain, const Model& model, int sweeps, int moves, double resolution) {
+  constexpr int batches = 100;
+  const Truth truth = enumerate(model, length(chain.rung().log_weight) - 2);
+  const std::vector<double> law = weighted_law(truth, chain.rung().log_weight);
+  std::vector<Average> share(law.size());
+  std::vector<Average> share_up_to(law.size());
+  std::vector<Average> excess_offspring(law.size());
+  chain.run(sweeps, moves);
+  for (int batch = 0; batch < batches; ++batch) {
+    const Tally tally = chain.run(sweeps, moves);
+    double sum = 0;
+    for (int w = 1; w < length(law); ++w) {
+      const auto count = static_cast<double>(tally.counts[w]);
+      share[w].add(count / sweeps / moves);
+      share_up_to[w].add((sum += count) / sweeps / moves);
+      excess_offspring[w].add(static_cast<double>(tally.offspring[w]) / w / deme_count(model) -
+                              count * truth.mean_offspring[w]);
+    }
+  }
+  const double limit = z_limit(3 * length(law), batches);
+  double up_to = 0;
+  for (int w = 1; w < length(law); ++w) {
+    up_to += law[w];
+    EXPECT_LT(share_up_to[w].error(), resolution);
+    EXPECT_TRUE(law[w] > 0 || share[w].mean() == 0) << "W = " << w;
+    if (law[w] * sweeps * moves < 100) continue;  // batches this thin are far from normal
+    EXPECT_NEAR(share[w].mean(), law[w], limit * share[w].error()) << "W = " << w;
+    EXPECT_NEAR(share_up_to[w].mean(), up_to, limit * share_up_to[w].error() + 1e-12) << "W <= " << w;
+    if (w > truth.t_max()) continue;
+    EXPECT_NEAR(excess_offspring[w].mean(), 0, limit * excess_offspring[w].error() + 1e-6) << "U at " << w;
+  }
+}
+
+void expect_stationary(const Model& model, const Rung& rung, int sweeps, int moves, double resolution) {
+  expect_stationary(Chain(model, rung), model, sweeps, moves, resolution);
+}
+
+TEST(Regrow, WithoutBiasDrawsIndependentHistories) {
+  Chain chain(small_model, {Move::regrow, tilt(20, 0)});
+  EXPECT_TRUE(follows(chain.run(300, 1000).counts, enumerate(small_model, 20).p));
+}
+
+TEST(Regrow, BelowAtAndAboveTheCriticalTemperature) {
+  for (const double slope : {0.2, std::log(1.5), 0.6}) {
+    expect_stationary(small_model, {Move::regrow, tilt(16, slope)}, 20, 1000, 0.003);
+  }
+}
+
+// Each sweep draws the rails and the pending cuts afresh. Any error in their law shows most in short sweeps.
+TEST(Regrow, InVeryShortSweeps) {
+  for (const int moves : {1, 2, 3, 7}) {
+    expect_stationary(small_model, {Move::regrow, tilt(12, 0.4)}, 10'000 / moves, moves, 0.003);
+  }
+}
+
+TEST(Regrow, WithWeightsThatJumpAndRest) {
+  const auto steps = [](int w) { return w < 3 ? -7 : w < 8 ? -6.7 : w < 12 ? -3.5 : -2.4; };
+  expect_stationary(small_model, {Move::regrow, tabulate(14, steps)}, 20, 1000, 0.004);
+  expect_stationary(small_model, {Move::regrow, tabulate(14, steps)}, 7000, 3, 0.004);
+}
+
+// The jump spans more rails than the sequence remembers. Rows below it are never renewed, so the model must
+// be one that forgets them.
+TEST(Regrow, AboveAWallInTheWeights) {
+  const auto wall = [](int w) { return w < 5 ? -1e20 : 0.4 * w; };
+  expect_stationary({2, TableLaw{{{1, 2}, {2, 1}}}}, {Move::regrow, tabulate(12, wall)}, 500, 20, 0.003);
+}
+
+TEST(Regrow, WhereEveryGenerationCrossesSeveralRails) {
+  const Model model{2, TableLaw{{{0, 0.03}, {1, 0.02}, {2, 0.95}}}};
+  expect_stationary(model, {Move::regrow, tilt(6, 3)}, 40, 1000, 0.006);
+}
+
+TEST(Regrow, WithOnlyOneBinAndTheOverflow) {
+  expect_stationary(small_model, {Move::regrow, tilt(1, 1)}, 1000, 5, 0.001);
+}
+
+TEST(Regrow, OnEveryKernel) {
+  Model backward = small_model;
+  backward.direction = Direction::backward;
+  expect_stationary(backward, {Move::regrow, tilt(16, 0.4)}, 20, 1000, 0.003);
+  expect_stationary(all_variants(), {Move::regrow, tilt(16, 0.2)}, 10, 1000, 0.003);
+}
+
+TEST(Edit, FindsTheLeftEdgeOfTheMoranModel) {
+  expect_stationary({6, FixedLaw{2}}, {Move::edit, tilt(30, -0.5)}, 20, 1000, 0.003);
+}
+
+// Long histories, so that edits take many rows at once.
+TEST(Edit, InASlowModel) {
+  const Model model{4, TableLaw{{{1, 9}, {2, 1}}}};
+  expect_stationary(model, {Move::edit, tilt(60, -0.04)}, 10, 1000, 0.004);
+}
+
+TEST(Edit, EntersAndLeavesTheOverflowBin) {
+  expect_stationary(small_model, {Move::edit, tilt(5, -0.05)}, 20, 1000, 0.002);
+  expect_stationary(small_model, {Move::edit, tilt(1, -1)}, 10, 1000, 0.002);
+}
+
+TEST(Edit, WithVariantsAndWeightsThatRest) {
+  const auto weights = [](int w) { return -0.6 * std::clamp(w, 3, 7); };
+  expect_stationary(all_variants(), {Move::edit, tabulate(12, weights)}, 10, 1000, 0.004);
+}
+
+TEST(Redraw, TowardLongAndShortTimes) {
+  const Model model{4, BetaLaw{1}};
+  expect_stationary(model, {Move::redraw, tilt(8, 0.35), {3, 2, 10}}, 50, 100, 0.004);
+  expect_stationary(model, {Move::redraw, tilt(4, -0.5), {4, 4, 16}}, 4000, 1, 0.004);
+}
+
+TEST(Redraw, WithVariants) {
+  expect_stationary(all_variants(), {Move::redraw, tilt(7, -0.5), {4, 4, 40}}, 60, 100, 0.005);
+}
+
+TEST(Redraw, ALongStartGivesALongFirstHistory) {
+  const Kernel kernel = moran_kernel({50, BetaLaw{1}});
+  for (const bool long_start : {false, true}) {
+    const std::unique_ptr<Replica> replica = kernel.redraw_replicas(200, long_start);
+    replica->load({}, Row(1));
+    EXPECT_EQ(replica->fate().time > 40, long_start);
+  }
+}
+
+std::vector<Rung> one_rung_of_each_move() {
+  return {
+      {Move::regrow, tilt(21, 0.2)}, {Move::edit, tilt(21, -0.05)}, {Move::redraw, tilt(21, 0.2), {2, 2, 9}}};
+}
+
+Bytes bits_of(const Tally& tally, const Chain& chain) {
+  return pack(tally.counts, tally.offspring, tally.cuts, tally.arrival_steps, tally.usage.proposed,
+              tally.usage.accepted, chain.replica().walker());
+}
+
+TEST(Replica, DoesNotCareHowASweepIsSplit) {
+  for (const Rung& rung : one_rung_of_each_move()) {
+    Chain whole(all_variants(), rung);
+    const Tally expected = whole.run(5, 200);
+    EXPECT_EQ(expected.usage.moves(), 1000);
+    for (const int piece : {1, 7}) {
+      Chain split(all_variants(), rung);
+      const Tally tally = split.run(5, 200, piece);
+      EXPECT_EQ(bits_of(tally, split), bits_of(expected, whole));
+      EXPECT_EQ(pack(tally.usage), pack(expected.usage));
+    }
+  }
+}
+
+TEST(Replica, DoesNotCareWhichStatesAreKept) {
+  for (const Rung& rung : one_rung_of_each_move()) {
+    Chain every(all_variants(), rung);
+    const Tally expected = every.run(5, 500);
+    for (const int stride_bits : {1, 3, 5}) {
+      Chain few(all_variants(), rung, stride_bits);
+      EXPECT_EQ(bits_of(few.run(5, 500), few), bits_of(expected, every));
+    }
+  }
+}
+
+// This fails if rows or states of the configuration that was there before can reach the result.
+TEST(Replica, ItsWalkerIsItsWholeState) {
+  for (const Rung& rung : one_rung_of_each_move()) {
+    Chain original(small_model, rung);
+    Chain other(small_model, rung);
+    for (int round = 0; round < 200; ++round) {
+      original.run(1, 3);
+      other.run(1, 50);
+      other.replica().load(unpack<Walker>(pack(original.replica().walker())), Row(round));
+      const Tally expected = original.run(1, 5);
+      ASSERT_EQ(bits_of(other.run(1, 5), other), bits_of(expected, original));
+    }
+  }
+}
+
+TEST(Replica, RefusesAWalkerThatDoesNotReplay) {
+  for (const Rung& rung : one_rung_of_each_move()) {
+    const Chain chain(small_model, rung);
+    Walker walker = chain.replica().walker();
+    ++walker.w;
+    EXPECT_THROW(chain.replica().load(walker, Row(0)), std::runtime_error);
+  }
+}
+
+TEST(Replica, TakesAWalkerFromAnotherRange) {
+  Chain pushed(small_model, {Move::regrow, tilt(20, 3)});
+  pushed.run(1, 1000);
+  while (pushed.replica().fate().time <= 20) pushed.run(1, 1);
+  const Chain shorter(small_model, {Move::regrow, tilt(10, 0)});
+  shorter.replica().load(pushed.replica().walker(), Row(1));
+  EXPECT_EQ(shorter.replica().fate().time, 11);
+  const Chain longer(small_model, {Move::regrow, tilt(200, 0)});
+  longer.replica().load(pushed.replica().walker(), Row(1));
+  EXPECT_GT(longer.replica().fate().time, 20);
+  EXPECT_LE(longer.replica().fate().time, 200);
+}
+
+Counts arrivals_after(const std::vector<int>& times) {
+  Tally tally(7);
+  Excursion excursion;
+  for (const int w : times) tally.record({w, 0}, home, excursion);
+  Counts arrivals(tally.arrival_steps.size());
+  std::partial_sum(tally.arrival_steps.begin(), tally.arrival_steps.end(), arrivals.begin());
+  return {arrivals.begin() + 1, arrivals.end() - 1};
+}
+
+TEST(Excursion, NothingCountsBeforeTheFirstVisitHome) {
+  EXPECT_EQ(arrivals_after({6, 8, 5, 8}), Counts(8));
+  EXPECT_EQ(arrivals_after({3, 1, 2}), Counts(8));
+}
+
+TEST(Excursion, CountsEachTimeOnceUntilItIsHomeAgain) {
+  EXPECT_EQ(arrivals_after({4, 6, 5, 6, 7, 5, 7}), (Counts{0, 0, 0, 0, 1, 1, 1, 0}));
+  EXPECT_EQ(arrivals_after({4, 6, 4, 8, 4, 2, 3, 2, 4, 3, 4}), (Counts{0, 1, 2, 0, 2, 2, 1, 1}));
+}
+
+TEST(Excursion, OnTheLeftCountsOnlyOnceItIsBack) { EXPECT_EQ(arrivals_after({4, 3, 1, 2}), Counts(8)); }
+
+TEST(Excursion, JumpingOverHomeIsAVisit) {
+  EXPECT_EQ(arrivals_after({8, 1, 8, 2, 5}), (Counts{1, 2, 2, 0, 2, 1, 1, 1}));
+}
+
+TEST(Tally, SumsOfOffspringPassSixtyFourBits) {
+  Tally tally(1);
+  Excursion excursion;
+  for (int i = 0; i < 4; ++i) tally.record({1, std::uint64_t{1} << 63U}, 1, excursion);
+  EXPECT_TRUE(tally.offspring[1] == Wide{1} << 65U);
+}
+
+}  // namespace
+}  // namespace morantail::test

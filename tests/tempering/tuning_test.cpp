@@ -1,0 +1,264 @@
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "morantail/error.hpp"
+#include "support/synthetic.hpp"
+#include "tempering/calibration.hpp"
+#include "tempering/forecast.hpp"
+#include "tempering/left_survey.hpp"
+#include "tempering/placement.hpp"
+#include "tempering/plan.hpp"
+#include "tempering/right_survey.hpp"
+
+namespace morantail::test {
+namespace {
+
+using Values = std::vector<double>;
+
+TEST(Ladder, WithoutAClockHasThePapersWeights) {
+  const Ladder ladder{2, {4, infinity, -2}, {}};
+  EXPECT_EQ(ladder.log_weights(0), (Values{0, -0.25, -0.5, -0.75}));
+  EXPECT_EQ(ladder.log_weights(1), (Values{0, 0, 0, 0}));
+  EXPECT_EQ(ladder.log_weights(2), (Values{0, 0.5, 1, 1.5}));
+  EXPECT_EQ(ladder.rungs_toward(true), 2);
+  EXPECT_EQ(ladder.rungs_toward(false), 2);
+}
+
+TEST(Ladder, AClockIsLinearBetweenItsKnotsAndLevelOutside) {
+  const Ladder ladder{6, {1, -1}, {{2, -2}, {4, 2}, {6, 3}}};
+  EXPECT_EQ(ladder.log_weights(0), (Values{2, 2, 2, 0, -2, -2.5, -3, -3}));
+  EXPECT_EQ(ladder.log_weights(1), (Values{0, 0, 0, 0, 2, 2.5, 3, 3}));
+}
+
+TEST(Plan, RanksShareTheSlotsEvenlyAndInOrder) {
+  Plan plan;
+  plan.ladder.temperatures.assign(7, -1);
+  plan.ladders = 3;
+  for (int ranks = 1; ranks <= 30; ++ranks) {
+    EXPECT_EQ(plan.first_slot(0, ranks), 0);
+    EXPECT_EQ(plan.first_slot(ranks, ranks), 21);
+    for (int rank = 0; rank < ranks; ++rank) {
+      const int held = plan.first_slot(rank + 1, ranks) - plan.first_slot(rank, ranks);
+      EXPECT_GE(held, rank < 21 ? std::max(21 / ranks, 1) : 0);
+      EXPECT_LE(held, (21 + ranks - 1) / ranks);
+    }
+  }
+}
+
+Values profile_of(int t_max, const std::function<double(int)>& height) {
+  Values profile(t_max + 1);
+  for (int t = 1; t <= t_max; ++t) profile[t] = height(t);
+  return profile;
+}
+
+/// Straight, kinked, with a left tail, level, and of one time only.
+std::vector<Values> example_profiles() {
+  return {profile_of(400, [](int t) { return 0.4 * (t - 1); }),
+          profile_of(600, [](int t) { return t < 200 ? 0.2 * (t - 1) : 39.8 + 0.03 * (t - 200); }),
+          profile_of(500, [](int t) { return t < 100 ? 10 * std::log(t / 100.0) : 0.1 * (t - 100); }),
+          profile_of(50, [](int /*t*/) { return 0.0; }), profile_of(1, [](int /*t*/) { return 0.0; })};
+}
+
+TEST(Placement, AFlatLadderFollowsItsProfile) {
+  for (const Values& profile : example_profiles()) {
+    const Values right = flat_ladder(profile, 2, true).log_weights(1);
+    const Values left = flat_ladder(profile, 2, false).log_weights(1);
+    for (int t = 1; t < length(profile); ++t) {
+      EXPECT_NEAR(right[t], std::max(profile[t], 0.0), 0.5);
+      EXPECT_NEAR(left[t], -profile[t], 0.5);
+    }
+  }
+}
+
+/// What the moves and the file take for granted.
+void expect_sound(const Ladder& ladder) {
+  EXPECT_EQ(std::count(ladder.temperatures.begin(), ladder.temperatures.end(), infinity), 1);
+  for (int rung = 0; rung < ladder.size(); ++rung) {
+    const double theta = ladder.temperatures[rung];
+    EXPECT_TRUE(rung == 0 || -1 / ladder.temperatures[rung - 1] < -1 / theta) << "rung " << rung;
+    const Values weights = ladder.log_weights(rung);
+    EXPECT_TRUE(std::isfinite(weights[1]) && std::isfinite(weights.back()));
+    EXPECT_TRUE(theta < 0 ? std::is_sorted(weights.begin(), weights.end())
+                          : std::is_sorted(weights.rbegin(), weights.rend()));
+  }
+}
+
+TEST(Placement, AnyNumberOfRungsMakesASoundLadder) {
+  for (const Values& profile : example_profiles()) {
+    for (const int rungs : {3, 4, 8, 17, 256}) {
+      const Ladder ladder = place_rungs(profile, rungs);
+      EXPECT_EQ(ladder.size(), rungs);
+      EXPECT_EQ(ladder.t_max, length(profile) - 1);
+      EXPECT_EQ(ladder.temperatures.front() < infinity, profile[1] < 0);
+      EXPECT_LT(ladder.temperatures.back(), 0);
+      expect_sound(ladder);
+    }
+  }
+}
+
+TEST(Placement, TheRungsTogetherSampleEveryTime) {
+  const Values law = law_of_hazard(600, [](int t) { return t < 200 ? 0.3 : 0.05; });
+  const LogLaw sums(law);
+  const Ladder ladder = place_rungs(profile_of(600, [&](int t) { return -sums.survival[t]; }), 8);
+  Values density;
+  for (int rung = 0; rung < ladder.size(); ++rung)
+    add_to(density, weighted_law(law, ladder.log_weights(rung)));
+  EXPECT_GT(*std::min_element(density.begin() + 1, density.end()), 0.05 * 8 / 600);
+  EXPECT_EQ(Forecast(ladder, sums).gap(600), std::nullopt);
+}
+
+TEST(Forecast, FindsWhereALadderLeavesAGap) {
+  const LogLaw law(geometric_law(400, 2.0 / 3));
+  const auto gap = [&](const Values& temperatures) {
+    return Forecast({400, temperatures, {}}, law).gap(400);
+  };
+  EXPECT_EQ(gap({infinity, -3, -2.6, -2.47, -2.4}), std::nullopt);
+  EXPECT_EQ(gap({infinity, -4}), 400);
+  EXPECT_NEAR(gap({infinity, -1 / (2 * std::log(1.5))}).value_or(0), 200, 5);
+}
+
+TEST(Forecast, TheLeftTailNeedsPositiveTemperatures) {
+  const LogLaw law(law_of_hazard(60, [](int t) { return 0.5 * std::exp(std::min(t - 50, 0)); }));
+  EXPECT_EQ(Forecast({60, {1, infinity}, {}}, law).left_reach(5, 50), 5);
+  EXPECT_GT(Forecast({60, {infinity}, {}}, law).left_reach(5, 50), 25);
+}
+
+/// As if each generation up to `seen` had been tried, and reached, so many times.
+HazardCounts hazard_counts(int seen, std::int64_t trials, const std::function<double(int)>& hazard) {
+  HazardCounts counts{Histogram(seen + 1, trials), Histogram(seen + 1), Histogram(seen + 1, trials)};
+  for (int t = 1; t <= seen; ++t) counts.deaths[t] = std::llround(hazard(t) * static_cast<double>(trials));
+  return counts;
+}
+
+double quarter(int /*t*/) { return 0.25; }
+
+TEST(RightSurvey, CountsATrialForEachGenerationSimulated) {
+  // Three moves keep 0, 0 and 2 rows, and end at 1, at 3 and in the overflow bin.
+  Harvest round;
+  round.block.counts = {{0, 1, 0, 0, 0, 0}, {0, 0, 0, 1, 0, 1}};
+  round.cuts = {2, 0, 1, 0, 0, 0};
+  HazardCounts counts;
+  counts.add(round, 4);
+  counts.add(round, 4);
+  EXPECT_EQ(counts.trials, (Histogram{0, 4, 2, 4, 2}));
+  EXPECT_EQ(counts.deaths, (Histogram{0, 2, 0, 2, 0}));
+}
+
+TEST(RightSurvey, EndsALittlePastTheDepth) {
+  const RightSurvey survey(hazard_counts(1000, 1'000'000, quarter), {.depth = 50}, {});
+  const double needed = 1 + 50 / -std::log10(0.75);
+  EXPECT_TRUE(survey.complete());
+  EXPECT_GT(survey.horizon(), needed);
+  EXPECT_LT(survey.horizon(), 1.1 * needed);
+  EXPECT_EQ(survey.median(), 3);
+  EXPECT_NEAR(survey.depth()[101], -100 * std::log(0.75), 1e-9);
+  const Values profile = survey.profile();
+  EXPECT_TRUE(std::is_sorted(profile.begin(), profile.end()));
+}
+
+TEST(RightSurvey, LooksPastWhatItKnowsButIsNotDoneBeforeItHasBeenThere) {
+  EXPECT_FALSE(RightSurvey({}, {.depth = 50}, {}).complete());
+  const RightSurvey survey(hazard_counts(100, 1'000'000, quarter), {.depth = 50}, {});
+  EXPECT_FALSE(survey.complete());
+  ASSERT_GT(survey.horizon(), 110);
+  EXPECT_NEAR(survey.depth()[111], -110 * std::log(0.75), 1e-6);
+
+  HazardCounts one_excursion = hazard_counts(1000, 1'000'000, quarter);
+  one_excursion.arrivals.assign(1001, 1);
+  EXPECT_FALSE(RightSurvey(one_excursion, {.depth = 50}, {}).complete());
+}
+
+TEST(RightSurvey, BelievesInAWallOnlyAfterVeryManyTrials) {
+  const auto hazard = [](int t) { return t < 6 ? 0.25 : 1; };
+  EXPECT_FALSE(RightSurvey(hazard_counts(6, 1000, hazard), {.depth = 20}, {}).complete());
+  for (const RightSurvey& survey :
+       {RightSurvey(hazard_counts(6, 1'000'000'000, hazard), {.t_max = 30}, {}),
+        RightSurvey(hazard_counts(6, 1000, hazard), {.t_max = 30}, {.longest = 6})}) {
+    EXPECT_TRUE(survey.complete());
+    EXPECT_EQ(survey.wall(), 6);
+    EXPECT_EQ(survey.end(), 6);
+    EXPECT_EQ(survey.horizon(), 30);
+    EXPECT_TRUE(std::isfinite(survey.profile().back()));
+  }
+}
+
+TEST(RightSurvey, RefusesARangePastTheLimits) {
+  EXPECT_THROW(RightSurvey(hazard_counts(10'000, 1000, quarter), {.t_max = 20'000}, {}), InputError);
+  const HazardCounts slow = hazard_counts(1'000'000, 1'000'000, [](int /*t*/) { return 1e-6; });
+  EXPECT_THROW(RightSurvey(slow, {.depth = 20}, {}), InputError);
+}
+
+/// Surveys with rounds that are in perfect equilibrium, and that see nothing below `cliff`.
+LeftSurvey survey_left(const Values& log_p, int home, double log_depth, int shortest, int cliff) {
+  const int t_max = length(log_p) - 2;
+  LeftSurvey survey(home, log_depth, shortest);
+  for (int round = 0; round < 200 && !survey.complete(); ++round) {
+    const Values weights = flat_ladder(survey.profile(t_max), 1, false).log_weights(0);
+    Harvest harvest;
+    Histogram& counts = harvest.block.counts.emplace_back();
+    for (const double p : weighted_law(log_p, weights)) counts.push_back(std::llround(1e6 * p));
+    std::fill_n(counts.begin(), cliff, 0);
+    harvest.arrival_steps.resize(counts.size());
+    std::adjacent_difference(counts.begin(), counts.end(), harvest.arrival_steps.begin());
+    harvest.usage = {{.proposed = {1'000'000, 0, 0}, .effort = 10'000'000}};
+    survey.add(harvest, weights);
+  }
+  return survey;
+}
+
+Values steep_left_tail() {
+  return law_of_hazard(70, [](int t) { return t < 5 ? 0 : 0.5 * std::exp(std::min(t - 50, 0)); });
+}
+
+TEST(LeftSurvey, WalksDownToTheDepth) {
+  const Values law = steep_left_tail();
+  const LeftSurvey survey = survey_left(law, 50, 30, 5, 0);
+  EXPECT_TRUE(survey.reached_goal());
+  EXPECT_LE(LogLaw(law).cdf[survey.end()], -30);
+  EXPECT_GT(LogLaw(law).cdf[survey.end()], -35);
+  const Values found = survey.log_p();
+  for (int t = survey.end(); t < 50; ++t) EXPECT_NEAR(found[t], law[t], 0.05) << t;
+}
+
+TEST(LeftSurvey, StopsAtTheShortestPossibleTime) {
+  const LeftSurvey survey = survey_left(steep_left_tail(), 50, 500, 5, 0);
+  EXPECT_TRUE(survey.reached_goal());
+  EXPECT_EQ(survey.end(), 5);
+  EXPECT_TRUE(LeftSurvey(3, 20, 3).complete());
+}
+
+TEST(LeftSurvey, GivesUpAtACliffAndSaysSo) {
+  const LeftSurvey survey = survey_left(steep_left_tail(), 50, 500, 5, 30);
+  EXPECT_TRUE(survey.complete());
+  EXPECT_FALSE(survey.reached_goal());
+  EXPECT_EQ(survey.end(), 30);
+}
+
+TEST(Calibration, RungsGetEqualEffort) {
+  const auto usage = [](std::int64_t effort_per_move) {
+    return Usage{.proposed = {100, 0, 0}, .generations = 500, .effort = 100 * effort_per_move};
+  };
+  EXPECT_EQ(balance_moves({usage(10), usage(40)}, 2000, 8), (std::vector<std::int64_t>{400, 100}));
+  EXPECT_EQ(balance_moves({usage(10), usage(40'000)}, 2000, 8), (std::vector<std::int64_t>{32'000, 8}));
+}
+
+TEST(Calibration, RedrawCountsSettleAtHalfAcceptanceOrAtTheirBounds) {
+  std::array<double, 3> counts{1, 50, 1};
+  const std::array<double, 3> harm{0.01, 5, 1e-6};  // a move is accepted with probability exp(−harm × count)
+  for (int round = 0; round < 100; ++round) {
+    Usage usage{.proposed = {10'000, 10'000, 10'000}};
+    for (int kind = 0; kind < 3; ++kind) {
+      usage.accepted[kind] = std::llround(10'000 * std::exp(-harm[kind] * counts[kind]));
+    }
+    adapt_redraw_counts(counts, usage, {100, 100, 500});
+  }
+  EXPECT_NEAR(counts[0], 100 * std::numbers::ln2, 1);
+  EXPECT_EQ(counts[1], 1);
+  EXPECT_EQ(counts[2], 500);
+}
+
+}  // namespace
+}  // namespace morantail::test
