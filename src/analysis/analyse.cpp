@@ -117,8 +117,7 @@ class Analysis {
 
   void add_tail(Result& result) const {
     const std::optional<TailFit> fit = fit_tail(nodes_, errors_.log_survival_at);
-    const bool falls = fit && fit->log_delta.value < 0;
-    if (falls) {
+    if (fit) {
       const double delta = std::exp(fit->log_delta.value);
       result.delta = fit->log_delta.mapped(delta, delta).estimate();
       result.fit_from = fit->from;
@@ -126,7 +125,7 @@ class Analysis {
     } else {
       result.notes.push_back("δ is not fitted: " + why_no_fit() + ".");
     }
-    result.mean = falls ? mean_with_tail(fit->log_delta) : mean_without_tail();
+    result.mean = fit ? mean_with_tail(fit->log_delta) : mean_without_tail();
     if (std::isnan(result.mean.value)) {
       result.notes.emplace_back(
           "The mean is unknown: it depends on the tail past t_max, which can't be fitted.");

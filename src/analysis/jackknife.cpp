@@ -31,6 +31,12 @@ double Jackknifed::drift() const {
   return std::abs(first - second) / (spread.error() + rounding);
 }
 
+Jackknifed Jackknifed::widened(double extra_error) const {
+  Jackknifed result = *this;
+  result.shifts.insert(result.shifts.end(), {0, extra_error});  // a block of its own, next to no other
+  return result;
+}
+
 Jackknifed Jackknifed::mapped(double new_value, double derivative) const {
   Jackknifed result{new_value, shifts};
   for (double& shift : result.shifts) shift *= derivative;

@@ -42,6 +42,9 @@ struct Jackknifed {
   /// The difference between the first and the second half of the run, in its own standard errors.
   [[nodiscard]] double drift() const;
 
+  /// The same value with an independent error added in quadrature.
+  [[nodiscard]] Jackknifed widened(double extra_error) const;
+
   /// f(this), given f and its derivative at `value`.
   [[nodiscard]] Jackknifed mapped(double new_value, double derivative) const;
 };

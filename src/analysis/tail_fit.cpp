@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <span>
 
 #include "base/numeric.hpp"
 
@@ -12,9 +13,14 @@ namespace {
 constexpr int most_intervals = 12;
 constexpr int fewest_intervals = 3;
 
-/// A bend of this many standard errors rules a stretch out. Several are tried, with errors that are noisy
-/// themselves, and a straight tail must hardly ever be refused.
+/// A bend of this many standard errors shows that a tail is not straight. The errors are noisy themselves,
+/// and a straight tail must hardly ever be refused.
 constexpr double significant = 4.5;
+
+/// A transient dies as a power of P(T ≥ t): 2 for Moran, 0.7 at α = 1, 0.3 at α = 1.9, less with selection.
+constexpr double slowest_power = 0.1;
+constexpr double fastest_power = 2.5;
+constexpr int powers = 15;
 
 int period_of(const std::vector<double>& counts, int first, int last) {
   int period = 0;
@@ -27,17 +33,101 @@ int period_of(const std::vector<double>& counts, int first, int last) {
   return std::max(period, 1);
 }
 
-Jackknifed slope(const std::map<int, Jackknifed>& log_survival, int from, int to) {
-  return 1.0 / (to - from) * (log_survival.at(to) - log_survival.at(from));
+struct Interval {
+  int from = 0;
+  int to = 0;
+  Jackknifed slope;
+  double weight = 0;  ///< 1 / the variance of the slope
+};
+using Intervals = std::span<const Interval>;
+
+std::vector<Interval> intervals_between(const std::vector<int>& nodes,
+                                        const std::map<int, Jackknifed>& log_survival) {
+  constexpr double rounding = 1e-12;
+  std::vector<Interval> intervals;
+  for (int i = 1; i < length(nodes); ++i) {
+    const Jackknifed slope =
+        1.0 / (nodes[i] - nodes[i - 1]) * (log_survival.at(nodes[i]) - log_survival.at(nodes[i - 1]));
+    intervals.push_back({nodes[i - 1], nodes[i], slope, std::pow(slope.error() + rounding, -2)});
+  }
+  return intervals;
 }
 
-/// True if no inner node splits nodes[first …] into two parts of different slope.
-bool is_straight(const std::vector<int>& nodes, int first, const std::map<int, Jackknifed>& log_survival) {
-  return std::all_of(nodes.begin() + first + 1, nodes.end() - 1, [&](int middle) {
-    const Jackknifed bend =
-        slope(log_survival, nodes[first], middle) - slope(log_survival, middle, nodes.back());
-    return std::abs(bend.value) <= significant * bend.error();
-  });
+Jackknifed mean_slope(Intervals intervals) {
+  Jackknifed rise;
+  for (const Interval& interval : intervals) rise = rise + (interval.to - interval.from) * interval.slope;
+  return 1.0 / (intervals.back().to - intervals.front().from) * rise;
+}
+
+/// True if no node splits the intervals into two parts of different slope.
+bool is_straight(Intervals intervals) {
+  for (std::size_t split = 1; split < intervals.size(); ++split) {
+    const Jackknifed bend = mean_slope(intervals.first(split)) - mean_slope(intervals.subspan(split));
+    if (!(std::abs(bend.value) <= significant * bend.error())) return false;
+  }
+  return true;
+}
+
+struct Candidate {
+  Jackknifed log_delta;
+  double chi_square = 0;
+};
+
+/// Weighted least squares for slope = ln δ + c exp(−rate t).
+Candidate fit_with_rate(Intervals intervals, double rate) {
+  std::vector<double> shape;
+  double total = 0;
+  double mean = 0;
+  for (const Interval& interval : intervals) {
+    const double span = rate * (interval.to - interval.from);
+    shape.push_back(std::exp(-rate * (interval.from - intervals.front().from)) * -std::expm1(-span) / span);
+    total += interval.weight;
+    mean += interval.weight * shape.back();
+  }
+  mean /= total;
+  double spread = 0;
+  for (int i = 0; i < length(shape); ++i) spread += intervals[i].weight * std::pow(shape[i] - mean, 2);
+
+  Candidate fit;
+  double amplitude = 0;
+  for (int i = 0; i < length(shape); ++i) {
+    const double leverage = intervals[i].weight * (shape[i] - mean) / spread;
+    amplitude += leverage * intervals[i].slope.value;
+    fit.log_delta = fit.log_delta + (intervals[i].weight / total - mean * leverage) * intervals[i].slope;
+  }
+  for (int i = 0; i < length(shape); ++i) {
+    fit.chi_square += intervals[i].weight *
+                      std::pow(intervals[i].slope.value - fit.log_delta.value - amplitude * shape[i], 2);
+  }
+  return fit;
+}
+
+/// The average over the transient's rate, by likelihood. Its χ² is that of the best rate.
+Candidate fit_with_any_rate(Intervals intervals, double tail_rate) {
+  std::vector<Candidate> fits;
+  Candidate average{{}, infinity};
+  for (int i = 0; i < powers; ++i) {
+    const double power = slowest_power * std::pow(fastest_power / slowest_power, i / (powers - 1.0));
+    fits.push_back(fit_with_rate(intervals, power * tail_rate));
+    average.chi_square = std::min(average.chi_square, fits.back().chi_square);
+  }
+  const auto likelihood = [&](const Candidate& fit) {
+    return std::exp((average.chi_square - fit.chi_square) / 2);
+  };
+  double total = 0;
+  for (const Candidate& fit : fits) total += likelihood(fit);
+  for (const Candidate& fit : fits)
+    average.log_delta = average.log_delta + likelihood(fit) / total * fit.log_delta;
+  double doubt = 0;
+  for (const Candidate& fit : fits)
+    doubt += likelihood(fit) / total * std::pow(fit.log_delta.value - average.log_delta.value, 2);
+  average.log_delta = average.log_delta.widened(std::sqrt(doubt));
+  return average;
+}
+
+bool fits_well(const Candidate& fit, std::size_t intervals) {
+  const auto freedom = static_cast<double>(intervals - 2);
+  return fit.chi_square <= freedom + 3 * std::sqrt(2 * freedom);
 }
 
 }  // namespace
@@ -55,14 +145,22 @@ std::vector<int> tail_nodes(int first, int last, const std::vector<double>& coun
 
 std::optional<TailFit> fit_tail(const std::vector<int>& nodes,
                                 const std::map<int, Jackknifed>& log_survival) {
-  const int intervals = length(nodes) - 1;
-  for (int first = intervals / 12; intervals - first >= fewest_intervals; ++first) {
-    if (!is_straight(nodes, first, log_survival)) continue;
-    // A transient just too small to see in the first third has died away in the other two.
-    const int from = nodes[first + (intervals - first + 2) / 3];
-    return TailFit{slope(log_survival, from, nodes.back()), from, nodes.back()};
+  const std::vector<Interval> all = intervals_between(nodes, log_survival);
+  if (length(all) < fewest_intervals) return std::nullopt;
+  const Intervals end = Intervals(all).last(fewest_intervals);
+  const double tail_rate = -mean_slope(end).value;
+  if (!(tail_rate > 0) || !is_straight(end)) return std::nullopt;
+
+  Intervals window = all;
+  while (window.size() > fewest_intervals &&
+         !fits_well(fit_with_any_rate(window, tail_rate), window.size())) {
+    window = window.subspan(1);
   }
-  return std::nullopt;
+  // The first interval only stood guard: a second transient just too small to see there has faded after it.
+  if (window.size() > fewest_intervals) window = window.subspan(1);
+  const Jackknifed log_delta = fit_with_any_rate(window, tail_rate).log_delta;
+  if (!(log_delta.value < 0)) return std::nullopt;
+  return TailFit{log_delta, window.front().from, window.back().to};
 }
 
 }  // namespace morantail

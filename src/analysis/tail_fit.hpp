@@ -2,13 +2,12 @@
 
 #include <map>
 #include <optional>
-#include <string>
 #include <vector>
 
 #include "analysis/jackknife.hpp"
 
-/// δ in P(T ≥ t) ~ δ^t. The error of ln P(T ≥ t) grows like a random walk, so the best slope over a window is
-/// the one between its ends; a least-squares line would be noisier.
+/// δ in P(T ≥ t) ~ δ^t. The error of ln P(T ≥ t) grows like a random walk, so it is the slopes between nodes
+/// that are independent, and those are fitted. A least-squares line through the values would be noisier.
 namespace morantail {
 
 /// The times at which the tail is examined: evenly spaced from about `first` to exactly `last`, by a multiple
@@ -21,8 +20,9 @@ struct TailFit {
   int to = 0;
 };
 
-/// Finds the longest stretch at the end of the nodes where the slope is constant within its errors, and fits
-/// the later part of it. Empty if there is no such stretch.
+/// Fits the slopes as ln δ plus a transient that dies exponentially. A transient too small to see at the end
+/// of the range can still exceed the error of δ; this way it is taken out, and the doubt about its rate is
+/// part of the error. Empty unless the end of the range is straight within its errors, and falls.
 std::optional<TailFit> fit_tail(const std::vector<int>& nodes, const std::map<int, Jackknifed>& log_survival);
 
 }  // namespace morantail

@@ -59,6 +59,7 @@ class BatchSampler {
   BatchReport run(const Batch& batch) {
     BatchReport report;
     simulator_->generations = simulator_->effort = 0;
+    report.interrupted = interrupt_();
     for (std::int64_t index = batch.first; index < batch.end && !report.interrupted; ++index) {
       Row random = stream(seed_, Purpose::sample, {index});
       const Fate fate = simulator_->run(rows_, 0, 0, random, false);

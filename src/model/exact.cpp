@@ -9,6 +9,7 @@
 #include "base/limits.hpp"
 #include "base/numeric.hpp"
 #include "model/offspring.hpp"
+#include "model/support.hpp"
 #include "morantail/error.hpp"
 
 namespace morantail {
@@ -113,6 +114,11 @@ class Lineages {
   std::vector<Real> offspring_;  ///< E[sum of U so far; k lineages]
 };
 
+/// From whichever of P(T ≤ t) and P(T > t) is the smaller, and so has more digits.
+double log10_cdf(Real cdf, Real rest) {
+  return static_cast<double>(cdf < rest ? std::log10(cdf) : std::log1p(0 - rest) / std::log(10.0L));
+}
+
 }  // namespace
 
 ExactLaw solve_exactly(const Model& model, std::optional<int> t_max, double depth) {
@@ -123,16 +129,18 @@ ExactLaw solve_exactly(const Model& model, std::optional<int> t_max, double dept
   Lineages lineages(lineage_count(model));
   Real log10_survival = 0;
   Real cdf = 0;
+  const Support support = support_of(model);
   for (int t = 1; t <= limits::t_max; ++t) {
     const Real left = lineages.step(chain);
     const Real log10_p = log10_survival + std::log10(lineages.merged());
     cdf += std::pow(10.0L, log10_p);
-    law.log10_p.push_back(static_cast<double>(log10_p));
+    const bool underflow = t >= support.shortest && support.endless && cdf < smallest_probability;
+    law.log10_p.push_back(underflow ? unknown : static_cast<double>(log10_p));
     law.log10_survival.push_back(static_cast<double>(log10_survival));
-    law.log10_cdf.push_back(static_cast<double>(std::min(std::log10(cdf), 0.0L)));
-    law.mean_offspring.push_back(lineages.merged() > 0
+    law.log10_cdf.push_back(underflow ? unknown : log10_cdf(cdf, std::pow(10.0L, log10_survival) * left));
+    law.mean_offspring.push_back(lineages.merged() > 0 && !underflow
                                      ? static_cast<double>(lineages.offspring_given_merged() / t)
-                                     : std::numeric_limits<double>::quiet_NaN());
+                                     : unknown);
     if (t_max ? t == *t_max : log10_survival <= -depth || left == 0) return law;
     // Dividing by the total keeps P(T >= t) at exactly 1 while nothing can merge.
     log10_survival += left == 0 ? std::log10(left) : -std::log1p(lineages.merged() / left) / std::log(10.0L);

@@ -8,7 +8,7 @@
 /// Exact results for the neutral model of constant size. They check the sampler, which never reads them.
 namespace morantail {
 
-/// Entry i is for t = i + 1.
+/// Entry i is for t = i + 1. Early times that are possible but rarer than 1e-4900 are NaN.
 struct ExactLaw {
   std::vector<double> log10_p;
   std::vector<double> log10_survival;

@@ -18,7 +18,6 @@ constexpr int first_horizon = 16;
 constexpr std::int64_t enough_survivors = 8;
 constexpr double prior_survivors = 2;  // the weight of the extrapolated hazard against a few trials
 constexpr double fewest_trips = 16;
-constexpr double most_trips = 20'000;
 
 /// Trials without a survivor that make a wall. It takes far more where the model says that there is none.
 std::int64_t trials_for_wall(const Support& support) {
@@ -41,6 +40,7 @@ void HazardCounts::add(const Harvest& round, int horizon) {
   add_to(trials, alive);
   add_to(deaths, ended);
   add_to(arrivals, round.arrivals());
+  walkers = length(round.usage);
 }
 
 RightSurvey::RightSurvey(const HazardCounts& counts, const Range& range, const Support& support) {
@@ -92,14 +92,23 @@ void RightSurvey::estimate_depth(const HazardCounts& counts, int limit, double w
 /// survey.
 bool RightSurvey::visited_enough(const HazardCounts& counts, const Range& range) const {
   int t = horizon_;
-  double needed = fewest_trips;
+  double needed = std::max<double>(fewest_trips, counts.walkers);
   if (!range.t_max) {
     const double asked = range.depth.value_or(default_depth) * std::numbers::ln10;
-    needed = std::clamp(2 * std::pow(5 / safety_margin(asked), 2), fewest_trips, most_trips);
+    const double margin = safety_margin(asked);
+    needed = std::max({needed, 2 * std::pow(5 / margin, 2), 4 * counts.walkers / margin});
     while (t > 1 && depth_[t - 1] >= asked)
       --t;  // the horizon moves from round to round; this stays inside it
   }
-  return (t <= median() ? count_at(counts.trials, 1) : count_at(counts.arrivals, t)) >= needed;
+  if (t > median() && count_at(counts.arrivals, t) < needed) return false;
+  // Walkers that were rushed to the end by wrong weights have arrived without teaching much. Greenwood's
+  // variance sees that, though it is too small itself where a history's fate depends on more than its age.
+  double variance = 0;
+  for (int before = 1; before < t; ++before) {
+    const double trials = count_at(counts.trials, before);
+    variance += 1 / (trials - count_at(counts.deaths, before)) - 1 / trials;
+  }
+  return count_at(counts.trials, 1) >= needed && variance <= 2 / needed;
 }
 
 void RightSurvey::refuse_past_limits(const Range& range, bool deep_enough) const {

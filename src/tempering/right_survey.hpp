@@ -18,9 +18,12 @@ struct HazardCounts {
   Histogram trials;  ///< by t: how often generation t was simulated afresh
   Histogram deaths;  ///< and how often it was the last
   Histogram arrivals;
+  int walkers = 0;
 
   void add(const Harvest& round, int horizon);
-  static void fields(auto& self, auto& archive) { archive(self.trials, self.deaths, self.arrivals); }
+  static void fields(auto& self, auto& archive) {
+    archive(self.trials, self.deaths, self.arrivals, self.walkers);
+  }
 };
 
 /// What the counts say about P(T ≥ t), and where the survey should look next.

@@ -20,7 +20,7 @@ constexpr double hopeless_trips = 100 * trusted_trips;
 
 /// The precision is that of a sum over bins. Single bins are filled too, where that takes only seconds.
 constexpr double full_bin = 1000;
-constexpr double most_effort_for_bins = 0x1p31;
+constexpr double most_effort_for_bins = 0x1p29;
 
 /// The count that all but 1% of the sampled bins from the median on exceed.
 double thinnest_bin(const Evidence& evidence, int home) {

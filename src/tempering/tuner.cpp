@@ -146,7 +146,7 @@ void Tuner::survey_left(Snapshot& run) const {
 void Tuner::fix_ladder(Snapshot& run) const {
   const RightSurvey right = survey(run);
   const bool both = range_.tails == Tails::both;
-  run.ends = {both ? std::min(run.left.end(), right.end()) : 0, right.end()};
+  run.ends = {both && run.left.end() <= right.end() ? run.left.end() : 0, right.end()};
   if (options_.temperatures.empty()) {
     // Both surveys ran for a few dozen round trips, so their efforts tell which tail is the harder one.
     const double left_share = static_cast<double>(run.survey_effort[0]) / total_survey_effort(run);
@@ -173,8 +173,8 @@ void Tuner::adopt_given_ladder(Snapshot& run, const RightSurvey& right) const {
   run.plan.ladder = {right.horizon(), options_.temperatures, options_.clock};
   const LogLaw law = surveyed_law(right, run.left.log_p());
   const Forecast forecast(run.plan.ladder, law);
-  if (run.ends.left > 0)
-    run.ends.left = std::min(forecast.left_reach(run.ends.left, run.plan.home), right.end());
+  if (run.ends.left > 0) run.ends.left = forecast.left_reach(run.ends.left, run.plan.home);
+  if (run.ends.left > right.end()) run.ends.left = 0;
   if (const std::optional<int> gap = forecast.gap(right.end())) {
     run.problems.push_back(
         fmt::format("These temperatures can't cover the range: no rung samples the times near t = {}. Use "
@@ -208,7 +208,10 @@ void Tuner::describe_ends(Snapshot& run, const RightSurvey& right) const {
       run.notes.push_back(wall + ", so the support is taken to end there.");
     }
   }
-  if (range_.tails == Tails::both && (!run.left.reached_goal() || run.ends.left > run.left.end())) {
+  if (range_.tails == Tails::right) return;
+  if (run.ends.left == 0) {
+    run.notes.emplace_back("The left tail is out of reach: hardly any history ends by t_max.");
+  } else if (!run.left.reached_goal() || run.ends.left > run.left.end()) {
     run.notes.push_back(fmt::format(
         "The left tail is resolved down to t = {}. Shorter times are out of reach, or impossible.",
         run.ends.left));
