@@ -1,5 +1,5 @@
 # Figure 2: the paper's move forgets where it started.
-# One biased rung can't give a distribution, so these runs end as "not converged". Only their traces are used.
+# Only the traces are used: one slow rung gives a poor distribution, and may end as "not converged".
 model:
   population: 200
   offspring: {law: beta, alpha: 1}
@@ -10,7 +10,7 @@ tempering:
   ladders: 1
   moves: redraw
 stop:
-  sweeps: 10000
+  sweeps: 30000
 seed: 2
 scan:
   tempering.start: [typical, long]

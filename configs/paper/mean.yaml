@@ -4,7 +4,7 @@ model:
   offspring: {law: beta, alpha: 1}
 method: direct
 stop:
-  samples: 200000
+  samples: 250000
 seed: 3
 scan:
   model.offspring.alpha: [0.1, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 1.9, 1.97, 1.99]

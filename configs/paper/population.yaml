@@ -7,7 +7,7 @@ range:
 tempering:
   ladders: 1  # the same numbers on any number of ranks
 stop:
-  precision: 0.03
+  precision: 0.05
 seed: 5
 scan:
   model.population: [50, 100, 500]

@@ -15,9 +15,10 @@
 namespace morantail {
 namespace {
 
-// The range of long double, down to 1e-4932, holds the whole left tail; the right one is rescaled as it
-// falls.
+// The range of long double, down to 1e-4932, holds the left tail; the right one is rescaled as it falls.
 using Real = long double;
+constexpr Real smallest_probability = std::numeric_limits<Real>::min() * 1e30L;  // with all its digits
+constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
 
 /// What a generation does to k lineages: entry j is for losing j of them.
 struct Losses {

@@ -88,8 +88,9 @@ void RightSurvey::estimate_depth(const HazardCounts& counts, int limit, double w
 }
 
 /// After n round trips, the variance of the depth is about 2/n (Yaglom's law for a critical branching
-/// process). The margin should be five standard errors. With t_max given, only the weights depend on the
-/// survey.
+/// process). The margin should be five standard errors. The branches that walkers have yet to try are the
+/// fitter ones, which makes the depth too great by up to 2/n a walker; that gets half the margin. With t_max
+/// given, only the weights depend on the survey.
 bool RightSurvey::visited_enough(const HazardCounts& counts, const Range& range) const {
   int t = horizon_;
   double needed = std::max<double>(fewest_trips, counts.walkers);

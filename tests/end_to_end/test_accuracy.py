@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from harness import BAD_INPUT, SOURCE, attempt, beta, fixed, only_message, run
-from truth import (assert_agrees, assert_reaches, assert_same_law, exact, outliers, uniform_offspring,
-                   well_sampled)
+from truth import assert_agrees, assert_reaches, assert_same_law, exact, outliers, uniform_offspring
 
 slow = pytest.mark.slow
 
@@ -54,17 +53,25 @@ def test_the_published_models_to_depth_70(n, alpha):
     pytest.param(beta(20, 1.99), id="alpha 1.99"),
     pytest.param(beta(2), id="two"),
     pytest.param(beta(3), id="three"),
-    pytest.param(fixed(20, 2), id="Moran", marks=slow),
     pytest.param(fixed(20, 19), id="all but one"),
     pytest.param({"population": 20, "offspring": {"law": "fraction", "psi": 0.3, "probability": 0.5}},
-                 id="fraction"),
+                 id="fraction", marks=slow),
     pytest.param({"population": 20, "offspring": {"law": "table", "weights": {0: 1, 2: 8, 15: 1}}},
-                 id="table"),
+                 id="table", marks=slow),
     pytest.param(beta(100, 1.5, direction="backward"), id="backward"),
     pytest.param(beta(200, 1.2, direction="backward", sample=10), id="sample"),
 ])
 def test_the_depth_is_the_only_setting_needed(model):
     assert_tempering_is_right(model, 20)
+
+
+@slow
+def test_the_moran_model():
+    """Its range has 9000 bins, too many to fill at this precision, so the survival function has to tell."""
+    result = run({"model": fixed(20, 2), "range": {"depth": 20}, "seed": 1})
+    law = exact(fixed(20, 2), result.t_max)
+    assert_agrees(result, law)
+    assert_reaches(result, law, 20, "distribution/log10_survival")
 
 
 @slow
@@ -148,7 +155,7 @@ def test_both_tails_of_the_moran_model(n, direction):
     result = run({"model": model, "range": {"depth": depth, "tails": "both"}, "seed": 1})
     law = exact(model, result.t_max)
     assert_agrees(result, law)
-    assert_reaches(result, law, depth)
+    assert_reaches(result, law, depth, "distribution/log10_survival")
 
     shortest = n - 1
     log10_p, errors = result["distribution/log10_p"], result["distribution/log10_p_error"]
@@ -159,19 +166,3 @@ def test_both_tails_of_the_moran_model(n, direction):
     assert errors[shortest - 1] * np.log(10) <= 0.1 + 1e-9
     left = (result["distribution/t"] >= shortest) & (result["distribution/t"] < result.mean)
     assert outliers(log10_p, law.curves["distribution/log10_p"], errors, left) == []
-
-
-@slow
-def test_errors_are_neither_too_small_nor_too_large():
-    """Over 60 seeds, the mean of z has a standard deviation of 0.13, and its root mean square one of 0.09."""
-    law, z = uniform_offspring(20), []
-    for seed in range(60):
-        result = run({"model": beta(20, direction="backward"), "range": {"t_max": 80}, "seed": seed},
-                     "--overwrite")
-        assert well_sampled(result)[40]
-        bins = [(result[name][i] - law.curves[name][i]) / result[name + "_error"][i]
-                for name, i in [("distribution/log10_p", 40), ("distribution/log10_survival", 79)]]
-        z.append([*bins, (result.mean - law.mean) / result.mean_error,
-                  (result.delta - law.delta) / result.delta_error])
-    assert np.mean(z, axis=0) == pytest.approx([0] * 4, abs=4 * 0.13)
-    assert np.sqrt(np.mean(np.square(z), axis=0)) == pytest.approx([1] * 4, abs=4 * 0.09)

@@ -28,6 +28,7 @@ def assert_is_right(merged):
     assert_agrees(merged, exact(SMALL["model"], merged.t_max))
 
 
+@pytest.mark.slow
 def test_nine_runs_have_a_third_of_the_error():
     files = [make(seed, range={"t_max": 60}, stop={"sweeps": 256}) for seed in range(9)]
     merged, runs = merge(*files), [Result(file) for file in files]

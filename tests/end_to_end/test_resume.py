@@ -167,6 +167,7 @@ def test_any_other_change_is_refused_by_name():
     assert differences(changed, run({**SMALL, "seed": 2}, output="fresh.h5")) == []
 
 
+@slow
 def test_a_second_run_is_refused_only_while_the_first_lives():
     with start({**endless(SMALL), "output": OFTEN}) as first:
         first.wait_for_sampling()

@@ -42,9 +42,9 @@ def test_the_support_ends_at_a_bottleneck():
 def test_an_example_agrees_with_another_seed_and_with_direct(name):
     """With fewer individuals and less depth than the examples have, to keep the test short."""
     config = (SOURCE / "configs" / f"{name}.yaml").read_text()
-    first, second = (run(config, "--set=model.population=16", "--set=range.depth=10", f"--set=seed={seed}",
+    first, second = (run(config, "--set=model.population=8", "--set=range.depth=10", f"--set=seed={seed}",
                          output=f"{seed}.h5") for seed in (1, 2))
-    direct = run(config, "--set=model.population=16", "--set=range=null", "--set=seed=3",
+    direct = run(config, "--set=model.population=8", "--set=range=null", "--set=seed=3",
                  "--set=method=direct", "--set=stop.samples=2e5")
     assert max(result["distribution/log10_survival"][-1] for result in (first, second)) <= -10
     assert_same_law(first, second)

@@ -52,9 +52,13 @@ def uniform_offspring(n, length=600):
     return law_of(p, 2 + digamma(n) + np.euler_gamma, 2 / 3)
 
 
-def well_sampled(result):
-    counts = result["histograms/counts"].sum(axis=0)[:-1]
-    return (counts >= 1000) & (result["distribution/log10_p_error"] < 0.1)
+def well_sampled(result, curve="distribution/log10_p"):
+    """Where a curve rests on 1000 counts or more, and has an error below 0.1."""
+    counts = result["histograms/counts"].sum(axis=0)
+    if curve.endswith("survival"):
+        counts = np.cumsum(counts[::-1])[::-1]
+    error = result["distribution/log10_p_error" if curve == "offspring/mean" else curve + "_error"]
+    return (counts[:-1] >= 1000) & (error < 0.1)
 
 
 def outliers(values, truths, errors, where):
@@ -69,10 +73,9 @@ def outliers(values, truths, errors, where):
 def assert_agrees(result, law):
     """Every curve agrees where it is well sampled, and so do the mean and δ, if that was fitted."""
     assert result.status == "finished" and result.converged == 1, result.problems
-    sampled = well_sampled(result)
-    assert sampled.any()
+    assert well_sampled(result, "distribution/log10_survival").any()
     for name, truths in law.curves.items():
-        assert outliers(result[name], truths, result[name + "_error"], sampled) == [], name
+        assert outliers(result[name], truths, result[name + "_error"], well_sampled(result, name)) == [], name
     possible = law.curves["distribution/log10_p"][:result.t_max] > -np.inf
     assert not np.isfinite(result["distribution/log10_p"][~possible]).any()
     assert not np.isneginf(result["distribution/log10_p"][possible]).any()
@@ -81,13 +84,13 @@ def assert_agrees(result, law):
         assert abs(result.delta - law.delta) <= SUMMARY_SIGMAS * result.delta_error + ROUNDING
 
 
-def assert_reaches(result, law, depth):
-    """The range is not short of the depth, 98% of its bins past the mode are well sampled, and δ is known."""
+def assert_reaches(result, law, depth, curve="distribution/log10_p"):
+    """The range is not short of the depth, 98% of the curve past the mode is well sampled, and δ is known."""
     assert law.curves["distribution/log10_survival"][result.t_max - 1] <= -depth
     assert result["distribution/log10_survival"][-1] <= -depth
     log10_p = law.curves["distribution/log10_p"][:result.t_max]
     past_mode = (np.arange(result.t_max) > log10_p.argmax()) & (log10_p > -np.inf)
-    assert well_sampled(result)[past_mode].mean() >= 0.98
+    assert well_sampled(result, curve)[past_mode].mean() >= 0.98
     assert np.isfinite(result.delta), result.notes
 
 

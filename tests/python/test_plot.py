@@ -77,7 +77,8 @@ def test_legends_tell_models_apart(tempering):
         ]
     )
     names = [label.split(":")[0] for label in legend(ax)[:4]]
-    assert names == ["neutral", "advantage 3 for 2", "N → 10 at t = 40", "4 demes (ring), migration 0.1"]
+    assert names[:3] == ["neutral", "2 carriers of advantage 3", "N → 10 at t = 40"]
+    assert names[3] == "4 demes (ring), migration 0.1"
     assert ax.get_legend().get_title().get_text() == "N = 20, α = 1"
 
 
@@ -87,6 +88,14 @@ def test_legends_tell_methods_apart_and_warn(tempering, direct, not_converged):
         "direct",
     ]
     assert "not converged" in legend(plot.distribution(load(not_converged)))[0]
+
+
+def test_a_short_run_beside_a_long_one_gets_a_close_up(tempering, make, tmp_path):
+    moran = make("moran", model={"population": 20, "offspring": {"law": "fixed", "count": 2}}, method="exact")
+    figure = tmp_path / "figure.svg"
+    for files, enlarged in [([tempering], False), ([tempering, moran], True)]:
+        assert main(["distribution", *map(str, files), "-o", str(figure)]) == 0
+        assert ("the start, enlarged" in figure.read_text()) == enlarged
 
 
 def test_a_users_process_is_named_as_it_is_written(tempering):

@@ -78,7 +78,7 @@ def _aspects(run: Result) -> dict[str, str]:
     if model.get("sample"):
         aspects["sample"] = f"sample of {model['sample']}"
     if model.get("selection"):
-        aspects["selection"] = "advantage {advantage:g} for {carriers}".format(**model["selection"])
+        aspects["selection"] = "{carriers} carriers of advantage {advantage:g}".format(**model["selection"])
     if model.get("sizes"):
         aspects["sizes"] = _sizes(model["sizes"])
     if model.get("demes"):

@@ -20,10 +20,10 @@ CONFIGS = CHECKOUT / "configs/paper"
 #: Each scan, the slowest first, with its setting for --quick. That only loosens `stop`, so a full run in the
 #: same folder carries on from a quick one.
 SCANS = {
-    "delta": "stop.precision=0.3",
-    "equilibration": "stop.sweeps=1000",
+    "equilibration": "stop.sweeps=2000",
     "population": "stop.precision=0.2",
     "alpha": "stop.precision=0.2",
+    "delta": "stop.precision=0.3",
     "mean": "stop.samples=10000",
 }
 

@@ -48,7 +48,7 @@ def markdown(scans: dict[str, Scan]) -> str:
         [
             _table(["quantity", "paper", "morantail", "exact", "z"], published),
             "z is (morantail − exact) / error. An exact b is the same fit to the exact means. "
-            "It differs from its limit because N is finite:",
+            "It differs from its limit\nbecause N is finite:",
             _table(["α", "b, morantail", "b, exact", "z", "b, N → ∞"], limits),
             f"Of all {len(compared)} values of δ, the mean and b, the furthest from exact has "
             f"z = {worst.z:+.1f} ({worst.name}).\n",

@@ -39,7 +39,7 @@ def histograms(run: Result, ax: Axes | None = None) -> Axes:
     widths = np.diff(starts, append=t_max)
     shares = counts / np.maximum(1, counts.sum(axis=1, keepdims=True))
     binned = np.add.reduceat(shares[:, :-1], starts, axis=1) / widths
-    visited = binned.any(axis=0)
+    visited = style.without_single_gaps(binned.any(axis=0))
     centres = (starts + (widths + 1) / 2)[visited]
     colours = style.rung_colours(len(counts))
     for k, (row, overflow) in enumerate(zip(binned[:, visited], shares[:, -1])):
@@ -67,7 +67,7 @@ def equilibration(runs: Runs, ax: Axes | None = None) -> Axes:
     ax = style.axes_or_new(ax)
     first = series[0].run
     if len(series) == 1 and first.diagnostics is not None and len(first.diagnostics.trace) > 1:
-        _draw_lanes(ax, first.diagnostics, first.histograms, title)
+        _draw_lanes(ax, first, first.diagnostics, title)
     else:
         _draw_last_rungs(ax, series, title)
         ax.set_ylim(bottom=0)
@@ -127,19 +127,22 @@ def _trace(diagnostics: Diagnostics, rung: int) -> tuple[Integers, Integers]:
     return diagnostics.trace_move[made], diagnostics.trace[rung][made]
 
 
-def _draw_lanes(ax: Axes, diagnostics: Diagnostics, tables: Histograms | None, title: str) -> None:
+def _draw_lanes(ax: Axes, run: Result, diagnostics: Diagnostics, title: str) -> None:
     """Each rung in a lane of its own: most rungs cover the whole range, and would hide one another."""
-    count, top = len(diagnostics.trace), diagnostics.trace.max()
+    count = len(diagnostics.trace)
+    tuned = run.status != "tuning" and diagnostics.tuning_moves.size == count
     colours = style.rung_colours(count)
     for k in range(count):
         moves, w = _trace(diagnostics, k)
-        ax.plot(moves, k - 0.45 + 0.9 * w / top, color=colours(k), linewidth=0.4)
+        # Early in the tuning a rung has other weights, and may go far beyond its later range.
+        top = w[moves >= moves.max(initial=0) // 10].max(initial=1)
+        ax.plot(moves, k - 0.45 + 0.9 * np.minimum(1, w / top), color=colours(k), linewidth=0.4)
         ax.axhline(k - 0.5, color="0.85", linewidth=0.4, zorder=0)
     ax.set_ylim(-0.5, count - 0.5)
-    ax.set_ylabel(_name_rungs(ax.yaxis, count, tables))
+    ax.set_ylabel(_name_rungs(ax.yaxis, count, run.histograms))
     ax.tick_params(axis="y", length=0)
-    entries = [style.key(f"W, from 0 to {top} in each lane", {"color": colours(count // 2), "lw": 0.8})]
-    if diagnostics.sweeps and diagnostics.tuning_moves.size == count:
+    entries = [style.key("W, each rung to its own scale", {"color": colours(count // 2), "lw": 0.8})]
+    if tuned:
         mark = {"color": style.colour(1), "marker": "|", "markersize": min(10, 110 / count), "linestyle": ""}
         ax.plot(diagnostics.tuning_moves, range(count), **mark)
         entries.append(style.key("end of tuning", mark))

@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from .._labels import with_error
 from .._result import Floats, Integers, Result
+from .._settings import setting
 from . import _style as style
 from ._series import Runs, as_list, pair_up, require_measurements
 
@@ -36,7 +37,8 @@ def distribution(runs: Runs, ax: Axes | None = None, *, shift: float = 0) -> Axe
         if run.summary.fit_to:
             t, fit = _tail_fit(run)
             ax.plot(t + offset, fit, **style.GUIDE)
-            label += f": δ = {with_error(run.summary.delta, run.summary.delta_error)}"
+            label += ": " if len(label) <= 34 else ":\n"
+            label += f"δ = {with_error(run.summary.delta, run.summary.delta_error)}"
         entries.append(style.key(label, style.symbols(index)))
     if any(one.run.summary.fit_to for one in series):
         entries.append(style.key("tail fit", style.GUIDE))
@@ -75,6 +77,33 @@ def residuals(runs: Runs, ax: Axes | None = None, *, shift: float = 0) -> Axes:
     return ax
 
 
+def hidden_start(runs: Runs) -> int:
+    """How many generations `distribution` squeezes against its left edge although they matter; 0 if none.
+
+    That happens to a left tail, and to a run beside one that is far longer.
+    """
+    measured = [one.run for one in pair_up(as_list(runs))[1] if np.isfinite(one.run.log10_p).any()]
+    modes = [int(np.nanargmax(run.log10_p)) + 1 for run in measured if setting(run, "range.tails") == "both"]
+    lengths = [run.t.size for run in measured]
+    if modes and 10 * max(modes) < max(lengths):
+        return 2 * max(modes)
+    return max(20, min(lengths) // 5) if lengths and 10 * max(20, min(lengths)) < max(lengths) else 0
+
+
+def close_up(runs: Runs, ax: Axes) -> None:
+    """The `hidden_start` of the distributions, in the same colours."""
+    runs = as_list(runs)
+    start = slice(hidden_start(runs))
+    for index, (run, exact, _) in enumerate(pair_up(runs)[1]):
+        _draw_bins(ax, run.t[start], run.log10_p[start], run.log10_p_error[start], index)
+        if exact is not None:
+            ax.plot(exact.t[start], exact.log10_p[start], **style.EXACT)
+    style.powers_of_ten(ax)
+    style.whole_numbers(ax.xaxis)
+    symbol = style.time_symbol(runs)
+    ax.set(xlabel=f"${symbol}$  (the start, enlarged)", ylabel=f"$P({symbol})$")
+
+
 def errors(run: Result, ax: Axes) -> None:
     """The relative errors, which are too small to see on an axis of many decades."""
     curves = {"P(T = t)": run.log10_p_error, "P(T ≥ t)": run.log10_survival_error}
@@ -108,11 +137,12 @@ def _dots(index: int, count: int) -> dict[str, Any]:
 def _draw_bins(ax: Axes, t: Any, value: Floats, error: Floats, index: int) -> None:
     """Every bin as a dot in its error band, and some of them as markers with error bars."""
     seen = np.isfinite(value)
-    t, value, error = t[seen], value[seen], error[seen]
-    dots = _dots(index, t.size)
-    ax.plot(t, value, **dots)
+    dots = _dots(index, int(seen.sum()))
     band = {"color": dots["color"], "alpha": 0.25, "linewidth": 0, "rasterized": dots["rasterized"]}
-    ax.fill_between(t, value - error, value + error, **band)
+    joined = style.without_single_gaps(seen)
+    ax.fill_between(t[joined], (value - error)[joined], (value + error)[joined], **band)
+    t, value, error = t[seen], value[seen], error[seen]
+    ax.plot(t, value, **dots)
     some = slice(None, None, max(1, t.size // MARKERS_PER_CURVE))
     ax.errorbar(t[some], value[some], np.nan_to_num(error[some]), elinewidth=0.7, **style.symbols(index))
 

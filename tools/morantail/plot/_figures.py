@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from .._result import Result
 from . import _style as style
 from ._chains import equilibration, histograms
-from ._distribution import distribution, residuals
+from ._distribution import close_up, distribution, hidden_start, residuals
 from ._evolution import evolution
 from ._offspring import offspring
 from ._report import report
@@ -54,16 +54,21 @@ def save_evolution(table: Path, path: Path) -> None:
 
 
 def save_distribution(runs: Sequence[Result], path: Path, shift: float = 0) -> None:
-    """With residuals below, if `runs` has the exact result of a simulation."""
+    """With panels below for the residuals and for a close-up of the start, where those apply."""
     compared = any(one.exact for one in pair_up(runs)[1])
-    with column_figure(path, HEIGHT + 0.9 * compared) as figure:
+    enlarged = hidden_start(runs) > 0
+    heights = [HEIGHT] + [1.0] * compared + [2.2] * enlarged
+    with column_figure(path, sum(heights)) as figure:
+        axes = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
+        distribution(runs, axes[0], shift=shift)
         if compared:
-            top, bottom = figure.subplots(2, sharex=True, height_ratios=[3, 1])
-            distribution(runs, top, shift=shift).set_xlabel("")
-            residuals(runs, bottom, shift=shift)
-            figure.align_ylabels()
-        else:
-            distribution(runs, figure.add_subplot(), shift=shift)
+            axes[1].sharex(axes[0])
+            residuals(runs, axes[1], shift=shift)
+            axes[0].set_xlabel("")
+            axes[0].tick_params(labelbottom=False)
+        if enlarged:
+            close_up(runs, axes[-1])
+        figure.align_ylabels()
 
 
 @contextmanager

@@ -33,7 +33,8 @@ def offspring(runs: Runs, ax: Axes | None = None) -> Axes:
         if one.exact is not None and one.exact.offspring is not None:
             ax.plot(one.exact.t[: run.t.size], one.exact.offspring.mean[: run.t.size], **style.EXACT)
         if np.isfinite(_unconditional_mean(run)):
-            ax.axhline(_unconditional_mean(run), **{**style.GUIDE, "color": colour})
+            guide = {**style.GUIDE, "color": colour} if len(series) > 1 else style.GUIDE
+            ax.axhline(_unconditional_mean(run), **guide)
     if any(one.exact for one in series):
         entries.append(style.key("exact", style.EXACT))
     if any(np.isfinite(_unconditional_mean(one.run)) for one in series):
@@ -41,8 +42,7 @@ def offspring(runs: Runs, ax: Axes | None = None) -> Axes:
     style.legend(ax, entries, title)
     style.whole_numbers(ax.xaxis)
     ax.set_xlabel(f"${style.time_symbol(runs)}$")
-    ax.set_ylabel("mean offspring $U$ of an evolution")
-    ax.set_ylim(bottom=0)
+    ax.set_ylabel("mean offspring $U$")
     return ax
 
 

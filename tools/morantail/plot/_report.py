@@ -16,7 +16,7 @@ from .._result import Result
 from .._settings import is_exact, setting
 from . import _chains as chains
 from . import _style as style
-from ._distribution import distribution, errors, residuals
+from ._distribution import close_up, distribution, errors, hidden_start, residuals
 from ._series import Runs, as_list, pair_up
 
 PAGE_WIDTH = 7.0  # inches
@@ -57,6 +57,8 @@ def _panels(run: Result, exact: Result | None) -> list[Callable[[Axes], object]]
         panels.append(partial(distribution, both))
     if np.any(run.log10_p_error > 0):
         panels.append(partial(errors, run) if exact is None else partial(residuals, both))
+    if hidden_start(both):
+        panels.append(partial(close_up, both))
     if chains.has_traces(run):
         panels.append(partial(chains.equilibration, run))
     if chains.has_histograms(run):

@@ -7,11 +7,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from numpy.typing import NDArray
 
 from .._result import Result
 
@@ -83,10 +85,14 @@ def literal(text: str) -> str:
     return " " + printable if printable.startswith("_") else printable
 
 
+def _wrapped(text: str, width: int) -> str:
+    return "\n".join(textwrap.fill(line, width) for line in text.splitlines())
+
+
 def legend(ax: Axes, entries: Sequence[Entry], title: str = "", inside: str | None = None) -> None:
     """A legend above the axes, where it can hide nothing; or, if it is small, at the place `inside`."""
     handles = [handle for handle, _ in entries]
-    labels = [literal(textwrap.fill(label, 52)) for _, label in entries]
+    labels = [literal(_wrapped(label, 52)) for _, label in entries]
     longest = max(len(label) for _, label in entries)
     options: dict[str, Any] = dict(frameon=False, handlelength=1.6, handletextpad=0.5, labelspacing=0.3)
     if inside and len(entries) <= 5 and max(longest, len(title)) <= 28:
@@ -95,7 +101,13 @@ def legend(ax: Axes, entries: Sequence[Entry], title: str = "", inside: str | No
         columns = max(1, min(4, 56 // (longest + 6)))
         options.update(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0)
         options.update(ncol=columns, columnspacing=1)
-    ax.legend(handles, labels, title=literal(textwrap.fill(title, 56)) or None, alignment="left", **options)
+    ax.legend(handles, labels, title=literal(_wrapped(title, 56)) or None, alignment="left", **options)
+
+
+def without_single_gaps(seen: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The bins to draw a line through. It breaks at unseen ones, unless only one is missing between two."""
+    padded = np.pad(seen, 1)
+    return seen | ~(padded[:-2] & padded[2:])
 
 
 def powers_of_ten(ax: Axes) -> None:
