@@ -14,10 +14,9 @@ function(morantail_layer_test layer)
                        PROPERTIES LABELS unit TIMEOUT 600)
 endfunction()
 
-foreach(folder base random model chain analysis parallel tempering direct config storage run cli benchmarks)
-  if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt")
-    add_subdirectory(${folder})
-  endif()
+# The parallel layer needs real ranks, so the end-to-end tests cover it.
+foreach(folder base random model chain analysis tempering direct config storage run cli benchmarks)
+  add_subdirectory(${folder})
 endforeach()
 
 execute_process(COMMAND bash -c "source tools/lib/python.sh && find_python pytest pymbar"
