@@ -17,8 +17,9 @@ constexpr int fewest_intervals = 3;
 /// and a straight tail must hardly ever be refused.
 constexpr double significant = 4.5;
 
-/// A transient dies as a power of P(T ≥ t): 2 for Moran, 0.7 at α = 1, 0.3 at α = 1.9, less with selection.
-constexpr double slowest_power = 0.1;
+/// A transient dies as a power of P(T ≥ t): 2 for Moran, 0.7 at α = 1, 0.3 at α = 1.9, 0.13 with selection.
+/// Two transients of opposite sign look like a slower one, so the range goes on to half of that.
+constexpr double slowest_power = 0.07;
 constexpr double fastest_power = 2.5;
 constexpr int powers = 15;
 

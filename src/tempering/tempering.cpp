@@ -18,9 +18,9 @@ namespace {
 /// A run that has its precision, and still a problem after this many round trips a rung, won't lose it.
 constexpr double hopeless_trips = 100 * trusted_trips;
 
-/// The precision is that of a sum over bins. Single bins are filled too, where that takes only seconds.
+/// The precision is that of a sum over bins. Single bins are filled too, where that takes under 20 s or so.
 constexpr double full_bin = 1000;
-constexpr double most_effort_for_bins = 0x1p29;
+constexpr double most_effort_for_bins = 0x1p31;
 
 /// The count that all but 1% of the sampled bins from the median on exceed.
 double thinnest_bin(const Evidence& evidence, int home) {

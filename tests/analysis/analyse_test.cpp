@@ -4,6 +4,7 @@
 #include <gtest/gtest.h>
 
 #include <numbers>
+#include <numeric>
 
 #include "analysis/pool.hpp"
 #include "analysis/reconstruction.hpp"
@@ -52,9 +53,9 @@ TEST(Analyse, FindsTheLawItsMeanAndDelta) {
   EXPECT_EQ(result.log10_survival.error[0], 0);
 }
 
-// A tenth of this law lies past t_max, so the mean and its error rest on the fitted tail.
-TEST(Analyse, ErrorBarsAreAsLargeAsTheErrors) {
-  const std::vector<double> law = geometric_law(22, 0.9);
+/// The z of the mean, δ, and a bin of each curve, by seed, for δ = 0.9.
+std::vector<std::vector<double>> z_over_seeds(int t_max) {
+  const std::vector<double> law = geometric_law(t_max, 0.9);
   std::vector<std::vector<double>> z(6);
   for (int seed = 0; seed < 400; ++seed) {
     const Result result = analyse(evidence_of(law, {0, 0.1}, blocks, 150, seed), {});
@@ -67,7 +68,23 @@ TEST(Analyse, ErrorBarsAreAsLargeAsTheErrors) {
     z[5].push_back(z_of(result.mean_offspring, 5, 3));
   }
   EXPECT_GE(z[0].size(), 390U) << "a straight tail is refused too often";
+  return z;
+}
+
+TEST(Analyse, ErrorBarsAreAsLargeAsTheErrors) {
+  const std::vector<std::vector<double>> z = z_over_seeds(400);
   for (int i = 0; i < length(z); ++i) EXPECT_TRUE(have_unit_variance(z[i])) << "estimate " << i;
+}
+
+// A tenth of this law lies past t_max. So short a range can't rule out a slow transient, and the errors of δ
+// and of the mean, which rests on δ, must allow for one although this law has none.
+TEST(Analyse, AShortRangeErrsOnTheSafeSide) {
+  const std::vector<std::vector<double>> z = z_over_seeds(22);
+  for (int i = 0; i < 2; ++i) {
+    const double mean_square = std::inner_product(z[i].begin(), z[i].end(), z[i].begin(), 0.0) / length(z[i]);
+    EXPECT_THAT(std::sqrt(mean_square), testing::AllOf(testing::Gt(0.5), testing::Lt(1))) << "estimate " << i;
+  }
+  for (int i = 2; i < length(z); ++i) EXPECT_TRUE(have_unit_variance(z[i])) << "estimate " << i;
 }
 
 TEST(Analyse, TellsTheImpossibleFromTheUnseen) {

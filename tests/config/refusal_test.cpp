@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include "config/support.hpp"
@@ -28,8 +29,8 @@ void expect_refusals(const std::string& before, const std::vector<Refusal>& refu
 std::string alias_bomb() {
   std::string text = "a0: &a0 [x, x]\n";
   for (int i = 1; i < 30; ++i) {
-    const std::string name = "a" + std::to_string(i);
-    const std::string previous = "*a" + std::to_string(i - 1);
+    const std::string name = fmt::format("a{}", i);
+    const std::string previous = fmt::format("*a{}", i - 1);
     text.append(name)
         .append(": &")
         .append(name)

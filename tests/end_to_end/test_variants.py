@@ -41,7 +41,7 @@ def test_the_support_ends_at_a_bottleneck():
 @pytest.mark.parametrize("name", ["selection", "growth", "bottleneck", "islands", "ring"])
 def test_an_example_agrees_with_another_seed_and_with_direct(name):
     """With fewer individuals and less depth than the examples have, to keep the test short."""
-    config = (SOURCE / "configs" / f"{name}.yaml").read_text()
+    config = (SOURCE / "configs" / f"{name}.yaml").read_text().replace("carriers: 10", "carriers: 2")
     first, second = (run(config, "--set=model.population=8", "--set=range.depth=10", f"--set=seed={seed}",
                          output=f"{seed}.h5") for seed in (1, 2))
     direct = run(config, "--set=model.population=8", "--set=range=null", "--set=seed=3",
