@@ -18,7 +18,6 @@ namespace {
 /// A run that waits for a precision ends here if it has not once seen the end of its range.
 constexpr std::int64_t samples_to_sight_the_end = std::int64_t{1} << 23;
 constexpr std::int64_t fewest_for_precision = 4096;
-constexpr std::int64_t effort_between_polls = 4096;
 
 struct Batch {
   std::int64_t first = 0;
@@ -30,7 +29,7 @@ struct Batch {
 struct BatchReport {
   bool interrupted = false;
   Block block{.counts = {{}}, .offspring = {}};
-  std::vector<DirectSample> scatter;
+  std::vector<DirectSample> scatter{};
   std::int64_t generations = 0;
 
   void record(Fate fate) {
@@ -49,38 +48,43 @@ struct BatchReport {
 
 class BatchSampler {
  public:
-  BatchSampler(Kernel kernel, int t_max, std::uint64_t seed, Interrupt interrupt)
+  BatchSampler(Kernel kernel, int t_max, std::uint64_t seed, const Interrupt& interrupt)
       : kernel_(std::move(kernel)),
         simulator_(kernel_.simulators(t_max, no_kept_states)),
         rows_(t_max),
-        seed_(seed),
-        interrupt_(std::move(interrupt)) {}
+        seed_(seed) {
+    simulator_->poll = throw_on(interrupt);
+  }
 
   BatchReport run(const Batch& batch) {
-    BatchReport report;
-    simulator_->generations = simulator_->effort = 0;
-    report.interrupted = interrupt_();
-    for (std::int64_t index = batch.first; index < batch.end && !report.interrupted; ++index) {
-      Row random = stream(seed_, Purpose::sample, {index});
-      const Fate fate = simulator_->run(rows_, 0, 0, random, false);
-      report.record(fate);
-      if (index % batch.scatter_stride == 0) report.scatter.push_back({index, fate.time, fate.offspring});
-      if (simulator_->effort < effort_between_polls) continue;
-      simulator_->effort = 0;
-      report.interrupted = interrupt_();
+    try {
+      return sample(batch);
+    } catch (const Interrupted&) {
+      return {.interrupted = true};
     }
-    report.generations = simulator_->generations;
-    return report;
   }
 
  private:
   static constexpr int no_kept_states = 30;  // a stride longer than any history
 
+  BatchReport sample(const Batch& batch) {
+    BatchReport report;
+    simulator_->generations = 0;
+    simulator_->poll();
+    for (std::int64_t index = batch.first; index < batch.end; ++index) {
+      Row random = stream(seed_, Purpose::sample, {index});
+      const Fate fate = simulator_->run(rows_, 0, 0, random, false);
+      report.record(fate);
+      if (index % batch.scatter_stride == 0) report.scatter.push_back({index, fate.time, fate.offspring});
+    }
+    report.generations = simulator_->generations;
+    return report;
+  }
+
   Kernel kernel_;
   std::unique_ptr<detail::Simulator> simulator_;
   std::vector<std::uint64_t> rows_;
   std::uint64_t seed_;
-  Interrupt interrupt_;
 };
 
 }  // namespace
@@ -142,8 +146,8 @@ Direct::Reach Direct::reach() const {
   const double rare =
       static_cast<double>(run_.blocks.units()) * std::pow(10, -range_.depth.value_or(infinity));
   Reach reach{1, run_.blocks.units()};
-  for (; reach.t_max<last&& static_cast<double>(reach.survivors)> rare; ++reach.t_max) {
-    reach.survivors -= run_.counts[reach.t_max];
+  while (static_cast<double>(reach.survivors) > rare && reach.t_max < last) {
+    reach.survivors -= run_.counts[reach.t_max++];
   }
   if (range_.t_max) reach.t_max = *range_.t_max;
   const bool short_of_depth =

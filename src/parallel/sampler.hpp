@@ -1,8 +1,10 @@
 #pragma once
 
 #include <cstdint>
+#include <exception>
 #include <functional>
 #include <optional>
+#include <utility>
 
 #include "analysis/evidence.hpp"
 #include "analysis/result.hpp"
@@ -18,6 +20,16 @@ struct StopRule {
 
 /// True once this rank should drop what it is doing. Workers poll it.
 using Interrupt = std::function<bool()>;
+
+/// Carries an interrupt from within a history to its worker.
+struct Interrupted : std::exception {};
+
+/// What a simulator should poll.
+inline std::function<void()> throw_on(Interrupt interrupt) {
+  return [interrupt = std::move(interrupt)] {
+    if (interrupt()) throw Interrupted();
+  };
+}
 
 /// Where a run stands, from what is known without an analysis.
 struct Standing {

@@ -12,8 +12,8 @@
 namespace morantail {
 namespace {
 
-constexpr int polls_per_sweep = 8;
-constexpr int halted_w = 0;  // sent in place of W by a rank that has stopped moving
+constexpr int polls_per_sweep = 8;  // for redraw, which has no simulator to poll for it
+constexpr int halted_w = 0;         // sent in place of W by a rank that has stopped moving
 
 }  // namespace
 
@@ -53,7 +53,8 @@ void Engine::load(const SegmentOrder& order) {
   for (const Walker& walker : order.walkers) {
     Slot slot{index / rungs, index % rungs, make_replica(), order.moves_made[index % rungs]};
     ++index;
-    slot.replica->load(walker, stream(seed_, Purpose::start, {slot.ladder, slot.rung, order.first_sweep}));
+    const Row fresh = stream(seed_, Purpose::start, {slot.ladder, slot.rung, order.first_sweep});
+    unless_halted([&] { slot.replica->load(walker, fresh); });
     while (slot.next_trace < slot.moves_made) slot.next_trace = next_trace_move(slot.next_trace);
     for (int rung = std::max(slot.rung - 1, 0); rung < std::min(slot.rung + 2, rungs); ++rung) {
       if (!rungs_.contains(rung)) rungs_.emplace(rung, make_rung(rung));
@@ -77,7 +78,9 @@ Rung Engine::make_rung(int rung) const {
 std::unique_ptr<Replica> Engine::make_replica() const {
   const int t_max = plan_.ladder.t_max;
   if (!plan_.redraw_counts.empty()) return kernel_.redraw_replicas(t_max, plan_.long_start);
-  return std::make_unique<KeyReplica>(kernel_.simulators(t_max, plan_.stride_bits), t_max);
+  std::unique_ptr<detail::Simulator> simulator = kernel_.simulators(t_max, plan_.stride_bits);
+  simulator->poll = throw_on(interrupt_);
+  return std::make_unique<KeyReplica>(std::move(simulator), t_max);
 }
 
 void Engine::sweep(Slot& slot, std::int64_t sweep) {
@@ -156,6 +159,8 @@ void Engine::swap_across_ranks(Slot& slot, bool is_lower, std::int64_t sweep) {
 void Engine::unless_halted(const std::function<void()>& action) {
   try {
     if (!report_.interrupted) action();
+  } catch (const Interrupted&) {
+    report_.interrupted = true;
   } catch (...) {
     failure_ = std::current_exception();
     report_.interrupted = true;
@@ -163,6 +168,7 @@ void Engine::unless_halted(const std::function<void()>& action) {
 }
 
 SegmentReport Engine::finish_report() {
+  if (report_.interrupted) return report_;
   Harvest& harvest = report_.harvest;
   harvest.block.counts.resize(plan_.ladder.size());
   harvest.usage.resize(plan_.ladder.size());

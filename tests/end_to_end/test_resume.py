@@ -113,9 +113,10 @@ def test_wall_time_stops_the_run_cleanly(config, wall_time, ranks):
 
 
 @slow
-def test_wall_time_stops_a_run_whose_sweeps_would_take_hours():
-    config = {"model": beta(10**6, 0.1), "range": {"t_max": 1000}, "stop": {"wall_time": "1s"}, "seed": 1}
-    assert run(config).status == "tuning"
+@pytest.mark.parametrize("method", ["tempering", "direct"])
+def test_wall_time_stops_a_run_in_which_one_history_takes_hours(method):
+    config = {"model": fixed(10**6, 2), "method": method, "range": {"t_max": 10**6}, "seed": 1}
+    assert run({**config, "stop": {"wall_time": "1s"}}).status != "finished"
 
 
 @pytest.mark.parametrize("config, first, then", [

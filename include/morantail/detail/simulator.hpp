@@ -37,6 +37,8 @@ class Simulator {
   std::int64_t generations = 0;
   /// A stand-in for CPU time that is the same on every machine, so that the tuner may read it.
   std::int64_t effort = 0;
+  /// Called every few thousand steps, even within one history. It may throw, to abandon the simulator.
+  std::function<void()> poll = [] {};
 };
 
 /// Makes a simulator for up to `t_max` rows that keeps the state of every 2^`stride_bits`-th time.
@@ -56,23 +58,29 @@ class SimulatorOf final : public Simulator {
     const int between = (1 << stride_bits_) - 1;
     const int first = from & ~between;
     state_ = kept_[first >> stride_bits_];
-    std::int64_t spent = 0;
+    std::int64_t spent = effort;
     bool stopped = false;
     int t = first;
     while (t < limit) {
       if (t >= known) rows[t] = fresh.bits();
       Row row(rows[t++]);
       spent += effort_of_step();
+      if (spent >= next_poll_) [[unlikely]] {
+        next_poll_ = spent + effort_between_polls;
+        poll();
+      }
       stopped = process_.step(state_, row);
       if (stopped) break;
       if (keep && (t & between) == 0) kept_[t >> stride_bits_] = state_;
     }
     generations += t - first;
-    effort += spent;
+    effort = spent;
     return {stopped ? t : limit + 1, offspring()};
   }
 
  private:
+  static constexpr int effort_between_polls = 4096;
+
   [[nodiscard]] int effort_of_step() const {
     if constexpr (requires { P::morantail_effort(state_); }) return P::morantail_effort(state_);
     return 2;
@@ -85,6 +93,7 @@ class SimulatorOf final : public Simulator {
 
   const P& process_;
   int stride_bits_;
+  std::int64_t next_poll_ = 0;
   typename P::State state_;
   std::vector<typename P::State> kept_;
 };
