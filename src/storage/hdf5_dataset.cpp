@@ -70,7 +70,8 @@ Dataset Dataset::create(const Handle& file, const std::string& path, hid_t type,
   const Shape chunk = chunk_for(shape, element_bytes);
   const Handle creation = untimed(H5P_DATASET_CREATE);
   checked(H5Pset_chunk(creation.id(), static_cast<int>(chunk.size()), chunk.data()), path);
-  if (product(shape) * element_bytes >= compress_from_bytes) {
+  // Plain bytes are a checkpoint. It is packed already, and deflating its random numbers would delay a stop.
+  if (element_bytes > 1 && product(shape) * element_bytes >= compress_from_bytes) {
     if (H5Tget_class(type) != H5T_STRING) checked(H5Pset_shuffle(creation.id()), path);
     checked(H5Pset_deflate(creation.id(), 1), path);
   }

@@ -32,7 +32,7 @@ hid_t type_of() {
 /// An array of one or more axes. Every failure is an hdf5::Error.
 class Dataset {
  public:
-  /// Every dataset has checksums, and a large one is compressed.
+  /// Every dataset has checksums, and a large one is compressed, unless it is plain bytes.
   static Dataset create(const Handle& file, const std::string& path, hid_t type, const Shape& shape);
   static Dataset open(const Handle& file, const std::string& path, const Shape& expected);
 

@@ -13,7 +13,8 @@ from . import command, intervals
 from .intervals import short
 from .meter import Meter, Series
 from .runner import PRECISION, Runner
-from .targets import NEED_YARDSTICK, ONLY_BY_NAME, REPEATS, SLOW, STUDIES, Row, ideal_splitting
+from .targets import (NEED_YARDSTICK, ONLY_BY_NAME, REDRAW_PRECISION, REPEATS, SLOW, STUDIES, Row,
+                      ideal_splitting)
 
 DESCRIPTION = """Measures what a given precision costs, and sets the figures against their targets. Run it on
 a quiet machine. The exit status is 1 if a target is missed or a run does not converge."""
@@ -24,7 +25,7 @@ def main() -> int:
     parser.add_argument("--few-seeds", type=command.at_least(2), default=6, metavar="N",
                         help="for the long runs: redraw, depth 700, N = 1e9 and Moran (default: 6)")
     parser.add_argument("--slow", action="store_true",
-                        help=f"also {SLOW}, which takes hours; {ONLY_BY_NAME} is run only if named")
+                        help=f"also {SLOW}, which takes half an hour; {ONLY_BY_NAME} is run only if named")
     parser.add_argument("--yardstick", type=Path, metavar="PATH",
                         help="a program to compare with, called as `PATH forward regrow N T_MAX SECONDS "
                         "REPEATS`, which prints `cost_s COST`")
@@ -74,7 +75,8 @@ def bench(options: argparse.Namespace) -> bool:
 
 def method(jobs: int) -> str:
     return (
-        f"Measured on {command.machine()}, at α = 1 and precision {PRECISION}.\n"
+        f"Measured on {command.machine()}, at α = 1 and precision {PRECISION} "
+        f"({REDRAW_PRECISION} for redraw).\n"
         "Cost = mean CPU seconds × variance across seeds of ln P(T ≥ t_max), tuning included.\n"
         "The cost from reported errors is the mean of CPU seconds × precision², as each run states them.\n"
         f"Seeds run as single processes, {jobs} at a time. Wall times include the launcher, and are means of "

@@ -81,7 +81,7 @@ class Meter:
         if name not in self.measured:
             count = self.few_seeds if few else self.seeds
             progress(f"{name}: {count} seeds")
-            config = {**config, "stop": {"precision": PRECISION}}
+            config = {"stop": {"precision": PRECISION}, **config}
             seeds = [seed_of(name, self.first_seed + number) for number in range(count)]
             results = self.runner.map(lambda seed: self.runner.run({**config, "seed": seed}), seeds)
             for seed, trouble in zip(seeds, map(trouble_with, results)):

@@ -17,6 +17,7 @@ from .meter import Meter, Series
 from .runner import Config, beta_model, moran_model
 
 DELTA = 2 / 3
+REDRAW_PRECISION = 0.2  # about what the shortest converged run reaches
 REPEATS = 3  # of a measurement by the clock
 LONG_RUN = 20  # seconds
 FULL_BLOCKS = 127  # one more, and they merge in pairs
@@ -45,7 +46,8 @@ def to_t_max(meter: Meter, population: int, t_max: int, direction: str = "forwar
 def against_redraw(meter: Meter, t_max: int, gain: float) -> Iterator[Row]:
     ours = to_t_max(meter, 100, t_max)
     baseline = meter.series(f"redraw, N = 100, t_max = {t_max}",
-                            {**ours.config, "tempering": {"moves": "redraw"}}, few=True)
+                            {**ours.config, "tempering": {"moves": "redraw"},
+                             "stop": {"precision": REDRAW_PRECISION}}, few=True)
     about = f"N = 100, t_max = {t_max}: cost of `moves: redraw` / ours"
     yield Row(about, baseline.cost() / ours.cost(), at_least=gain)
     yield Row(f"{about}, both from reported errors", baseline.reported_cost() / ours.reported_cost(),
