@@ -33,7 +33,7 @@ struct Options {
 /// Entry i of each vector is for t = i + 1, and NaN if that time was never seen. Errors are standard errors.
 struct Distribution {
   bool finished = false;   ///< false after `stop.wall_time` or a signal; the same call then resumes
-  bool converged = false;  ///< if not, `problems` says why, and the numbers are not to be trusted
+  bool converged = false;  ///< finished, and without `problems`; otherwise the numbers are not to be trusted
   std::vector<std::string> problems{};
   std::vector<std::string> notes{};
 
@@ -48,6 +48,7 @@ struct Distribution {
   double mean_error = 0;
   double delta = 0;  ///< of a tail that falls as δ^t; NaN if it doesn't
   double delta_error = 0;
+  double precision = 0;  ///< as reached, in the sense of `stop.precision`
 };
 
 namespace detail {

@@ -142,10 +142,12 @@ class Analysis {
     return (errors_.mean_w + log_tail.mapped(tail, tail)).estimate();
   }
 
-  /// The tail is negligible if its histories could last ten times t_max and still not show.
+  /// The tail is negligible if its histories could last ten times t_max and still not show. After a resize
+  /// they could last as long as in the largest Moran model.
   [[nodiscard]] Estimate mean_without_tail() const {
     const Estimate mean = errors_.mean_w.estimate();
-    const double tail = support_ends() ? 0 : std::exp(law_.survival.back()) * 10 * t_max_;
+    const double lifetime = support_.settled > 0 ? 1e12 : 10.0 * t_max_;
+    const double tail = support_ends() ? 0 : std::exp(law_.survival.back()) * lifetime;
     return tail <= mean.error / 10 || tail == 0 ? mean : Estimate{};
   }
 

@@ -32,8 +32,7 @@ class BlockSeries {
   [[nodiscard]] std::int64_t units() const { return units_; }
   [[nodiscard]] std::int64_t block_length() const { return block_length_; }
 
-  /// True four times each time the run doubles, once it has `fewest` blocks. Stopping rules are tried only
-  /// then.
+  /// True four times each time the run doubles, once it has `fewest` blocks. Only then may it stop.
   [[nodiscard]] bool at_check() const;
 
   /// Every block, packed. The last may be short.

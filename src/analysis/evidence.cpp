@@ -21,9 +21,10 @@ Block fit_to_range(Block block, const Evidence& evidence) {
 
 }  // namespace
 
-void Evidence::add_to_scatter(int w, std::uint64_t offspring) {
-  if (w > t_max || families_per_generation == 0) return;
-  scatter.push_back({static_cast<double>(w), static_cast<double>(offspring) / w / families_per_generation});
+void Evidence::add_to_scatter(const Sample& sample) {
+  if (sample.w > t_max || families_per_generation == 0) return;
+  const double time = sample.w;
+  scatter.push_back({time, static_cast<double>(sample.offspring) / time / families_per_generation});
 }
 
 Block Evidence::block(int b) const { return fit_to_range(unpack<Block>(blocks[b]), *this); }

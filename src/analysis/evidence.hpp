@@ -1,12 +1,21 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <string>
 #include <vector>
 
 #include "analysis/blocks.hpp"
 
 namespace morantail {
+
+/// One history, kept for the scatter of T against U.
+struct Sample {
+  std::int64_t index = 0;  ///< of its sweep, or in direct sampling its own
+  int w = 0;
+  std::uint64_t offspring = 0;
+  static void fields(auto& self, auto& archive) { archive(self.index, self.w, self.offspring); }
+};
 
 /// Everything that a result is computed from, whichever sampler or merge it came from.
 struct Evidence {
@@ -20,9 +29,10 @@ struct Evidence {
   int right_end = 0;  ///< t_max, unless no history gets that far
   std::vector<std::string> problems;  ///< what the sampler has found wrong
   std::vector<std::string> notes;
+  bool open_ended = false;  ///< unbiased, with blocks that tell all times apart: t_max was chosen afterwards
 
-  /// Adds a history with this sum of U, if it has a T and a U.
-  void add_to_scatter(int w, std::uint64_t offspring);
+  /// Adds the history if it has a T and a U.
+  void add_to_scatter(const Sample& sample);
 
   /// Block `b`, with every vector covering W = 0 … t_max + 1.
   [[nodiscard]] Block block(int b) const;
@@ -30,7 +40,7 @@ struct Evidence {
 
   static void fields(auto& self, auto& archive) {
     archive(self.t_max, self.theta, self.log_weight, self.blocks, self.families_per_generation, self.scatter,
-            self.left_end, self.right_end, self.problems, self.notes);
+            self.left_end, self.right_end, self.problems, self.notes, self.open_ended);
   }
 };
 

@@ -38,8 +38,8 @@ class Wham {
   std::vector<double> in_bin_;
   std::vector<double> log_p_;
   std::vector<double> p_;
-  std::vector<double>
-      share_;  ///< rungs × bins, by column: the part of a bin's counts that a rung should supply
+  /// Rungs × bins, by column: the part of a bin's counts that a rung should supply.
+  std::vector<double> share_;
   std::vector<double> inverse_hessian_;
   bool solved_ = false;
   bool connected_ = false;

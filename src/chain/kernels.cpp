@@ -17,8 +17,9 @@ Kernel fast_kernel(const Model& model) {
 
 }  // namespace
 
-Kernel moran_kernel(const Model& model) {
+Kernel moran_kernel(const Model& model, bool redraw) {
   Kernel kernel = fast_kernel(model);
+  if (redraw) kernel.name += "+individuals-1";
   kernel.support = support_of(model);
   kernel.families_per_generation = deme_count(model);
   kernel.redraw_layout = IndividualKernel::row_layout(model);

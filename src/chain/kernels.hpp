@@ -24,8 +24,9 @@ struct Kernel {
   std::function<std::unique_ptr<Replica>(int t_max, bool long_start)> redraw_replicas{};
 };
 
-/// The fastest kernel for the model.
-Kernel moran_kernel(const Model& model);
+/// The fastest kernel for the model. With `redraw`, that does the survey, and the one on individuals the
+/// rest.
+Kernel moran_kernel(const Model& model, bool redraw = false);
 
 Kernel user_kernel(detail::SimulatorFactory simulators);
 

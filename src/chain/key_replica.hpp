@@ -8,8 +8,7 @@
 
 namespace morantail {
 
-/// A replica whose rows are 64-bit keys, with the moves regrow and edit. Rows past W are not part of its
-/// state.
+/// A replica whose rows are 64-bit keys, with the moves regrow and edit. Rows past W are not state.
 class KeyReplica final : public Replica {
  public:
   KeyReplica(std::unique_ptr<detail::Simulator> simulator, int t_max);

@@ -23,7 +23,7 @@ std::string csv_field(const std::string& cell) {
 
 }  // namespace
 
-std::string aligned_text(const std::vector<Cells>& rows, const std::string& indent) {
+std::string aligned_text(const std::vector<Cells>& rows) {
   std::vector<std::size_t> widths;
   for (const Cells& row : rows) {
     widths.resize(std::max(widths.size(), row.size()));
@@ -31,7 +31,7 @@ std::string aligned_text(const std::vector<Cells>& rows, const std::string& inde
   }
   std::string text;
   for (const Cells& row : rows) {
-    std::string line = indent;
+    std::string line;
     for (std::size_t i = 0; i < row.size(); ++i) {
       line.append(one_line(row[i])).append(widths[i] - width_of(row[i]) + 2, ' ');
     }

@@ -6,8 +6,7 @@
 
 #include "config/settings.hpp"
 
-/// From YAML to settings. Every function throws InputError, naming the file, line, key and what would be
-/// valid.
+/// From YAML to settings. Every function throws InputError, naming the file, line, key and remedy.
 namespace morantail {
 
 struct Task {

@@ -20,8 +20,7 @@ struct Axis {
 /// The product of some lists of values, the last one fastest. With none, it has one task with no name.
 class Scan {
  public:
-  /// Adds what stands under `scan`, or under `scan.key`, in place of what was there. An empty value removes
-  /// it.
+  /// Adds what stands under `scan`, or under `scan.key`, over what was there. An empty value removes it.
   void set(std::string_view key, const Child& given);
 
   /// Takes out the keys that a `--set` fixes.

@@ -8,8 +8,7 @@
 
 #include "config/place.hpp"
 
-/// YAML as a plain tree that knows its lines. Nodes never change, so aliases and the tasks of a scan share
-/// them.
+/// YAML as a plain tree that knows its lines. Nodes never change, so aliases and tasks share them.
 namespace morantail::config {
 
 struct TreeNode;

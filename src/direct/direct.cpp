@@ -29,7 +29,7 @@ struct Batch {
 struct BatchReport {
   bool interrupted = false;
   Block block{.counts = {{}}, .offspring = {}};
-  std::vector<DirectSample> scatter{};
+  std::vector<Sample> scatter{};
   std::int64_t generations = 0;
 
   void record(Fate fate) {
@@ -131,7 +131,7 @@ std::int64_t Direct::advance(std::int64_t samples) {
   run_.generations += all.generations;
   run_.scatter.insert(run_.scatter.end(), all.scatter.begin(), all.scatter.end());
   std::erase_if(run_.scatter,
-                [stride = scatter_stride()](const DirectSample& s) { return (s.index & (stride - 1)) != 0; });
+                [stride = scatter_stride()](const Sample& s) { return (s.index & (stride - 1)) != 0; });
   return samples;
 }
 
@@ -182,13 +182,16 @@ Findings Direct::findings() const {
     evidence.right_end = std::min(end.t_max, support_.longest.value_or(end.t_max));
     evidence.theta = {infinity};
     evidence.log_weight = {std::vector<double>(end.t_max + 2)};
+    evidence.open_ended = !range_.t_max;
     evidence.blocks = run_.blocks.packed();
     evidence.families_per_generation = families_per_generation_;
-    for (const DirectSample& sample : run_.scatter) evidence.add_to_scatter(sample.w, sample.offspring);
+    for (const Sample& sample : run_.scatter) evidence.add_to_scatter(sample);
     if (end.survivors == 0) {
-      evidence.notes.push_back(fmt::format(
-          "Simple sampling saw no time past t = {}, short of the range asked for. Tempering goes deeper.",
-          length(run_.counts) - 1));
+      const bool missed_its_goal = stop_.precision && !stop_.units;
+      (missed_its_goal ? evidence.problems : evidence.notes)
+          .push_back(fmt::format(
+              "Simple sampling saw no time past t = {}, short of the range asked for. Tempering goes deeper.",
+              length(run_.counts) - 1));
     }
   }
   found.result = analyse(evidence, support_);

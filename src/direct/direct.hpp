@@ -15,14 +15,6 @@ namespace morantail {
 Worker direct_worker(const Kernel& kernel, const Range& range, std::uint64_t seed,
                      const Interrupt& interrupt);
 
-/// One history, kept for the scatter of T against U.
-struct DirectSample {
-  std::int64_t index = 0;
-  int w = 0;
-  std::uint64_t offspring = 0;
-  static void fields(auto& self, auto& archive) { archive(self.index, self.w, self.offspring); }
-};
-
 /// Simple sampling. Each history has its own random stream, so it doesn't matter which rank simulates it.
 class Direct final : public Sampler {
  public:
@@ -40,7 +32,7 @@ class Direct final : public Sampler {
   struct Snapshot {
     BlockSeries blocks;
     Histogram counts;  ///< of all blocks; it ends at the longest time seen
-    std::vector<DirectSample> scatter;
+    std::vector<Sample> scatter;
     std::int64_t generations = 0;
     static void fields(auto& self, auto& archive) {
       archive(self.blocks, self.counts, self.scatter, self.generations);

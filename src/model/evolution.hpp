@@ -11,9 +11,8 @@ namespace morantail {
 /// One generation of one evolution. Labels and individuals are numbered from 1.
 struct Generation {
   int t = 0;
-  std::vector<int> labels;  ///< of every individual after the generation, deme after deme
-  std::vector<int>
-      parents;  ///< each deme's super parent, by its place in the previous `labels`; none at t = 0
+  std::vector<int> labels;     ///< of every individual after the generation, deme after deme
+  std::vector<int> parents;    ///< each deme's super parent, by its place a generation ago; none at t = 0
   std::vector<int> offspring;  ///< each deme's U; none at t = 0
   bool fixed = false;
 };

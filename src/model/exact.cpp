@@ -122,7 +122,8 @@ double log10_cdf(Real cdf, Real rest) {
 
 }  // namespace
 
-ExactLaw solve_exactly(const Model& model, std::optional<int> t_max, double depth) {
+ExactLaw solve_exactly(const Model& model, std::optional<int> t_max, double depth,
+                       const std::function<void()>& poll) {
   const std::vector<Losses> chain = backward_chain(model);
   ExactLaw law;
   law.mean = mean_time(chain);
@@ -132,6 +133,7 @@ ExactLaw solve_exactly(const Model& model, std::optional<int> t_max, double dept
   Real cdf = 0;
   const Support support = support_of(model);
   for (int t = 1; t <= limits::t_max; ++t) {
+    poll();
     const Real left = lineages.step(chain);
     const Real log10_p = log10_survival + std::log10(lineages.merged());
     cdf += std::pow(10.0L, log10_p);

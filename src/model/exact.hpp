@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -18,8 +19,10 @@ struct ExactLaw {
   double delta = 0;
 };
 
-/// The law of T up to `t_max`, or without one until P(T >= t) <= 10^-depth or the support ends.
-ExactLaw solve_exactly(const Model& model, std::optional<int> t_max, double depth);
+/// The law of T up to `t_max`, or without one until P(T >= t) <= 10^-depth or the support ends. `poll` is
+/// called often, and may throw to give up.
+ExactLaw solve_exactly(
+    const Model& model, std::optional<int> t_max, double depth, const std::function<void()>& poll = [] {});
 
 /// 1 − δ = E[U(U−1)] / (N(N−1)), the chance that two lineages merge in one generation. It is meant for
 /// sizing a run: quick for any N, and for `beta` in a large population only good to about 1/N.

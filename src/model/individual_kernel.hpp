@@ -9,8 +9,7 @@
 
 namespace morantail {
 
-/// The forward model on individuals, as the paper simulates it: slow, plain, and the reference for the
-/// others.
+/// The forward model on individuals, as the paper simulates it: slow, plain, and our reference.
 ///
 /// A row is an array of uniform numbers in three classes: super parent, offspring and survivors. The neutral
 /// model has 1 + 1 + N. With variants each deme has its own, and resizing and migration draw from the third.

@@ -15,8 +15,7 @@ constexpr int tabulated = 1000;  // every C(1000, k) fits in a double
 constexpr int draws_before_search = 16;
 constexpr int draws_before_rejection = 96;
 
-/// n! / (tabulated / e)^n and its inverse. The scale keeps them in range and cancels in a binomial
-/// coefficient.
+/// n! / (tabulated / e)^n and its inverse. The scale keeps them in range and cancels in a binomial.
 struct Factorials {
   std::array<double, tabulated + 1> value{1};
   std::array<double, tabulated + 1> inverse{1};

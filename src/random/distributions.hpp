@@ -17,8 +17,7 @@ int hypergeometric_many(Row& row, int total, int marked, int draws);
 
 /// How many of `draws` balls, drawn without replacement, are among the `marked` of `total`.
 inline int hypergeometric(Row& row, int total, int marked, int draws) {
-  // With a draw or two, the same row picks the same balls whatever is marked, so an edited history changes
-  // little.
+  // With a draw or two, the same row picks the same balls whatever is marked, so an edit changes little.
   if (draws <= 2) return hypergeometric_one_by_one(row, total, marked, draws);
   return hypergeometric_many(row, total, marked, draws);
 }

@@ -1,10 +1,12 @@
 #include "run/exact_report.hpp"
 
 #include <ctime>
+#include <stdexcept>
 
 #include "base/version.hpp"
 #include "config/emit.hpp"
 #include "model/exact.hpp"
+#include "run/signals.hpp"
 
 namespace morantail {
 namespace {
@@ -13,12 +15,17 @@ Curve without_errors(const std::vector<double>& values) {
   return {values, std::vector<double>(values.size())};
 }
 
+void give_up_on_signal() {
+  if (StopSignals::received())
+    throw std::runtime_error("stopped by a signal; method: exact has no checkpoint to save");
+}
+
 }  // namespace
 
 Report exact_report(const Settings& settings) {
   const std::clock_t start = std::clock();
   const ExactLaw law = solve_exactly(settings.model.value(), settings.range.t_max,
-                                     settings.range.depth.value_or(default_depth));
+                                     settings.range.depth.value_or(default_depth), give_up_on_signal);
   Report report;
   report.version = version();
   report.status = Status::finished;

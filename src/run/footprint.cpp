@@ -16,6 +16,7 @@
 #include "model/individual_kernel.hpp"
 #include "model/support.hpp"
 #include "morantail/error.hpp"
+#include "tempering/calibration.hpp"
 #include "tempering/placement.hpp"
 
 namespace morantail {
@@ -41,8 +42,7 @@ double exact_bytes(const Model& model, double t_max) {
   return 2 * sizeof(long double) * lineages * band + 300 * t_max;
 }
 
-/// Histograms, weights and their copies in the analysis; and the packed blocks, which are sparse in a long
-/// range.
+/// Histograms, weights and their copies in the analysis; and the packed blocks, sparse in a long range.
 double histogram_bytes(double rungs, double t_max) {
   return (rungs + 4) * (150 * t_max + 1000 * std::min(t_max, 1e5));
 }
@@ -53,10 +53,11 @@ double configuration_bytes(const Settings& settings, double t_max) {
   return sizeof(double) * t_max * std::accumulate(layout.begin(), layout.end(), 0.0);
 }
 
-double tempering_bytes(const Settings& settings, int rungs, double t_max, int ranks) {
-  const double slots = 1.0 * rungs * settings.tempering.ladders.value_or(std::max(1, ranks / rungs));
+double tempering_bytes(const Settings& settings, double t_max, int ranks) {
+  const int rungs = replica_count(settings.tempering, settings.range.tails);
+  const double slots = 1.0 * rungs * ladder_count(settings.tempering, rungs, ranks);
   const double states =
-      100.0 * (settings.model ? deme_count(*settings.model) : 1) * std::min(t_max, 16'384.0);
+      100.0 * (settings.model ? deme_count(*settings.model) : 1) * std::min(t_max, most_kept_states);
   const double configuration = configuration_bytes(settings, t_max);
   // Rank 0 holds every configuration, and copies of them on their way to the file.
   return histogram_bytes(rungs, t_max) + 6 * slots * configuration +
@@ -75,16 +76,14 @@ double machine_bytes() {
 }  // namespace
 
 Footprint estimate_footprint(const Settings& settings, int ranks) {
-  Footprint footprint{expected_t_max(settings), 1, program_bytes};
+  Footprint footprint{expected_t_max(settings), program_bytes};
   const double t_max = footprint.t_max.value_or(typical_t_max);
-  const TemperingOptions& tempering = settings.tempering;
   if (settings.method == Method::exact) {
     footprint.bytes += exact_bytes(settings.model.value(), t_max);
   } else if (settings.method == Method::direct) {
     footprint.bytes += histogram_bytes(1, t_max);
   } else {
-    footprint.replicas = replica_count(tempering, settings.range.tails);
-    footprint.bytes += tempering_bytes(settings, footprint.replicas, t_max, ranks);
+    footprint.bytes += tempering_bytes(settings, t_max, ranks);
   }
   return footprint;
 }
@@ -94,8 +93,7 @@ void require_memory(const Footprint& footprint) {
   if (footprint.bytes <= available) return;
   throw InputError(
       fmt::format("this run needs about {:.3g} GB of memory, and there are {:.3g} GB. Take a smaller range, "
-                  "fewer replicas or "
-                  "ladders, or moves: auto",
+                  "fewer replicas or ladders, or moves: auto",
                   footprint.bytes / 1e9, available / 1e9));
 }
 

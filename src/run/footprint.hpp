@@ -9,8 +9,7 @@ namespace morantail {
 /// A rough size of a run, known before it starts.
 struct Footprint {
   std::optional<int> t_max;  ///< empty if only tuning can tell; `bytes` then assumes a typical one
-  int replicas = 1;
-  double bytes = 0;  ///< on the busiest rank, at most
+  double bytes = 0;          ///< on the busiest rank, at most
 };
 
 Footprint estimate_footprint(const Settings& settings, int ranks = 1);

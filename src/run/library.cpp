@@ -21,14 +21,14 @@ struct LastWord {
     auto& d = self.distribution;
     archive(self.failure, self.bad_input, d.finished, d.converged, d.problems, d.notes, d.log10_p,
             d.log10_p_error, d.log10_survival, d.log10_survival_error, d.log10_cdf, d.log10_cdf_error, d.mean,
-            d.mean_error, d.delta, d.delta_error);
+            d.mean_error, d.delta, d.delta_error, d.precision);
   }
 };
 
 Distribution distribution_of(const Report& report) {
   const Result& result = report.result;
   return {.finished = report.status == Status::finished,
-          .converged = result.converged(),
+          .converged = report.status == Status::finished && result.converged(),
           .problems = result.problems,
           .notes = result.notes,
           .log10_p = result.log10_p.value,
@@ -40,7 +40,8 @@ Distribution distribution_of(const Report& report) {
           .mean = result.mean.value,
           .mean_error = result.mean.error,
           .delta = result.delta.value,
-          .delta_error = result.delta.error};
+          .delta_error = result.delta.error,
+          .precision = result.precision};
 }
 
 Distribution lead(Crew& crew, const detail::SimulatorFactory& simulators, const Options& options) {

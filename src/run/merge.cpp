@@ -96,7 +96,7 @@ std::vector<std::string> problems_among(const std::vector<Input>& inputs, const 
     const Result& result = input.report.result;
     if (!result.converged())
       problems.push_back(fmt::format("{} is not converged: {}", input.name, result.problems.front()));
-    const int t = input.evidence.right_end;
+    const int t = std::min(input.evidence.right_end, deepest.evidence.right_end);
     const double difference = std::abs(result.log10_survival.value[t - 1] - reference.value[t - 1]) /
                               std::hypot(result.log10_survival.error[t - 1], reference.error[t - 1]);
     if (difference > significant_difference) {
@@ -132,17 +132,15 @@ Report merge_files(const std::vector<std::filesystem::path>& inputs, const std::
   }
   require_independent(runs);
   require_free(output, inputs, overwrite);
-  const Input& deepest = *std::max_element(runs.begin(), runs.end(), [](const Input& a, const Input& b) {
-    return a.evidence.t_max < b.evidence.t_max;
-  });
+  std::vector<Evidence> parts(runs.size());
+  std::ranges::transform(runs, parts.begin(), &Input::evidence);
+  const Input& deepest = runs[deepest_of(parts)];
 
   Report report;
   report.version = version();
   report.status = Status::finished;
   report.config = deepest.report.config;
-  std::vector<Evidence> parts;
   for (const Input& run : runs) {
-    parts.push_back(run.evidence);
     for (const std::string& config : run.runs()) report.merged_from.push_back(config);
     report.cpu_seconds += run.report.cpu_seconds;
     report.generations += run.report.generations;

@@ -20,7 +20,8 @@ Interrupt interrupt_after(std::optional<double> seconds) {
 }  // namespace
 
 Kernel kernel_for(const Settings& settings, const detail::SimulatorFactory& user_process) {
-  return settings.model ? moran_kernel(*settings.model) : user_kernel(user_process);
+  if (!settings.model) return user_kernel(user_process);
+  return moran_kernel(*settings.model, settings.tempering.moves == Moves::redraw);
 }
 
 std::unique_ptr<Sampler> sampler_for(const Settings& settings, const Kernel& kernel, Crew& crew) {

@@ -74,8 +74,7 @@ Bytes build_image(const std::function<void(const Group&)>& fill) {
   // The copy that H5Fget_file_image makes of an open file has a wrong checksum in its superblock, and can't
   // be opened. So we keep the memory itself, and take it once the file is closed.
   write_into(access, image);
-  // The superblock is that of 1.8: it has a checksum, but no flag by which a crashed editor locks readers
-  // out.
+  // The superblock of 1.8 has a checksum, but no flag by which a crashed editor locks readers out.
   checked(H5Pset_libver_bounds(access.id(), H5F_LIBVER_V18, H5F_LIBVER_V18), whole_file);
   const Handle creation = untimed(H5P_FILE_CREATE);
   Handle file(H5Fcreate(no_file, H5F_ACC_TRUNC, creation.id(), access.id()), whole_file);

@@ -10,8 +10,7 @@ namespace morantail {
 
 inline constexpr int format_version = 1;
 
-/// Replaces the file in one step. If that fails, the old file stands and a std::runtime_error names the
-/// cause.
+/// Replaces the file in one step. If that fails, the old file stands and a std::runtime_error says why.
 void write_result_file(const std::filesystem::path& path, const Report& report,
                        const HistogramTables& histograms, const Bytes& checkpoint);
 

@@ -9,9 +9,8 @@
 namespace morantail {
 namespace {
 
-constexpr double redraw_gain =
-    2.5;  // acceptance falls by up to 0.35 for each factor e, so this can't oscillate
-constexpr double most_kept_states = 16'384;
+/// Acceptance falls by up to 0.35 for each factor e in a count, so this can't oscillate.
+constexpr double redraw_gain = 2.5;
 
 double ratio(std::int64_t a, std::int64_t b) {
   return static_cast<double>(a) / static_cast<double>(std::max<std::int64_t>(b, 1));

@@ -9,6 +9,8 @@
 /// The parts of a plan that decide its speed and not its weights.
 namespace morantail {
 
+constexpr double most_kept_states = 16'384;  ///< by one replica
+
 /// Moves in a sweep, so that every rung costs the same: as much as `generations` on the rung where they are
 /// cheapest, and enough for `fewest` moves on the one where those are dearest.
 std::vector<std::int64_t> balance_moves(const std::vector<Usage>& usage, double generations, double fewest);

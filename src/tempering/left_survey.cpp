@@ -15,7 +15,7 @@ namespace {
 constexpr std::int64_t enough_trips = 32;
 constexpr double lean = 3;  // how much more weight, in ln w, the times not yet seen may get
 
-/// Luck alone gains ln 4 when the number of moves grows fourfold. A survey that gains little more is facing a
+/// Luck alone gains ln 4 when the number of moves grows fourfold. A survey that gains little more faces a
 /// cliff.
 constexpr std::int64_t first_review = std::int64_t{1} << 19;
 constexpr int review_factor = 4;
@@ -25,7 +25,6 @@ constexpr double least_gain = 2.5;
 
 LeftSurvey::LeftSurvey(int home, double log_depth, int shortest)
     : home_(home),
-
       log_depth_(log_depth + safety_margin(log_depth)),
       shortest_(shortest),
       counts_(home + 1),

@@ -15,7 +15,7 @@ void Measurements::add(const SegmentReport& segment, std::int64_t new_sweeps, En
   round_trips[1] += arrivals[ends.right];
   samples.insert(samples.end(), segment.samples.begin(), segment.samples.end());
   std::erase_if(samples,
-                [stride = sample_stride()](const Sample& sample) { return sample.sweep % stride != 0; });
+                [stride = sample_stride()](const Sample& sample) { return sample.index % stride != 0; });
 }
 
 }  // namespace morantail

@@ -49,8 +49,7 @@ std::vector<Knot> clock_of(const std::vector<double>& profile, double rate) {
   return clock;
 }
 
-/// The slope of the tail. With the clock in these units, τ(t) ≈ t there, and Θ means what it does in the
-/// paper.
+/// The slope of the tail. With the clock in these units, τ(t) ≈ t there, and Θ is as in the paper.
 double critical_rate(const std::vector<double>& profile) {
   const int last = length(profile) - 1;
   const int first = 1 + last / 4;
@@ -79,6 +78,10 @@ std::vector<double> biases(int rungs, double depth) {
 int replica_count(const TemperingOptions& options, Tails tails) {
   if (!options.temperatures.empty()) return length(options.temperatures);
   return options.replicas.value_or(tails == Tails::both ? 16 : 8);
+}
+
+int ladder_count(const TemperingOptions& options, int rungs, int ranks) {
+  return options.ladders.value_or(std::max(1, ranks / rungs));
 }
 
 Ladder flat_ladder(const std::vector<double>& profile, int rungs, bool right) {

@@ -10,6 +10,7 @@ namespace morantail {
 
 /// The number of rungs: as given, or else one that many numbers of ranks divide.
 int replica_count(const TemperingOptions& options, Tails tails);
+int ladder_count(const TemperingOptions& options, int rungs, int ranks);
 
 /// A ladder whose rungs all have the profile as their weights, pulling to the right or else to the left.
 Ladder flat_ladder(const std::vector<double>& profile, int rungs, bool right);

@@ -32,7 +32,7 @@ void SegmentReport::append(SegmentReport next) {
   // The merge is stable and later ranks hold later rungs, so the order is that of a single rank.
   const auto middle = samples.insert(samples.end(), next.samples.begin(), next.samples.end());
   std::inplace_merge(samples.begin(), middle, samples.end(),
-                     [](const Sample& a, const Sample& b) { return a.sweep < b.sweep; });
+                     [](const Sample& a, const Sample& b) { return a.index < b.index; });
   trace.resize(std::max(trace.size(), next.trace.size()));
   for (int rung = 0; rung < length(next.trace); ++rung) {
     trace[rung].insert(trace[rung].end(), next.trace[rung].begin(), next.trace[rung].end());

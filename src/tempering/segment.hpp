@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "analysis/blocks.hpp"
+#include "analysis/evidence.hpp"
 #include "chain/replica.hpp"
 #include "tempering/plan.hpp"
 
@@ -26,14 +26,6 @@ struct SegmentOrder {
     archive(self.plan, self.walkers, self.moves_made, self.first_sweep, self.sweeps, self.measured,
             self.sample_stride);
   }
-};
-
-/// A configuration of the first ladder at the end of a sweep, for the scatter of T against U.
-struct Sample {
-  std::int64_t sweep = 0;
-  int w = 0;
-  std::uint64_t offspring = 0;
-  static void fields(auto& self, auto& archive) { archive(self.sweep, self.w, self.offspring); }
 };
 
 /// What some sweeps have seen, summed over ladders. Vectors by rung may end early.

@@ -146,7 +146,7 @@ Evidence Tempering::evidence() const {
   for (int rung = 0; rung < ladder.size(); ++rung) evidence.log_weight.push_back(ladder.log_weights(rung));
   evidence.blocks = run_.measurements.blocks.packed();
   evidence.families_per_generation = families_per_generation_;
-  for (const Sample& sample : run_.measurements.samples) evidence.add_to_scatter(sample.w, sample.offspring);
+  for (const Sample& sample : run_.measurements.samples) evidence.add_to_scatter(sample);
   evidence.left_end = run_.ends.left;
   evidence.right_end = run_.ends.right;
   evidence.notes = run_.notes;

@@ -14,8 +14,7 @@
 namespace morantail {
 namespace {
 
-/// A swap across ranks replays a history, so sweeps are measured in t_max. Surveys change their weights
-/// often.
+/// A swap across ranks replays a history, so sweeps are measured in t_max. A survey needs short ones.
 constexpr double survey_sweep = 4;
 constexpr double measuring_sweep = 16;
 constexpr int shortest_t_max_for_sweeps = 128;
@@ -26,8 +25,8 @@ constexpr int redraw_moves = 32;
 constexpr int redraw_round = 10;  // sweeps that measure three acceptance rates to 5%
 constexpr int round_growth = 8;   // a round adds an eighth to its stage
 
-constexpr double warm_up_trips =
-    0.5;  // for each rung: by then a walker has had several autocorrelation times
+/// For each rung. By then a walker has had several autocorrelation times.
+constexpr double warm_up_trips = 0.5;
 constexpr int fewest_warm_up_rounds = 4;
 constexpr int fewest_redraw_rounds = 12;
 
@@ -163,7 +162,7 @@ void Tuner::fix_ladder(Snapshot& run) const {
     run.trace.restart(rungs());
   }
   run.plan.swaps = true;
-  run.plan.ladders = options_.ladders.value_or(std::max(1, ranks_ / rungs()));
+  run.plan.ladders = ladder_count(options_, rungs(), ranks_);
   run.walkers.resize(run.plan.slots());
   for (int slot = rungs(); slot < run.plan.slots(); ++slot) run.walkers[slot] = run.walkers[slot % rungs()];
   begin_stage(run, Stage::warm_up);

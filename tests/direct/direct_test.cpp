@@ -87,6 +87,12 @@ TEST(Direct, SaysWhenTheRangeIsOutOfReach) {
   }
 }
 
+TEST(Direct, APrecisionOutOfReachIsNotConverged) {
+  const Result result = run({{2, BetaLaw{1.9}}, {.t_max = 200}, {.precision = 0.1}}).result;
+  ASSERT_FALSE(result.converged());
+  EXPECT_NE(result.problems.front().find("short of the range"), std::string::npos);
+}
+
 TEST(Direct, ACertainTimeNeedsFewSamples) {
   for (const Range& range : {Range{.depth = 20}, Range{.t_max = 1}, Range{.t_max = 5}}) {
     const Result result = run({{2, FixedLaw{2}}, range, {.precision = 0.1}}).result;

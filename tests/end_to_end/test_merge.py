@@ -64,6 +64,23 @@ def test_direct_runs_pool_to_their_frequencies():
     np.testing.assert_allclose(10 ** merge(*files)["distribution/log10_p"][:20], counts / 300_000, rtol=1e-6)
 
 
+def test_direct_runs_without_a_range_count_past_their_own_longest_time():
+    files = [make(seed, DIRECT, stop={"samples": 2000}) for seed in range(8)]
+    runs = [Result(file) for file in files]
+    assert len({one.t_max for one in runs}) > 2
+    merge(*files[:4], output="first.h5")
+    merge(*files[4:], output="second.h5")
+    merged = merge("first.h5", "second.h5")
+    counts = sum(np.resize(np.r_[one["histograms/counts"][0], np.zeros(100)], merged.t_max) for one in runs)
+    np.testing.assert_allclose(np.nan_to_num(10 ** merged["distribution/log10_p"]), counts / 16_000, rtol=1e-6)
+
+
+def test_a_long_range_that_was_never_sampled_does_not_hide_the_tail():
+    merged = merge(make(1, DIRECT, range={"t_max": 200}), make(2, range={"t_max": 100}))
+    assert merged.t_max == 100
+    assert_is_right(merged)
+
+
 def test_a_merge_of_merges_is_the_merge_of_their_runs():
     files = [make(seed, range={"depth": 6 + 2 * seed}) for seed in range(4)]
     merge(*files[:2], output="first.h5")

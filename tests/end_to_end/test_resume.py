@@ -119,6 +119,14 @@ def test_wall_time_stops_a_run_in_which_one_history_takes_hours(method):
     assert run({**config, "stop": {"wall_time": "1s"}}).status != "finished"
 
 
+def test_a_signal_ends_the_exact_solver():
+    with start({"model": beta(2000, 0.001), "method": "exact", "range": {"t_max": 10**6}}) as process:
+        process.wait_until(Path("run.h5.lock").exists)
+        process.child.terminate()
+        assert "stopped by a signal" in only_message(process.finish(exit=1))
+    assert not OUTPUT.exists()
+
+
 @pytest.mark.parametrize("config, first, then", [
     (SMALL, {"precision": 0.1}, {"precision": 0.02}),
     (SMALL, {"sweeps": 101}, {"sweeps": 333}),

@@ -37,6 +37,12 @@ def test_the_support_ends_at_a_bottleneck():
     assert np.isfinite(result["distribution/log10_p"][1:]).all()
 
 
+def test_the_mean_is_unknown_if_a_resize_past_the_range_could_change_it():
+    model = fixed(4, 2, sizes=[{"from": 100, "population": 10**5}])
+    result = run({"model": model, "range": {"depth": 7}, "seed": 1})
+    assert result.t_max < 100 and np.isnan(result.mean) and "mean is unknown" in result.notes
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["selection", "growth", "bottleneck", "islands", "ring"])
 def test_an_example_agrees_with_another_seed_and_with_direct(name):
