@@ -16,9 +16,9 @@ std::string spaced(const std::vector<int>& numbers, std::size_t width = 1) {
 }
 
 /// Lines are printed as they come, so the widths are those of the largest population.
-class Columns {
+class TraceColumns {
  public:
-  explicit Columns(const Model& model)
+  explicit TraceColumns(const Model& model)
       : digits_(std::to_string(largest_population(model)).size()),
         labels_width_(width(largest_population(model), "labels")),
         parents_width_(width(deme_count(model), "super parent")) {}
@@ -69,7 +69,7 @@ Exit trace(const Arguments& arguments, const Console& console) {
 
   const bool as_csv = arguments.has("csv");
   const int t_max = settings.range.t_max.value_or(limits::t_max);
-  const Columns columns(model);
+  const TraceColumns columns(model);
   bool fixed = false;
   console.print(as_csv ? csv_line({"t", "labels", "super_parent", "offspring"}) : columns.header());
   trace_evolution(model, seed, t_max, [&](const Generation& generation) {

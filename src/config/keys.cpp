@@ -13,7 +13,7 @@
 namespace morantail::config {
 namespace {
 
-constexpr auto keys = std::to_array<std::string_view>({
+constexpr auto known_keys = std::to_array<std::string_view>({
     "model.population",
     "model.offspring.law",
     "model.offspring.alpha",
@@ -61,7 +61,7 @@ std::string_view section_of(std::string_view key) {
 const std::map<std::string_view, Names>& sections() {
   static const std::map<std::string_view, Names> table = [] {
     std::map<std::string_view, Names> found{{"model.sizes[]", {"from", "population"}}};
-    for (std::string_view key : keys) {
+    for (std::string_view key : known_keys) {
       for (; !key.empty(); key = section_of(key)) {
         Names& names = found[section_of(key)];
         if (std::ranges::count(names, last_part(key)) == 0) names.push_back(last_part(key));
@@ -90,7 +90,7 @@ std::size_t edit_distance(std::string_view from, std::string_view to) {
 /// What the writer of an unknown name probably wanted.
 std::string guess(const Names& valid, const std::string& name) {
   if (name.find_first_of(":=") != std::string::npos) return "a key is followed by a colon and a space.";
-  if (std::ranges::count(keys, name) > 0 && name.find('.') != std::string::npos) {
+  if (std::ranges::count(known_keys, name) > 0 && name.find('.') != std::string::npos) {
     return "dotted keys are for --set and scan; elsewhere each part is a section of its own.";
   }
   for (const auto& [section, names] : sections()) {
@@ -106,7 +106,7 @@ std::string guess(const Names& valid, const std::string& name) {
 
 }  // namespace
 
-std::span<const std::string_view> all_keys() { return keys; }
+std::span<const std::string_view> all_keys() { return known_keys; }
 
 bool is_within(std::string_view key, std::string_view section) {
   return key.starts_with(section) && (key.size() == section.size() || key[section.size()] == '.');

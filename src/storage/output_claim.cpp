@@ -23,7 +23,7 @@ namespace fs = std::filesystem;
 constexpr std::chrono::seconds patience{3};
 constexpr std::chrono::milliseconds pause{25};
 
-[[noreturn]] void refuse(const fs::path& path, const std::string& reason) {
+[[noreturn]] void refuse_output(const fs::path& path, const std::string& reason) {
   throw InputError(fmt::format("cannot write {}: {}", path.string(), reason));
 }
 
@@ -32,12 +32,12 @@ std::string last_error() { return std::generic_category().message(errno); }
 void require_replaceable(const fs::path& path, const fs::path& target) {
   const fs::file_status status = fs::status(target);
   if (!fs::exists(status)) return;
-  if (fs::is_directory(status)) refuse(path, "it is a folder");
-  if (!fs::is_regular_file(status)) refuse(path, "it is not a regular file");
+  if (fs::is_directory(status)) refuse_output(path, "it is a folder");
+  if (!fs::is_regular_file(status)) refuse_output(path, "it is not a regular file");
   // A rename would replace a read-only file without complaint, and access() lets root write anything.
   const fs::perms write = fs::perms::owner_write | fs::perms::group_write | fs::perms::others_write;
   if ((status.permissions() & write) == fs::perms::none || ::access(target.c_str(), W_OK) != 0) {
-    refuse(path, "it is read-only");
+    refuse_output(path, "it is read-only");
   }
 }
 
@@ -47,13 +47,13 @@ fs::path writable_target(const fs::path& path) {
     require_replaceable(path, path);
     fs::path target = link_target(path);
     const fs::path folder = folder_of(target);
-    if (!fs::is_directory(folder)) refuse(path, fmt::format("there is no folder {}", folder.string()));
+    if (!fs::is_directory(folder)) refuse_output(path, fmt::format("there is no folder {}", folder.string()));
     if (::access(folder.c_str(), W_OK | X_OK) != 0) {
-      refuse(path, fmt::format("the folder {} is not writable ({})", folder.string(), last_error()));
+      refuse_output(path, fmt::format("the folder {} is not writable ({})", folder.string(), last_error()));
     }
     return target;
   } catch (const std::system_error& error) {
-    refuse(path, error.code().message());
+    refuse_output(path, error.code().message());
   }
 }
 
@@ -80,7 +80,7 @@ OutputClaim::OutputClaim(const fs::path& path) {
   const auto deadline = std::chrono::steady_clock::now() + patience;
   while (true) {
     descriptor_ = open_lock(lock_path_);
-    if (descriptor_ < 0) refuse(path, last_error());
+    if (descriptor_ < 0) refuse_output(path, last_error());
     const bool locked = ::flock(descriptor_, LOCK_EX | LOCK_NB) == 0;
     if (!locked && errno != EWOULDBLOCK && errno != EINTR) return;  // a file system without locks
     if (locked && still_named(descriptor_, lock_path_)) break;

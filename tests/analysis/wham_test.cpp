@@ -23,13 +23,13 @@ Block one_count(int w) {
 TEST(BlockSeries, KeepsEveryUnitInItsPlace) {
   BlockSeries series;
   for (int unit = 0; unit < 1001; ++unit) series.add(one_count(unit), 1);
-  const std::vector<Bytes> blocks = series.packed();
+  const std::vector<Bytes> packed = series.packed();
   ASSERT_EQ(series.block_length(), 8);
-  ASSERT_EQ(blocks.size(), 126U);
-  for (int b = 0; b < length(blocks); ++b) {
+  ASSERT_EQ(packed.size(), 126U);
+  for (int b = 0; b < length(packed); ++b) {
     Block expected;
     for (int unit = 8 * b; unit < std::min(8 * b + 8, 1001); ++unit) expected += one_count(unit);
-    EXPECT_EQ(blocks[b], pack(expected)) << b;
+    EXPECT_EQ(packed[b], pack(expected)) << b;
   }
 }
 
@@ -175,26 +175,26 @@ double mean_w(const LogLaw& law) {
 
 // Leaving out one of B blocks changes an estimate by the block's shift times B / (B − 1).
 TEST(Jackknife, FirstOrderMatchesSolvingAgainWithoutEachBlock) {
-  constexpr int blocks = 64;
-  Evidence evidence = evidence_of(geometric_law(24, 0.6), {-0.5, 0, 0.4, 0.6}, blocks, 3000, 2);
+  constexpr int parts = 64;
+  Evidence evidence = evidence_of(geometric_law(24, 0.6), {-0.5, 0, 0.4, 0.6}, parts, 3000, 2);
   evidence.left_end = 2;
   const Block total = evidence.total();
   const Wham wham(total.counts, evidence.log_weight);
   const LogLaw law(wham.log_p());
   const LawErrors errors = jackknife(evidence, total, wham, law, {7, 25});
   std::vector<LogLaw> without;
-  without.reserve(blocks);
-  for (int b = 0; b < blocks; ++b) without.push_back(law_without_block(evidence, b));
+  without.reserve(parts);
+  for (int b = 0; b < parts; ++b) without.push_back(law_without_block(evidence, b));
   const auto by_brute_force = [&](const auto& estimator) {
     Jackknifed estimate{estimator(law)};
     for (const LogLaw& other : without) {
-      estimate.shifts.push_back((estimate.value - estimator(other)) * (blocks - 1) / blocks);
+      estimate.shifts.push_back((estimate.value - estimator(other)) * (parts - 1) / parts);
     }
     return estimate;
   };
   const auto expect_same_shifts = [&](const Jackknifed& found, const Jackknifed& expected) {
     EXPECT_NEAR(found.value, expected.value, 1e-12);
-    for (int b = 0; b < blocks; ++b) EXPECT_NEAR(found.shifts[b], expected.shifts[b], 1e-3 * found.error());
+    for (int b = 0; b < parts; ++b) EXPECT_NEAR(found.shifts[b], expected.shifts[b], 1e-3 * found.error());
   };
   expect_same_shifts(errors.mean_w, by_brute_force(mean_w));
   expect_same_shifts(errors.log_cdf_at_left_end, by_brute_force([](const LogLaw& l) { return l.cdf[2]; }));

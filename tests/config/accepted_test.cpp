@@ -2,7 +2,6 @@
 
 #include <filesystem>
 #include <fstream>
-#include <limits>
 #include <sstream>
 
 #include "config/keys.hpp"
@@ -10,8 +9,6 @@
 
 namespace morantail {
 namespace {
-
-constexpr double inf = std::numeric_limits<double>::infinity();
 
 std::string with_line_ends(const std::string& text, const std::string& end) {
   std::string changed;

@@ -1,15 +1,11 @@
 #include <gtest/gtest.h>
 
-#include <limits>
-
 #include "config/resume.hpp"
 #include "config/support.hpp"
 #include "random/streams.hpp"
 
 namespace morantail {
 namespace {
-
-constexpr double inf = std::numeric_limits<double>::infinity();
 
 const std::string grid = minimal + "scan: {model.offspring.alpha: [0.50, 1.0], model.population: [50,1e2]}\n";
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <ostream>
 #include <string>
 #include <vector>
@@ -9,6 +10,8 @@
 #include "morantail/error.hpp"
 
 namespace morantail {
+
+constexpr double inf = std::numeric_limits<double>::infinity();
 
 inline void PrintTo(const Settings& settings, std::ostream* out) { *out << '\n' << to_yaml(settings); }
 

@@ -19,6 +19,7 @@ SEEDS = 16
 RUNNER = Runner(PROGRAM, jobs=2, patience=120)
 
 
+@pytest.mark.slow
 def test_error_bars_match_the_scatter_around_the_exact_law():
     measured = {case.name: measure(RUNNER, case, range(SEEDS)) for case in CASES if case.cheap}
     assert [trouble for each in measured.values() for trouble in each.troubles] == []

@@ -21,6 +21,7 @@ def test_there_are_fixtures_of_both_stages():
     assert {Result(path).status for path in FIXTURES} == {"tuning", "sampling"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", FIXTURES, ids=[path.stem for path in FIXTURES])
 def test_an_old_file_is_shown_and_finished(path):
     shutil.copyfile(path, "run.h5")
