@@ -72,6 +72,7 @@ bool is_straight(Intervals intervals) {
 struct Candidate {
   Jackknifed log_delta;
   double chi_square = 0;
+  double prior = 1;
 };
 
 /// Weighted least squares for slope = ln δ + c exp(−rate t).
@@ -103,17 +104,20 @@ Candidate fit_with_rate(Intervals intervals, double rate) {
   return fit;
 }
 
-/// The average over the transient's rate, by likelihood. Its χ² is that of the best rate.
+/// The average over the transient's rate, by likelihood. Its χ² is that of the best rate. The prior is even
+/// in the root of the rate: one that is even in its logarithm overcorrects where the data can't tell the
+/// rate.
 Candidate fit_with_any_rate(Intervals intervals, double tail_rate) {
   std::vector<Candidate> fits;
   Candidate average{{}, infinity};
   for (int i = 0; i < powers; ++i) {
     const double power = slowest_power * std::pow(fastest_power / slowest_power, i / (powers - 1.0));
     fits.push_back(fit_with_rate(intervals, power * tail_rate));
+    fits.back().prior = std::sqrt(power);
     average.chi_square = std::min(average.chi_square, fits.back().chi_square);
   }
   const auto likelihood = [&](const Candidate& fit) {
-    return std::exp((average.chi_square - fit.chi_square) / 2);
+    return fit.prior * std::exp((average.chi_square - fit.chi_square) / 2);
   };
   double total = 0;
   for (const Candidate& fit : fits) total += likelihood(fit);

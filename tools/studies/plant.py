@@ -21,11 +21,10 @@ class Bias(NamedTuple):
 
 BIASES = {
     "move": Bias(
-        "on a biased rung, regrow rejects a cut at or below 0 instead of clamping it",
+        "one regrow in 200 keeps a row too few",
         "src/chain/key_replica.cpp",
-        "++tally.cuts[kept];",
-        "++tally.cuts[kept]; if (kept == 0 && rung.log_weight.back() > rung.log_weight[1]) "
-        "{ cuts_.regrown(fate_.time); return false; }"),
+        "const int kept = cuts_.cut(fate_.time, random_);",
+        "const int kept = std::max(cuts_.cut(fate_.time, random_) - (random_.below(200) == 0), 0);"),
     "swap": Bias("every swap is accepted", "src/tempering/engine.cpp", "std::exp(log_ratio)",
                  "1 + std::exp(log_ratio)"),
 }
