@@ -110,9 +110,9 @@ class Invocation {
       return Exit::success;
     }
     if (outcome.ending == Ending::already_finished) {
-      console_.say(
-          fmt::format("{} is already finished; a tighter stop extends it, and --overwrite starts afresh",
-                      output.string()));
+      console_.say(fmt::format(
+          "{} is already finished; a tighter stop extends a sampled run, and --overwrite starts afresh",
+          output.string()));
     }
     warn_unless_final(output, outcome.report, console_);
     return outcome.report.result.converged() ? Exit::success : Exit::not_converged;

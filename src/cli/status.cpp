@@ -16,7 +16,7 @@ std::string status_line(const std::filesystem::path& file, const Report& report)
   const Result& result = report.result;
   std::string line = fmt::format("{}: {}", file.string(), verdict_text(report));
   if (verdict_of(report) == Exit::not_converged) {
-    line += fmt::format(": {}", fmt::join(result.problems, "; "));
+    line += fmt::format(": {}", fmt::join(result.problems, " "));
   } else {
     if (std::isfinite(depth_of(result))) line += ", depth " + rounded_text(depth_of(result), 4);
     if (std::isfinite(result.precision)) line += ", precision " + rounded_text(result.precision, 2);

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -105,7 +106,8 @@ std::vector<std::string_view> reset_unused(Settings& settings) {
 std::optional<std::string> warn_of_unused(const Field& root, const std::vector<std::string_view>& keys,
                                           const Settings& settings) {
   if (keys.empty()) return {};
-  const bool lacks_range = !settings.range.depth && !settings.range.t_max;
+  const bool lacks_range =
+      settings.method == Method::direct && std::ranges::count(keys, "stop.precision") > 0;
   return fmt::format("{}: {} {} no effect with method: {}{}", describe(root.place()),
                      list_in_words(keys, "and"), keys.size() == 1 ? "has" : "have",
                      word_for(settings.method, method_words), lacks_range ? " and no range" : "");

@@ -187,11 +187,9 @@ Findings Direct::findings() const {
     evidence.families_per_generation = families_per_generation_;
     for (const Sample& sample : run_.scatter) evidence.add_to_scatter(sample);
     if (end.survivors == 0) {
-      const bool missed_its_goal = stop_.precision && !stop_.units;
-      (missed_its_goal ? evidence.problems : evidence.notes)
-          .push_back(fmt::format(
-              "Simple sampling saw no time past t = {}, short of the range asked for. Tempering goes deeper.",
-              length(run_.counts) - 1));
+      evidence.notes.push_back(fmt::format(
+          "Simple sampling saw no time past t = {}, short of the range asked for. Tempering goes deeper.",
+          length(run_.counts) - 1));
     }
   }
   found.result = analyse(evidence, support_);

@@ -87,10 +87,11 @@ TEST(Direct, SaysWhenTheRangeIsOutOfReach) {
   }
 }
 
-TEST(Direct, APrecisionOutOfReachIsNotConverged) {
+TEST(Direct, GivesUpOnAPrecisionThatIsOutOfReach) {
   const Result result = run({{2, BetaLaw{1.9}}, {.t_max = 200}, {.precision = 0.1}}).result;
-  ASSERT_FALSE(result.converged());
-  EXPECT_NE(result.problems.front().find("short of the range"), std::string::npos);
+  EXPECT_TRUE(std::isnan(result.precision));
+  ASSERT_FALSE(result.notes.empty());
+  EXPECT_NE(result.notes.front().find("short of the range"), std::string::npos);
 }
 
 TEST(Direct, ACertainTimeNeedsFewSamples) {
