@@ -72,7 +72,8 @@ def test_direct_runs_without_a_range_count_past_their_own_longest_time():
     merge(*files[4:], output="second.h5")
     merged = merge("first.h5", "second.h5")
     counts = sum(np.resize(np.r_[one["histograms/counts"][0], np.zeros(100)], merged.t_max) for one in runs)
-    np.testing.assert_allclose(np.nan_to_num(10 ** merged["distribution/log10_p"]), counts / 16_000, rtol=1e-6)
+    frequencies = np.nan_to_num(10 ** merged["distribution/log10_p"])
+    np.testing.assert_allclose(frequencies, counts / 16_000, rtol=1e-6)
 
 
 def test_a_long_range_that_was_never_sampled_does_not_hide_the_tail():
