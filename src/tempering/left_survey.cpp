@@ -21,6 +21,11 @@ constexpr std::int64_t first_review = std::int64_t{1} << 19;
 constexpr int review_factor = 4;
 constexpr double least_gain = 2.5;
 
+/// A walker that has come back from this much deeper than the end, in ln P, was no fluke: the trips are just
+/// long, and most walkers are still away on theirs. They get until `longest_wait` moves.
+constexpr double beyond_luck = 8;
+constexpr std::int64_t longest_wait = std::int64_t{1} << 25;
+
 }  // namespace
 
 LeftSurvey::LeftSurvey(int home, double log_depth, int shortest)
@@ -57,8 +62,9 @@ void LeftSurvey::add(const Harvest& round, const std::vector<double>& log_weight
 }
 
 void LeftSurvey::review_progress() {
-  const double depth = end() < home_ ? -log_cdf_[end()] : 0;
-  stalled_ = depth < reviewed_depth_ + least_gain;
+  const double depth = -log_cdf_[end()];
+  const bool under_way = moves_ < longest_wait && -log_cdf_[reached_by(1)] > depth + beyond_luck;
+  stalled_ = depth < reviewed_depth_ + least_gain && !under_way;
   reviewed_depth_ = depth;
   next_review_ = review_factor * moves_;
 }
@@ -72,9 +78,11 @@ int LeftSurvey::goal() const {
 
 bool LeftSurvey::reached_goal() const { return shortest_ >= home_ || end() == goal(); }
 
-int LeftSurvey::end() const {
+int LeftSurvey::end() const { return reached_by(enough_trips); }
+
+int LeftSurvey::reached_by(std::int64_t trips) const {
   int t = std::max(goal(), 1);
-  while (t < home_ && arrivals_[t] < enough_trips) ++t;
+  while (t < home_ && arrivals_[t] < trips) ++t;
   return t;
 }
 

@@ -41,6 +41,7 @@ class LeftSurvey {
 
  private:
   [[nodiscard]] int goal() const;
+  [[nodiscard]] int reached_by(std::int64_t trips) const;
   void review_progress();
 
   int home_ = 1;

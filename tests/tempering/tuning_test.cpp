@@ -191,8 +191,10 @@ TEST(RightSurvey, RefusesARangePastTheLimits) {
   EXPECT_THROW(RightSurvey(slow, {.depth = 20}, {}), InputError);
 }
 
-/// Surveys with rounds that are in perfect equilibrium, and that see nothing below `cliff`.
-LeftSurvey survey_left(const Values& log_p, int home, double log_depth, int shortest, int cliff) {
+/// Surveys with rounds that are in perfect equilibrium, and that see nothing below `cliff`. From below `far`,
+/// only one walker comes back in a round.
+LeftSurvey survey_left(const Values& log_p, int home, double log_depth, int shortest, int cliff,
+                       int far = 0) {
   const int t_max = length(log_p) - 2;
   LeftSurvey survey(home, log_depth, shortest);
   for (int round = 0; round < 200 && !survey.complete(); ++round) {
@@ -202,7 +204,9 @@ LeftSurvey survey_left(const Values& log_p, int home, double log_depth, int shor
     for (const double p : weighted_law(log_p, weights)) counts.push_back(std::llround(1e6 * p));
     std::fill_n(counts.begin(), cliff, 0);
     harvest.arrival_steps.resize(counts.size());
-    std::adjacent_difference(counts.begin(), counts.end(), harvest.arrival_steps.begin());
+    Histogram arrivals = counts;
+    for (int t = 0; t < far; ++t) arrivals[t] = std::min<std::int64_t>(arrivals[t], 1);
+    std::adjacent_difference(arrivals.begin(), arrivals.end(), harvest.arrival_steps.begin());
     harvest.usage = {{.proposed = {1'000'000, 0, 0}, .effort = 10'000'000}};
     survey.add(harvest, weights);
   }
@@ -228,6 +232,11 @@ TEST(LeftSurvey, StopsAtTheShortestPossibleTime) {
   EXPECT_TRUE(survey.reached_goal());
   EXPECT_EQ(survey.end(), 5);
   EXPECT_TRUE(LeftSurvey(3, 20, 3).complete());
+}
+
+TEST(LeftSurvey, WaitsForWalkersThatAreOnLongTrips) {
+  const LeftSurvey survey = survey_left(steep_left_tail(), 50, 16, 5, 0, 48);
+  EXPECT_TRUE(survey.reached_goal());
 }
 
 TEST(LeftSurvey, GivesUpAtACliffAndSaysSo) {
