@@ -17,5 +17,5 @@ morantail_layer(
           screen.cpp
           tree.cpp
           yaml_text.cpp
-  USES base random model
+  USES base random model exact
   PRIVATE yaml-cpp)

@@ -5,7 +5,7 @@
 
 #include "base/limits.hpp"
 #include "config/read.hpp"
-#include "model/exact.hpp"
+#include "exact/exact.hpp"
 #include "model/support.hpp"
 
 namespace morantail::config {

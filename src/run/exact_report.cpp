@@ -5,7 +5,7 @@
 
 #include "base/version.hpp"
 #include "config/emit.hpp"
-#include "model/exact.hpp"
+#include "exact/exact.hpp"
 #include "run/signals.hpp"
 
 namespace morantail {

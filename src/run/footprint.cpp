@@ -12,7 +12,7 @@
 
 #include "base/limits.hpp"
 #include "base/numeric.hpp"
-#include "model/exact.hpp"
+#include "exact/exact.hpp"
 #include "model/individual_kernel.hpp"
 #include "model/support.hpp"
 #include "morantail/error.hpp"

@@ -6,7 +6,7 @@
 #include <memory>
 #include <numeric>
 
-#include "model/exact.hpp"
+#include "exact/exact.hpp"
 #include "support/solo.hpp"
 
 namespace morantail::test {

@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "base/numeric.hpp"
-#include "model/exact.hpp"
+#include "exact/exact.hpp"
 #include "support/statistics.hpp"
 
 namespace morantail::test {

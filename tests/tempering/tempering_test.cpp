@@ -7,7 +7,7 @@
 #include <numeric>
 #include <stdexcept>
 
-#include "model/exact.hpp"
+#include "exact/exact.hpp"
 #include "support/solo.hpp"
 
 namespace morantail::test {

@@ -1,4 +1,4 @@
-#include "model/exact.hpp"
+#include "exact/exact.hpp"
 
 #include <fmt/format.h>
 
