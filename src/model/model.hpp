@@ -33,6 +33,8 @@ using OffspringLaw = std::variant<BetaLaw, FixedLaw, FractionLaw, TableLaw>;
 
 enum class Direction { forward, backward };
 
+enum class Observable { tmrca, branch_length, segregating_sites };
+
 struct Selection {
   int carriers = 0;
   double advantage = 0;
@@ -62,6 +64,8 @@ struct Model {
   std::optional<Selection> selection{};
   std::vector<Resize> sizes{};  ///< in increasing order of `from`
   std::optional<Demes> demes{};
+  Observable observable = Observable::tmrca;
+  double mutation = 0;  ///< per lineage and generation; 0 unless the observable counts sites
   bool operator==(const Model&) const = default;
 };
 
