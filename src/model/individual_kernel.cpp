@@ -70,7 +70,7 @@ IndividualKernel::State IndividualKernel::start() const {
 
 bool IndividualKernel::step(State& state, std::span<const double> row) const {
   const std::size_t demes = state.demes.size();
-  const Epoch& epoch = schedule_.epochs[state.epoch];
+  const Era& epoch = schedule_.epochs[state.epoch];
   const double* entries = &row[2 * demes];
   for (std::size_t d = 0; d < demes; ++d, entries += largest_deme_) {
     state.parents[d] = choose_parent(state.demes[d], row[d]);

@@ -8,7 +8,7 @@
 namespace morantail {
 
 /// A run of generations that reproduce at one size.
-struct Epoch {
+struct Era {
   int deme_size = 0;
   int last = 0;  ///< the generation that ends with the resize to the next epoch; 0 in the final epoch
   OffspringSampler offspring;
@@ -23,7 +23,7 @@ struct Schedule {
     return (deme + 1 + (demes.layout == Layout::ring ? 0 : other)) % demes.count;
   }
 
-  std::vector<Epoch> epochs;
+  std::vector<Era> epochs;
   Selection selection;
   Demes demes;
 };
