@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "cli/table.hpp"
-#include "storage/report.hpp"
+#include "format/report.hpp"
 
 namespace morantail::cli {
 

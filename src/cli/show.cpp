@@ -9,7 +9,7 @@
 #include "cli/probabilities.hpp"
 #include "cli/summary.hpp"
 #include "cli/verdict.hpp"
-#include "storage/result_file.hpp"
+#include "format/result_file.hpp"
 
 namespace morantail::cli {
 namespace {

@@ -6,8 +6,8 @@
 #include "cli/inputs.hpp"
 #include "cli/numbers.hpp"
 #include "cli/verdict.hpp"
+#include "format/result_file.hpp"
 #include "morantail/error.hpp"
-#include "storage/result_file.hpp"
 
 namespace morantail::cli {
 namespace {

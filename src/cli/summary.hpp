@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <string>
 
-#include "storage/report.hpp"
+#include "format/report.hpp"
 
 namespace morantail::cli {
 

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "cli/command.hpp"
-#include "storage/report.hpp"
+#include "format/report.hpp"
 
 /// How far a file can be trusted, in the same words for every command.
 namespace morantail::cli {

@@ -2,7 +2,7 @@ morantail_layer(
   run
   SOURCES checkpoint.cpp conductor.cpp exact_report.cpp footprint.cpp merge.cpp run_job.cpp samplers.cpp
           session.cpp signals.cpp
-  USES tempering direct config storage)
+  USES tempering direct config format)
 
 # The library for users. It is shared, so that their builds need none of our dependencies but MPI.
 add_library(morantail SHARED library.cpp)

@@ -28,7 +28,7 @@ void write_run(const std::filesystem::path& path, const Report& report, const Ev
 
 void restore_run(Sampler& sampler, const Kernel& kernel, const ResultFile& file, const std::string& name) {
   try {
-    const auto checkpoint = unpack<Checkpoint>(file.checkpoint);
+    const auto checkpoint = unpack<Checkpoint>(file.format_1_state);
     if (checkpoint.kernel != kernel.name) {
       throw std::runtime_error(
           fmt::format("it needs the kernel {}, which this version lacks", checkpoint.kernel));

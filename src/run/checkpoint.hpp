@@ -5,8 +5,8 @@
 
 #include "analysis/evidence.hpp"
 #include "chain/kernels.hpp"
+#include "format/result_file.hpp"
 #include "parallel/sampler.hpp"
-#include "storage/result_file.hpp"
 
 namespace morantail {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "config/settings.hpp"
-#include "storage/report.hpp"
+#include "format/report.hpp"
 
 namespace morantail {
 

@@ -7,7 +7,7 @@
 #include <string>
 
 #include "config/settings.hpp"
-#include "storage/report.hpp"
+#include "format/report.hpp"
 
 namespace morantail {
 

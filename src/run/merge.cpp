@@ -11,10 +11,10 @@
 #include "base/version.hpp"
 #include "config/configuration.hpp"
 #include "config/emit.hpp"
+#include "format/output_claim.hpp"
 #include "morantail/error.hpp"
 #include "run/checkpoint.hpp"
 #include "run/samplers.hpp"
-#include "storage/output_claim.hpp"
 
 namespace morantail {
 namespace {
@@ -34,7 +34,8 @@ struct Input {
 };
 
 Evidence evidence_in(const ResultFile& file, const Settings& settings, const std::string& name) {
-  if (!file.report.merged_from.empty()) return unpack<Evidence>(unpack<Checkpoint>(file.checkpoint).state);
+  if (!file.report.merged_from.empty())
+    return unpack<Evidence>(unpack<Checkpoint>(file.format_1_state).state);
   const Team team;
   Crew idle(team, {});
   const Kernel kernel = kernel_for(settings, {});

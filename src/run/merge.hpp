@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <vector>
 
-#include "storage/report.hpp"
+#include "format/report.hpp"
 
 namespace morantail {
 

@@ -4,12 +4,12 @@
 
 #include "config/configuration.hpp"
 #include "config/resume.hpp"
+#include "format/output_claim.hpp"
 #include "morantail/error.hpp"
 #include "random/streams.hpp"
 #include "run/conductor.hpp"
 #include "run/exact_report.hpp"
 #include "run/footprint.hpp"
-#include "storage/output_claim.hpp"
 
 namespace morantail {
 namespace {

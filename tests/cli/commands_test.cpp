@@ -21,7 +21,7 @@ class Commands : public InFolder {
   }
 
   void save(const std::string& name, const Report& report) const {
-    write_result_file(folder / name, report, {}, {});
+    write_result_file(folder / name, report, {}, Record{});
   }
 };
 

@@ -5,7 +5,7 @@
 #include <sstream>
 
 #include "cli/program.hpp"
-#include "storage/example.hpp"
+#include "format/example.hpp"
 
 namespace morantail::cli {
 

@@ -144,7 +144,7 @@ def replace_with_foreign_hdf5():
 
 def make_newer():
     with h5py.File(OUTPUT, "r+") as file:
-        file.attrs.modify("format_version", 2)
+        file.attrs.modify("format_version", 99)
 
 
 @pytest.mark.parametrize("damage", [

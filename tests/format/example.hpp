@@ -9,7 +9,7 @@
 #include <string>
 #include <tuple>
 
-#include "storage/result_file.hpp"
+#include "format/result_file.hpp"
 
 /// A scratch folder, and contents for a file that use every field.
 namespace morantail::example {
@@ -133,7 +133,14 @@ inline HistogramTables histograms(int t_max = 20, std::size_t rungs = 3, int blo
   return {std::vector(rungs, -2.5), std::vector(size, 0.5), block(1000), blocks, block};
 }
 
-inline Bytes checkpoint() { return {0, 1, 2, 255, 254, 0, 7}; }
+inline Record checkpoint() {
+  return {{"kernel", std::vector<std::string>{"forward", "", "δ"}},
+          {"plan/temperatures", std::vector{infinity, -2.5}},
+          {"plan/clock/knots", std::vector<double>{}},
+          {"plan/names", std::vector<std::string>{}},
+          {"walkers/keys", std::vector<std::uint64_t>{0, ~std::uint64_t{0}}},
+          {"walkers/lengths", std::vector<std::int64_t>{-1, 5'000'000'000}}};
+}
 
 inline void write(const std::filesystem::path& path) {
   write_result_file(path, report(), histograms(), checkpoint());

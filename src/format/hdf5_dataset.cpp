@@ -1,4 +1,4 @@
-#include "storage/hdf5_dataset.hpp"
+#include "format/hdf5_dataset.hpp"
 
 #include <hdf5_hl.h>
 
@@ -15,6 +15,10 @@ constexpr double best_deflate_ratio = 1032;
 
 hsize_t product(const Shape& shape) {
   return std::accumulate(shape.begin(), shape.end(), hsize_t{1}, std::multiplies<>());
+}
+
+bool is_unsigned(hid_t type) {
+  return H5Tget_class(type) == H5T_INTEGER && H5Tget_sign(type) == H5T_SGN_NONE;
 }
 
 Handle space_of(const Shape& shape, const std::string& path) {
@@ -70,8 +74,8 @@ Dataset Dataset::create(const Handle& file, const std::string& path, hid_t type,
   const Shape chunk = chunk_for(shape, element_bytes);
   const Handle creation = untimed(H5P_DATASET_CREATE);
   checked(H5Pset_chunk(creation.id(), static_cast<int>(chunk.size()), chunk.data()), path);
-  // Plain bytes are a checkpoint. It is packed already, and deflating its random numbers would delay a stop.
-  if (element_bytes > 1 && product(shape) * element_bytes >= compress_from_bytes) {
+  // Unsigned numbers are random keys. They don't shrink, and deflating them would delay a stop.
+  if (!is_unsigned(type) && product(shape) * element_bytes >= compress_from_bytes) {
     if (H5Tget_class(type) != H5T_STRING) checked(H5Pset_shuffle(creation.id()), path);
     checked(H5Pset_deflate(creation.id(), 1), path);
   }
@@ -112,6 +116,14 @@ std::vector<std::string> Dataset::read_texts() const {
   std::vector<std::string> texts;
   for (std::size_t at = 0; at < padded.size(); at += width) texts.emplace_back(&padded[at]);
   return texts;
+}
+
+Array Dataset::read_array() const {
+  const Handle type(H5Dget_type(handle_.id()), path_);
+  if (H5Tget_class(type.id()) == H5T_STRING) return read_texts();
+  if (H5Tget_class(type.id()) == H5T_FLOAT) return read<double>();
+  if (is_unsigned(type.id())) return read<std::uint64_t>();
+  return read<std::int64_t>();
 }
 
 void Dataset::verify() const {

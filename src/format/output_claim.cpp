@@ -1,4 +1,4 @@
-#include "storage/output_claim.hpp"
+#include "format/output_claim.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -11,8 +11,8 @@
 #include <system_error>
 #include <thread>
 
+#include "format/disk.hpp"
 #include "morantail/error.hpp"
-#include "storage/disk.hpp"
 
 namespace morantail {
 namespace {

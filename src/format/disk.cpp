@@ -1,4 +1,4 @@
-#include "storage/disk.hpp"
+#include "format/disk.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>

@@ -1,4 +1,4 @@
-#include "storage/layout.hpp"
+#include "format/layout.hpp"
 
 #include <boost/crc.hpp>
 #include <cstring>

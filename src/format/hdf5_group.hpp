@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "storage/hdf5_dataset.hpp"
+#include "format/hdf5_dataset.hpp"
 
 namespace morantail::hdf5 {
 
@@ -45,6 +45,9 @@ class Group {
   }
 
   void add_texts(const std::string& name, const std::vector<std::string>& texts) const;
+
+  /// `path` may lead through groups, which are made if need be.
+  void add_array(const std::string& path, const Array& array) const;
 
  private:
   [[nodiscard]] std::string path_of(const std::string& name) const { return path_ + "/" + name; }

@@ -2,7 +2,7 @@
 find_package(HDF5 1.10 REQUIRED COMPONENTS C HL)
 
 morantail_layer(
-  storage
+  format
   SOURCES disk.cpp global_heap.cpp hdf5_dataset.cpp hdf5_file.cpp hdf5_group.cpp layout.cpp output_claim.cpp
           read_result_file.cpp report.cpp write_result_file.cpp
   USES base

@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "base/bytes.hpp"
-#include "storage/hdf5_group.hpp"
+#include "format/hdf5_group.hpp"
 
 /// HDF5 files in memory. The library never sees the disk: its locks fail on some file systems, it does not
 /// sync, and it crashes after a failed write.

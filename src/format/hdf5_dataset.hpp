@@ -6,7 +6,8 @@
 #include <type_traits>
 #include <vector>
 
-#include "storage/hdf5_handle.hpp"
+#include "base/record.hpp"
+#include "format/hdf5_handle.hpp"
 
 namespace morantail::hdf5 {
 
@@ -21,6 +22,8 @@ hid_t type_of() {
     return H5T_NATIVE_DOUBLE;
   } else if constexpr (std::is_same_v<Number, std::int64_t>) {
     return H5T_NATIVE_INT64;
+  } else if constexpr (std::is_same_v<Number, std::uint64_t>) {
+    return H5T_NATIVE_UINT64;
   } else if constexpr (std::is_same_v<Number, int>) {
     return H5T_NATIVE_INT;
   } else {
@@ -32,7 +35,7 @@ hid_t type_of() {
 /// An array of one or more axes. Every failure is an hdf5::Error.
 class Dataset {
  public:
-  /// Every dataset has checksums, and a large one is compressed, unless it is plain bytes.
+  /// Every dataset has checksums, and a large one is compressed, unless it is unsigned.
   static Dataset create(const Handle& file, const std::string& path, hid_t type, const Shape& shape);
   static Dataset open(const Handle& file, const std::string& path, const Shape& expected);
 
@@ -59,6 +62,9 @@ class Dataset {
     read_all(type_of<Number>(), values.data());
     return values;
   }
+
+  /// The values, in the type that they are stored in.
+  [[nodiscard]] Array read_array() const;
 
   /// Reads the numbers a piece at a time and drops them, which tests their checksums in little memory.
   void verify() const;

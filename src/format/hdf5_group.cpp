@@ -1,6 +1,7 @@
-#include "storage/hdf5_group.hpp"
+#include "format/hdf5_group.hpp"
 
 #include <memory>
+#include <tuple>
 
 namespace morantail::hdf5 {
 
@@ -44,6 +45,20 @@ Dataset Group::dataset(const std::string& name, const Shape& expected) const {
 
 void Group::add_texts(const std::string& name, const std::vector<std::string>& texts) const {
   Dataset::create_texts(handle_, path_of(name), texts);
+}
+
+void Group::add_array(const std::string& path, const Array& array) const {
+  for (std::size_t end = path.find('/'); end != std::string::npos; end = path.find('/', end + 1)) {
+    if (!has(path.substr(0, end))) std::ignore = add_group(path.substr(0, end));
+  }
+  const auto add = [&]<class Value>(const std::vector<Value>& values) {
+    if constexpr (std::is_same_v<Value, std::string>) {
+      add_texts(path, values);
+    } else {
+      add_numbers(path, values);
+    }
+  };
+  std::visit(add, array);
 }
 
 std::string Group::attribute_path(const std::string& name) const {

@@ -1,4 +1,4 @@
-#include "storage/report.hpp"
+#include "format/report.hpp"
 
 namespace morantail {
 

@@ -3,9 +3,9 @@
 
 #include <random>
 
+#include "format/example.hpp"
+#include "format/hdf5_group.hpp"
 #include "morantail/error.hpp"
-#include "storage/example.hpp"
-#include "storage/hdf5_group.hpp"
 
 namespace morantail {
 namespace {
@@ -70,10 +70,10 @@ TEST_F(Damage, WhatIsNoResultFileIsNamedForWhatItIs) {
 TEST_F(Damage, ANewerFormatIsReportedBeforeAnythingElse) {
   edit([](hid_t file, const Group& root) {
     H5Adelete(file, "format_version");
-    root.set_number("format_version", 2);
+    root.set_number("format_version", format_version + 1);
     H5Ldelete(file, "summary", H5P_DEFAULT);
   });
-  EXPECT_TRUE(is_refused_as("newer format version 2"));
+  EXPECT_TRUE(is_refused_as("newer format version " + std::to_string(format_version + 1)));
 }
 
 TEST_F(Damage, AWrongShapeIsNamed) {
@@ -86,10 +86,10 @@ TEST_F(Damage, AWrongShapeIsNamed) {
 
 TEST_F(Damage, AHugeDatasetWithoutDataIsNotAllocated) {
   edit([](hid_t file, const Group& root) {
-    H5Ldelete(file, "checkpoint/state", H5P_DEFAULT);
-    std::ignore = root.group("checkpoint").add_dataset("state", H5T_NATIVE_UINT8, {hsize_t{1} << 44U});
+    H5Ldelete(file, "checkpoint/kernel", H5P_DEFAULT);
+    std::ignore = root.group("checkpoint").add_dataset("kernel", H5T_NATIVE_UINT8, {hsize_t{1} << 44U});
   });
-  EXPECT_TRUE(is_refused_as("/checkpoint/state"));
+  EXPECT_TRUE(is_refused_as("/checkpoint/kernel"));
 }
 
 TEST_F(Damage, AUsersOwnAdditionsDoNoHarm) {

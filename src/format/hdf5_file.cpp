@@ -1,4 +1,4 @@
-#include "storage/hdf5_file.hpp"
+#include "format/hdf5_file.hpp"
 
 #include <boost/endian/conversion.hpp>
 #include <cstdlib>

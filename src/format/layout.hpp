@@ -4,12 +4,15 @@
 #include <string>
 #include <vector>
 
-#include "storage/report.hpp"
+#include "format/report.hpp"
 
 /// What the writer and the reader of a file must agree on.
 namespace morantail {
 
 inline constexpr const char* format_name = "morantail";
+
+/// In /checkpoint, the dataset that lists the others. It tells them from what a user has put there.
+inline constexpr const char* checkpoint_contents = "contents";
 
 /// A list of messages is stored as one string, a line each.
 std::string join_lines(const std::vector<std::string>& lines);

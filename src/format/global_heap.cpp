@@ -1,4 +1,4 @@
-#include "storage/global_heap.hpp"
+#include "format/global_heap.hpp"
 
 #include <algorithm>
 #include <array>

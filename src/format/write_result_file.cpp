@@ -3,10 +3,10 @@
 #include <numeric>
 #include <system_error>
 
-#include "storage/disk.hpp"
-#include "storage/hdf5_file.hpp"
-#include "storage/layout.hpp"
-#include "storage/result_file.hpp"
+#include "format/disk.hpp"
+#include "format/hdf5_file.hpp"
+#include "format/layout.hpp"
+#include "format/result_file.hpp"
 
 namespace morantail {
 namespace {
@@ -32,9 +32,9 @@ void add_curve(const Group& group, const std::string& name, const Curve& curve, 
   add(name + "_error", curve.error);
 }
 
-void write_identity(const Group& root, const Report& report) {
+void write_identity(const Group& root, const Report& report, int version) {
   root.set_text("format", format_name);
-  root.set_number("format_version", format_version);
+  root.set_number("format_version", version);
   root.set_text("version", report.version);
   root.set_text("status", to_string(report.status));
   root.set_text("config", report.config);
@@ -118,22 +118,26 @@ void write_diagnostics(const Group& root, const Diagnostics& diagnostics) {
     add_rows(group, "trace", diagnostics.trace, diagnostics.trace.front().size());
 }
 
-void write_checkpoint(const Group& group, const Report& report, const Bytes& checkpoint) {
-  group.set_number("text_checksum", text_checksum(report));
-  group.add_numbers("state", checkpoint);
+void write_record(const Group& group, const Record& record) {
+  std::vector<std::string> keys;
+  for (const auto& [key, array] : record) {
+    group.add_array(key, array);
+    keys.push_back(key);
+  }
+  group.add_texts(checkpoint_contents, keys);
 }
 
-}  // namespace
-
-void write_result_file(const std::filesystem::path& path, const Report& report,
-                       const HistogramTables& histograms, const Bytes& checkpoint) {
+void write_file(const std::filesystem::path& path, const Report& report, const HistogramTables& histograms,
+                int version, const std::function<void(const Group&)>& write_checkpoint) {
   const auto fill = [&](const Group& root) {
-    write_identity(root, report);
+    write_identity(root, report, version);
     write_curves(root, report.result);
     write_summary(root.add_group("summary"), report);
     write_histograms(root, histograms, report.result.log10_p.value.size());
     write_diagnostics(root, report.diagnostics);
-    write_checkpoint(root.add_group("checkpoint"), report, checkpoint);
+    const Group checkpoint = root.add_group("checkpoint");
+    checkpoint.set_number("text_checksum", text_checksum(report));
+    write_checkpoint(checkpoint);
   };
   const auto failure = [&](const std::string& cause) {
     std::error_code ignored;
@@ -148,6 +152,20 @@ void write_result_file(const std::filesystem::path& path, const Report& report,
   } catch (const std::system_error& error) {
     throw failure(error.code().message());
   }
+}
+
+}  // namespace
+
+void write_result_file(const std::filesystem::path& path, const Report& report,
+                       const HistogramTables& histograms, const Record& checkpoint) {
+  write_file(path, report, histograms, format_version,
+             [&](const Group& group) { write_record(group, checkpoint); });
+}
+
+void write_result_file(const std::filesystem::path& path, const Report& report,
+                       const HistogramTables& histograms, const Bytes& format_1_state) {
+  write_file(path, report, histograms, 1,
+             [&](const Group& group) { group.add_numbers("state", format_1_state); });
 }
 
 }  // namespace morantail

@@ -3,8 +3,8 @@
 
 #include <cmath>
 
-#include "storage/example.hpp"
-#include "storage/hdf5_file.hpp"
+#include "format/example.hpp"
+#include "format/hdf5_file.hpp"
 
 namespace morantail {
 namespace {
@@ -19,31 +19,45 @@ void inspect(const fs::path& path, const std::function<void(const Group&)>& look
   hdf5::read_image(Bytes(contents.begin(), contents.end()), look);
 }
 
-class Storage : public testing::Test {
+class Format : public testing::Test {
  protected:
   example::Folder folder;
   fs::path path = folder / "run.h5";
 };
 
-TEST_F(Storage, EveryFieldReadsBack) {
+TEST_F(Format, EveryFieldReadsBack) {
   example::write(path);
   const ResultFile file = read_result_file(path);
   EXPECT_TRUE(example::same(file.report, example::report()));
   EXPECT_EQ(file.checkpoint, example::checkpoint());
+  EXPECT_EQ(file.format_version, 2);
   EXPECT_EQ(folder.names(), Names{"run.h5"});
 }
 
-TEST_F(Storage, UnsampledAndImpossibleBinsKeepTheirMarks) {
+TEST_F(Format, ACheckpointOfManyOrLongArraysIsSmall) {
+  const auto size_with = [&](const Record& checkpoint) {
+    write_result_file(path, Report{}, {}, checkpoint);
+    EXPECT_TRUE(read_result_file(path).checkpoint == checkpoint);
+    return fs::file_size(path);
+  };
+  const auto bare = size_with({});
+  Record many;
+  for (int i = 0; i < 80; ++i) many[std::to_string(i % 8) + "/" + std::to_string(i)] = std::vector(4, 0.5);
+  EXPECT_LT(size_with(many) - bare, 40'000);
+  EXPECT_LT(size_with({{"counts", std::vector<std::int64_t>(1'000'000, 3)}}) - bare, 80'000);
+}
+
+TEST_F(Format, UnsampledAndImpossibleBinsKeepTheirMarks) {
   Report report = example::report();
   report.result.log10_p.value[0] = -infinity;
   report.result.log10_p.value[1] = not_a_number;
-  write_result_file(path, report, {}, {});
+  write_result_file(path, report, {}, Record{});
   const std::vector<double> log10_p = read_result_file(path).report.result.log10_p.value;
   EXPECT_EQ(log10_p[0], -infinity);
   EXPECT_TRUE(std::isnan(log10_p[1]));
 }
 
-TEST_F(Storage, ARunThatIsTuningHasEmptyCurvesAndIsNotConverged) {
+TEST_F(Format, ARunThatIsTuningHasEmptyCurvesAndIsNotConverged) {
   write_result_file(path, Report{}, {}, example::checkpoint());
   const ResultFile file = read_result_file(path);
   EXPECT_EQ(file.report.status, Status::tuning);
@@ -58,19 +72,19 @@ TEST_F(Storage, ARunThatIsTuningHasEmptyCurvesAndIsNotConverged) {
   });
 }
 
-TEST_F(Storage, AUsersProcessHasNoOffspring) {
+TEST_F(Format, AUsersProcessHasNoOffspring) {
   Report report = example::report();
   report.result.mean_offspring = {};
   report.result.scatter = {};
-  write_result_file(path, report, {}, {});
+  write_result_file(path, report, {}, Record{});
   EXPECT_TRUE(example::same(read_result_file(path).report, report));
   inspect(path, [](const Group& root) { EXPECT_FALSE(root.has("offspring")); });
 }
 
-TEST_F(Storage, HistogramsThatSpanSeveralChunksAreLaidOutByBlockRungAndTime) {
+TEST_F(Format, HistogramsThatSpanSeveralChunksAreLaidOutByBlockRungAndTime) {
   constexpr int t_max = 70'000;
   const HistogramTables tables = example::histograms(t_max, 2, 2);
-  write_result_file(path, example::report(t_max), tables, {});
+  write_result_file(path, example::report(t_max), tables, Record{});
   EXPECT_EQ(read_result_file(path).report.result.t_max(), t_max);
   std::vector<std::int64_t> blocks = tables.block(0);
   for (const std::int64_t count : tables.block(1)) blocks.push_back(count);
@@ -84,13 +98,13 @@ TEST_F(Storage, HistogramsThatSpanSeveralChunksAreLaidOutByBlockRungAndTime) {
   });
 }
 
-TEST_F(Storage, EqualContentsGiveEqualFiles) {
+TEST_F(Format, EqualContentsGiveEqualFiles) {
   example::write(path);
   example::write(folder / "again.h5");
   EXPECT_TRUE(contents_of(path) == contents_of(folder / "again.h5"));
 }
 
-TEST_F(Storage, TheErrorPrinterOfTheHostProgramIsKeptAndNotCalled) {
+TEST_F(Format, TheErrorPrinterOfTheHostProgramIsKeptAndNotCalled) {
   int calls = 0;
   const auto count = [](hid_t, void* counter) { return ++*static_cast<int*>(counter); };
   const hdf5::Silence restore_afterwards;
@@ -103,10 +117,10 @@ TEST_F(Storage, TheErrorPrinterOfTheHostProgramIsKeptAndNotCalled) {
   EXPECT_EQ(calls, 1);
 }
 
-TEST_F(Storage, ReplacingKeepsTheModeAndTheLink) {
+TEST_F(Format, ReplacingKeepsTheModeAndTheLink) {
   const fs::path link = folder / "link.h5";
   fs::create_symlink("run.h5", link);
-  write_result_file(link, Report{}, {}, {});
+  write_result_file(link, Report{}, {}, Record{});
   const fs::perms mode = fs::perms::owner_read | fs::perms::owner_write | fs::perms::group_read;
   fs::permissions(path, mode);
   example::write(link);
@@ -115,7 +129,7 @@ TEST_F(Storage, ReplacingKeepsTheModeAndTheLink) {
   EXPECT_EQ(read_result_file(path).report.status, Status::finished);
 }
 
-TEST_F(Storage, ALeftoverTemporaryIsReplacedAndNotFollowed) {
+TEST_F(Format, ALeftoverTemporaryIsReplacedAndNotFollowed) {
   example::put(folder / "precious", "keep");
   fs::create_symlink("precious", folder / "run.h5.tmp");
   example::write(path);
@@ -123,8 +137,8 @@ TEST_F(Storage, ALeftoverTemporaryIsReplacedAndNotFollowed) {
   EXPECT_EQ(folder.names(), (Names{"precious", "run.h5"}));
 }
 
-TEST_F(Storage, AFullQuotaIsAnErrorAndLeavesTheOldFile) {
-  write_result_file(path, Report{}, {}, {});
+TEST_F(Format, AFullQuotaIsAnErrorAndLeavesTheOldFile) {
+  write_result_file(path, Report{}, {}, Record{});
   const std::string before = contents_of(path);
   rlimit usual{};
   ASSERT_EQ(getrlimit(RLIMIT_FSIZE, &usual), 0);
@@ -137,11 +151,12 @@ TEST_F(Storage, AFullQuotaIsAnErrorAndLeavesTheOldFile) {
   EXPECT_EQ(folder.names(), Names{"run.h5"});
 }
 
-TEST_F(Storage, WhatCouldNotBeReadBackIsNotWritten) {
+TEST_F(Format, WhatCouldNotBeReadBackIsNotWritten) {
   Report ragged = example::report();
   ragged.result.log10_cdf.error.pop_back();
-  EXPECT_THROW(write_result_file(path, ragged, {}, {}), std::runtime_error);
-  EXPECT_THROW(write_result_file(path, example::report(20), example::histograms(21), {}), std::runtime_error);
+  EXPECT_THROW(write_result_file(path, ragged, {}, Record{}), std::runtime_error);
+  EXPECT_THROW(write_result_file(path, example::report(20), example::histograms(21), Record{}),
+               std::runtime_error);
   EXPECT_TRUE(folder.names().empty());
 }
 

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <system_error>
 
+#include "format/disk.hpp"
+#include "format/global_heap.hpp"
+#include "format/hdf5_file.hpp"
+#include "format/layout.hpp"
+#include "format/result_file.hpp"
 #include "morantail/error.hpp"
-#include "storage/disk.hpp"
-#include "storage/global_heap.hpp"
-#include "storage/hdf5_file.hpp"
-#include "storage/layout.hpp"
-#include "storage/result_file.hpp"
 
 namespace morantail {
 namespace {
@@ -58,9 +58,9 @@ void require_our_format(const fs::path& path, const Group& root, const Bytes& im
   }
   const auto version = root.number<std::int64_t>("format_version");
   if (version > format_version) {
-    refuse(path,
-           fmt::format("has the newer format version {}, and this morantail reads version {}; upgrade it",
-                       version, format_version));
+    refuse(path, fmt::format(
+                     "has the newer format version {}, and this morantail reads up to version {}; upgrade it",
+                     version, format_version));
   }
   if (version < 1) throw hdf5::Error("its format version");
 }
@@ -159,6 +159,14 @@ Diagnostics read_diagnostics(const Group& group) {
   return diagnostics;
 }
 
+Record read_record(const Group& group) {
+  Record record;
+  for (const std::string& key : group.dataset(checkpoint_contents, {any_length}).read_texts()) {
+    record[key] = group.dataset(key, {any_length}).read_array();
+  }
+  return record;
+}
+
 ResultFile read_contents(const Group& root) {
   ResultFile file;
   Report& report = file.report;
@@ -170,7 +178,12 @@ ResultFile read_contents(const Group& root) {
   const Group checkpoint = root.group("checkpoint");
   if (checkpoint.number<std::int64_t>("text_checksum") != text_checksum(report))
     throw hdf5::Error("its text");
-  file.checkpoint = checkpoint.dataset("state", {any_length}).read<std::uint8_t>();
+  file.format_version = root.number<int>("format_version");
+  if (file.format_version == 1) {
+    file.format_1_state = checkpoint.dataset("state", {any_length}).read<std::uint8_t>();
+  } else {
+    file.checkpoint = read_record(checkpoint);
+  }
   return file;
 }
 

@@ -6,9 +6,9 @@
 #include <iostream>
 #include <thread>
 
+#include "format/example.hpp"
+#include "format/output_claim.hpp"
 #include "morantail/error.hpp"
-#include "storage/example.hpp"
-#include "storage/output_claim.hpp"
 
 namespace morantail {
 namespace {
