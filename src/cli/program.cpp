@@ -9,7 +9,6 @@
 #include "cli/help.hpp"
 #include "cli/run.hpp"
 #include "morantail/error.hpp"
-#include "parallel/launch.hpp"
 
 namespace morantail::cli {
 namespace {
@@ -45,15 +44,16 @@ Exit run_on_all_ranks(const Words& words, const Console& console) {
   // A reader of the progress that goes away must not take the run with it.
   std::signal(SIGPIPE, SIG_IGN);
   Exit exit = Exit::success;
-  run_session([&](const RunJob& run_job) { exit = perform(run_command(run_job), words, console); });
+  run_session(words, [&](const RunJob& run_job) { exit = perform(run_command(run_job), words, console); });
   return exit;
 }
 
 Exit dispatch(const Words& words, const Console& console) {
   const std::string first = words.empty() ? "" : words.front();
   const Words rest(words.begin() + (words.empty() ? 0 : 1), words.end());
-  if (first == "run") return run_on_all_ranks(rest, console);
-  if (launcher_rank().value_or(0) > 0) return Exit::success;
+  // Nothing else heeds a launcher: a script inside a job step inherits its variables.
+  const bool asks_for_help = rest == Words{"--help"} || rest == Words{"-h"};
+  if (first == "run" && !asks_for_help) return run_on_all_ranks(rest, console);
 
   if (words.empty()) {
     console.print_aside(program_help(all_commands()));

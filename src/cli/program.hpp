@@ -7,7 +7,7 @@
 
 namespace morantail::cli {
 
-/// The whole program, given the words after its name. Every rank calls it, and one prints.
+/// The whole program, given the words after its name. In `run`, only rank 0 prints.
 Exit run_program(const std::vector<std::string>& words, const Console& console);
 
 /// Parses the words after a command's name, and acts on them or prints its help.

@@ -38,6 +38,8 @@ std::string progress_text(const Progress& progress, Duration elapsed) {
   if (std::isfinite(progress.precision)) text += ", precision " + rounded_text(progress.precision, 2);
   if (progress.seconds_left && std::isfinite(*progress.seconds_left)) {
     text += fmt::format(", about {} left", duration_text(std::max(1.0, std::ceil(*progress.seconds_left))));
+  } else if (!progress.waiting_for.empty()) {
+    text += ", waiting for " + progress.waiting_for;
   }
   return text;
 }

@@ -43,7 +43,7 @@ class Invocation {
  private:
   [[nodiscard]] Exit run_one(std::size_t task) const {
     const fs::path output = prepare_output(task);
-    const Outcome outcome = run_task(task, output);
+    const Outcome outcome = run_task(task, output, /*must_advance=*/true);
     console_.print(summary_text(output, outcome.report));
     console_.flush();
     return conclude(output, outcome);
@@ -52,9 +52,11 @@ class Invocation {
   [[nodiscard]] Exit run_scan() const {
     Comparison table(/*as_csv=*/false);
     Exit exit = Exit::success;
+    bool idle = true;
     for (std::size_t task = 0; task < configuration_.tasks.size(); ++task) {
       const fs::path output = prepare_output(task);
-      const Outcome outcome = run_task(task, output);
+      const Outcome outcome = run_task(task, output, idle);
+      idle = idle && outcome.ending == Ending::already_finished;
       table.add(output, outcome.report);
       if (conclude(output, outcome) != Exit::success) exit = Exit::not_converged;
       if (stopped_early(outcome)) {
@@ -83,18 +85,22 @@ class Invocation {
     return output;
   }
 
-  [[nodiscard]] Outcome run_task(std::size_t task, const fs::path& output) const {
+  [[nodiscard]] Outcome run_task(std::size_t task, const fs::path& output, bool must_advance) const {
     ProgressDisplay display(console_, configuration_.is_scan ? fmt::format("task {}: ", task) : "");
     Callbacks callbacks;
-    if (!arguments_.has("quiet")) {
+    const bool quiet = arguments_.has("quiet");
+    callbacks.message = [&](const std::string& message) {
+      if (!quiet || message.starts_with("warning: ")) display.say(message);
+    };
+    if (!quiet) {
       callbacks.progress = [&](const Progress& progress) { display.update(progress); };
-      callbacks.message = [&](const std::string& message) { display.say(message); };
       if (configuration_.is_scan) {
         display.say(fmt::format("{} ({} of {})", output.string(), task + 1, configuration_.tasks.size()));
       }
     }
-    return run_job_({configuration_.tasks[task].settings, output, arguments_.has("overwrite"), started_},
-                    callbacks);
+    return run_job_(
+        {configuration_.tasks[task].settings, output, arguments_.has("overwrite"), started_, must_advance},
+        callbacks);
   }
 
   static bool stopped_early(const Outcome& outcome) {
@@ -134,8 +140,8 @@ Command run_command(const RunJob& run_job) {
           .details =
               "Computes what the YAML file CONFIG describes, on any number of MPI ranks, and saves it\n"
               "as an HDF5 file. The same command resumes an unfinished file and leaves a finished one\n"
-              "alone. The signals USR1, TERM and INT stop it cleanly. The exit status is 4 if the run\n"
-              "has finished but is not converged.",
+              "alone. The signals USR1, USR2, TERM, INT, HUP and XCPU stop it cleanly. The exit status\n"
+              "is 4 if the run has finished but is not converged.",
           .options = {set_option(),
                       {"output", "PATH",
                        "the file, or a scan's folder (default: output.path, or CONFIG's name)", 'o'},

@@ -4,6 +4,7 @@
 #include <exception>
 #include <functional>
 #include <optional>
+#include <string>
 #include <utility>
 
 #include "analysis/evidence.hpp"
@@ -39,6 +40,7 @@ struct Standing {
   double depth = not_a_number;
   double precision = not_a_number;
   double fraction_done = not_a_number;  ///< of the measurement
+  std::string waiting_for{};  ///< a few words that follow "waiting for", where no end can be foreseen
 };
 
 struct Findings {

@@ -2,7 +2,8 @@ morantail_layer(
   run
   SOURCES checkpoint.cpp conductor.cpp exact_report.cpp footprint.cpp merge.cpp run_job.cpp samplers.cpp
           session.cpp signals.cpp
-  USES tempering direct config format)
+  USES tempering direct config format
+  PRIVATE ${CMAKE_DL_LIBS})
 
 # The library for users. It is shared, so that their builds need none of our dependencies but MPI.
 add_library(morantail SHARED library.cpp)

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <thread>
 
 #include "base/version.hpp"
 #include "config/emit.hpp"
@@ -18,6 +19,9 @@ namespace {
 constexpr double segment_seconds = 0.25;
 /// A quick run, or a quick refusal, is over before this and writes no checkpoint.
 constexpr double first_checkpoint_seconds = 1;
+constexpr int most_failed_saves = 3;
+/// Between tries at the last save. Two such pauses fit into a batch system's notice.
+constexpr double retry_seconds = 5;
 
 double seconds_since(std::chrono::steady_clock::time_point start) {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
@@ -59,7 +63,11 @@ Outcome Conductor::conduct() {
   crew_.hire(pack(Assignment{to_yaml(job_.settings), seconds_left()}));
   try {
     const Ending ending = sample();
-    return {ending, write(ending == Ending::finished)};
+    const std::chrono::duration<double> pause(
+        std::min(retry_seconds, job_.settings.output.checkpoint_seconds));
+    for (;; std::this_thread::sleep_for(pause)) {
+      if (auto report = try_to_write(ending == Ending::finished)) return {ending, std::move(*report)};
+    }
   } catch (const InputError&) {
     // Tuning has found the settings impossible. Its file would only stand in the way of better ones.
     std::error_code ignored;
@@ -75,19 +83,32 @@ Ending Conductor::sample() {
   std::int64_t units = 1;
   while (!sampler_->finished()) {
     if (seconds_since(last_checkpoint) >= checkpoint_after) {
-      write(false);
+      try_to_write(false);
       last_checkpoint = Clock::now();
       checkpoint_after = interval;
     }
     const Clock::time_point start = Clock::now();
     const std::int64_t done = sampler_->advance(units);
-    if (done == 0) return seconds_left().value_or(1) <= 0 ? Ending::wall_time : Ending::signal;
+    if (done == 0) return interruption();
+    job_.must_advance = false;
     const double seconds = seconds_since(start);
     const double fitting = static_cast<double>(done) * std::min(segment_seconds, interval) / seconds;
     units = std::llround(std::clamp(fitting, 1.0, std::min(4 * static_cast<double>(units), 1e12)));
     review(sampler_->standing());
   }
   return Ending::finished;
+}
+
+Ending Conductor::interruption() const {
+  if (seconds_left().value_or(1) > 0) return Ending::signal;
+  if (job_.must_advance) {
+    const std::string fault = fmt::format(
+        "stop.wall_time is too short for one {} of {}, so the run gets no further; allow more time",
+        job_.settings.method == Method::direct ? "sample" : "sweep", job_.output.string());
+    if (resumed_) throw InputError(fault);
+    callbacks_.message("warning: " + fault);  // a new run has at least made its file
+  }
+  return Ending::wall_time;
 }
 
 void Conductor::review(const Standing& standing) {
@@ -100,7 +121,7 @@ void Conductor::review(const Standing& standing) {
     if (const auto advice = advice_on_ranks(*plan(), crew_.size())) callbacks_.message(*advice);
   }
   callbacks_.progress({standing.tuning ? Status::tuning : Status::sampling, standing.depth,
-                       standing.precision, time_to_finish(standing)});
+                       standing.precision, time_to_finish(standing), standing.waiting_for});
 }
 
 std::optional<double> Conductor::time_to_finish(const Standing& standing) {
@@ -120,6 +141,19 @@ const Plan* Conductor::plan() const {
 std::optional<double> Conductor::seconds_left() const {
   if (!job_.settings.stop.wall_seconds) return std::nullopt;
   return *job_.settings.stop.wall_seconds - seconds_since(job_.started);
+}
+
+/// A full disk or a stalled server may recover. An output that has never worked is unlikely to.
+std::optional<Report> Conductor::try_to_write(bool finished) {
+  try {
+    Report report = write(finished);
+    failed_saves_ = 0;
+    return report;
+  } catch (const std::runtime_error& error) {
+    if (!has_written_ || ++failed_saves_ == most_failed_saves) throw;
+    callbacks_.message(fmt::format("warning: {}; will try again", error.what()));
+    return std::nullopt;
+  }
 }
 
 Report Conductor::write(bool finished) {

@@ -31,10 +31,12 @@ class Conductor {
   using Clock = std::chrono::steady_clock;
 
   Ending sample();
+  [[nodiscard]] Ending interruption() const;
   void review(const Standing& standing);
   std::optional<double> time_to_finish(const Standing& standing);
   [[nodiscard]] const Plan* plan() const;
   [[nodiscard]] std::optional<double> seconds_left() const;
+  std::optional<Report> try_to_write(bool finished);
   Report write(bool finished);
 
   Crew& crew_;
@@ -46,6 +48,7 @@ class Conductor {
   bool resumed_ = false;
   bool has_written_ = false;
   bool advised_ = false;
+  int failed_saves_ = 0;  ///< in a row
   int t_max_checked_ = 0;
   /// The time and the units at which this process first saw the run measuring.
   std::optional<std::pair<Clock::time_point, std::int64_t>> measuring_since_;

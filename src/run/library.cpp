@@ -1,3 +1,6 @@
+#include <fmt/format.h>
+
+#include <filesystem>
 #include <stdexcept>
 
 #include "base/archive.hpp"
@@ -44,6 +47,25 @@ Distribution distribution_of(const Report& report) {
           .precision = result.precision};
 }
 
+/// One file in the working folder, whatever the name holds, and another for every other name.
+std::string file_named_after(const std::string& name) {
+  std::error_code ignored;
+  // Release 1.0 took a slash for a folder, and its runs must still resume.
+  if (name.find('\0') == std::string::npos && std::filesystem::exists(name + ".h5", ignored))
+    return name + ".h5";
+  std::string stem;
+  std::uint64_t hash = 0;
+  for (const char c : name) {
+    stem += c == '/' ? "%2F" : c == '\0' ? "%00" : std::string(1, c);
+    hash = Row(hash + static_cast<unsigned char>(c)).bits();
+  }
+  constexpr std::size_t longest = 255 - std::string_view(".h5.lock").size();
+  if (stem.size() <= longest) return stem + ".h5";
+  std::size_t cut = longest - 17;
+  while ((static_cast<unsigned char>(stem[cut]) & 0xC0U) == 0x80U) --cut;  // not within a character
+  return fmt::format("{}_{:016x}.h5", stem.substr(0, cut), hash);
+}
+
 Distribution lead(Crew& crew, const detail::SimulatorFactory& simulators, const Options& options) {
   if (options.name.empty()) throw InputError("Options::name is empty; the file needs a name for the process");
   Callbacks callbacks;
@@ -52,7 +74,7 @@ Distribution lead(Crew& crew, const detail::SimulatorFactory& simulators, const 
   for (const std::string& warning : configuration.warnings) callbacks.message(warning);
   const Settings& settings = configuration.tasks.front().settings;
   const std::string output =
-      options.output.empty() ? settings.output.path.value_or(options.name + ".h5") : options.output;
+      options.output.empty() ? settings.output.path.value_or(file_named_after(options.name)) : options.output;
   return distribution_of(run_job(crew, {settings, output, options.overwrite}, callbacks, simulators).report);
 }
 
@@ -64,6 +86,8 @@ LastWord lead_and_dismiss(Crew& crew, const detail::SimulatorFactory& simulators
     word = {error.what(), true};
   } catch (const std::exception& error) {
     word = {error.what(), false};
+  } catch (...) {
+    word = {"the program threw something that is not a std::exception", false};
   }
   crew.dismiss(pack(word));
   return word;
@@ -75,6 +99,7 @@ Distribution detail::run(const SimulatorFactory& simulators, const Options& opti
                          const void* communicator) {
   const StopSignals signals;
   static const MpiScope mpi;  // MPI can be started only once, so it stays until the program ends
+  signals.take_back_from_mpi();
   const Team team = communicator != nullptr ? Team(communicator) : Team();
   Crew crew(team, hiring_for(team, simulators));
   const LastWord word =

@@ -34,6 +34,16 @@ double thinnest_bin(const Evidence& evidence, int home) {
   return static_cast<double>(*thin);
 }
 
+std::string awaited(const Snapshot& run) {
+  if (run.stage == Stage::left_survey) return "short histories";
+  if (run.stage != Stage::right_survey) return run.share_of_trips(trusted_trips) < 1 ? "round trips" : "";
+  const HazardCounts& seen = run.hazards;
+  int t = length(seen.trials) - 1;
+  while (t > 0 && seen.trials[t] == 0) --t;
+  if (t < 1 || seen.trials[t] > seen.deaths[t]) return "more long histories";
+  return fmt::format("T > {} (none in {:.2g} tries)", t, static_cast<double>(seen.trials[t]));
+}
+
 }  // namespace
 
 Worker tempering_worker(const Team& team, const Kernel& kernel, std::uint64_t seed,
@@ -119,7 +129,8 @@ Standing Tempering::standing() const {
   Standing standing{.tuning = run_.stage != Stage::sampling,
                     .t_max = run_.plan.ladder.t_max,
                     .units = run_.measurements.sweeps(),
-                    .depth = run_.depth};
+                    .depth = run_.depth,
+                    .waiting_for = awaited(run_)};
   if (standing.tuning) return standing;
   const auto sweeps = static_cast<double>(run_.measurements.sweeps());
   // Until there is an analysis, the round trips tell the precision roughly.

@@ -60,15 +60,6 @@ TEST_F(Commands, OutputThatCannotBeWrittenIsAFailure) {
   EXPECT_EQ(messages.str(), "morantail: cannot write to standard output: No space left on device\n");
 }
 
-TEST_F(Commands, OnlyRankZeroPrints) {
-  const auto as_rank_one = [&] {
-    setenv("OMPI_COMM_WORLD_RANK", "1", 1);
-    const bool is_silent = morantail({"show", "missing.h5"}) == Exit::success && out.empty() && err.empty();
-    std::_Exit(is_silent ? 0 : 1);
-  };
-  EXPECT_EXIT(as_rank_one(), testing::ExitedWithCode(0), "");
-}
-
 TEST_F(Commands, WhatCheckPrintsIsAConfiguration) {
   ASSERT_EQ(morantail({"check", "a.yaml", "--set", "range.depth=5", "--set=seed=7"}), Exit::success);
   EXPECT_TRUE(contains(out, "\n# tasks: 1\n# memory: "));

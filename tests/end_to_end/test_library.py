@@ -186,3 +186,29 @@ def test_slow_steps_are_stopped_by_a_signal(method, ranks):
 def test_slow_steps_are_stopped_by_the_wall_time():
     assert call("slow", {**SETTINGS, "stop": {"wall_time": "300ms"}})["finished"] == ["0"]
     morantail("status", "run.h5", exit=UNFINISHED)
+
+
+@pytest.mark.parametrize("handler, finished", [("mpich", "0"), ("host", "1")])
+def test_a_signal_is_shared_with_mpi_but_left_to_the_host(handler, finished):
+    assert call("signalled", SETTINGS, handler)["finished"] == [finished]
+
+
+@pytest.mark.parametrize("place, method, ranks", [
+    ("start", "tempering", None), ("copy", "tempering", None), ("step", "tempering", None),
+    ("start", "direct", None), ("step", "direct", None), ("log", "tempering", 3),
+])
+def test_anything_may_be_thrown(place, method, ranks):
+    returned = call(f"odd_{place}", {"method": method, "seed": 1}, ranks=ranks)
+    assert "not a std::exception" in returned["runtime_error"][0]
+
+
+def test_any_name_gives_a_file_of_its_own_in_the_working_folder():
+    names = ["p=0.5/n=10", "p=0.5_n=10", "../up", "树" * 100 + "a", "树" * 100 + "b"]
+    for name in names:
+        assert call("ruin", {"method": "direct", "stop": {"samples": 99}}, f"name={name}", output="")["mean"]
+    files = [str(file) for file in Path().glob("*.h5")]
+    assert len(files) == len(names) and "p=0.5%2Fn=10.h5" in files
+    Path("p=0.5").mkdir()
+    Path("p=0.5%2Fn=10.h5").rename("p=0.5/n=10.h5")  # where release 1.0 put it
+    call("ruin", {"method": "direct", "stop": {"samples": 200}}, "name=p=0.5/n=10", output="")
+    assert Result("p=0.5/n=10.h5").measurements == 200

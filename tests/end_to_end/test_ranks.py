@@ -1,13 +1,15 @@
 """The number of ranks changes nothing in the result, and nothing is said more than once."""
 
+import json
 import os
 import re
 import signal
+from pathlib import Path
 
 import pytest
 
-from harness import (BAD_INPUT, DIRECT, OFTEN, SMALL, Result, attempt, beta, differences, endless, fixed,
-                     messages, morantail, only_message, run, start)
+from harness import (BAD_INPUT, DIRECT, OFTEN, PROGRAM, SMALL, Process, Result, attempt, beta, differences,
+                     endless, fixed, messages, morantail, only_message, run, start)
 from truth import assert_agrees, exact
 
 slow = pytest.mark.slow
@@ -89,8 +91,22 @@ def test_a_mistake_is_reported_once(config, flags, output, named):
     assert named in only_message(printed) and printed.stdout == ""
 
 
-def test_a_command_without_mpi_answers_once_under_the_launcher():
-    assert morantail("--version", ranks=3).stdout == morantail("--version").stdout
+def test_inside_a_job_step_a_command_does_what_it_does_outside():
+    run(SMALL)
+    for words in (["status", "nothing.h5"], ["status", "run.h5"], ["show", "run.h5"],
+                  ["merge", "run.h5", "run.h5", "-o", "all.h5"], ["trace", "config.yaml"], ["--version"],
+                  ["check", "config.yaml"], ["run", "--help"], ["nonsense"]):
+        inside, outside = (morantail(*words, exit=None, env=env) for env in ({"PMIX_RANK": "2"}, {}))
+        assert vars(inside) == vars(outside) and inside.stdout + inside.stderr
+
+
+@pytest.mark.parametrize("script", ['exec "$0" run config.yaml --task $RANK',
+                                    'mkdir $RANK && cd $RANK && exec "$0" run ../config.yaml'])
+def test_ranks_that_ask_for_different_runs_are_refused(script):
+    Path("config.yaml").write_text(json.dumps({**SMALL, "scan": {"model.population": [10, 20]}}))
+    with Process("sh", "-c", "RANK=${PMIX_RANK:-$PMI_RANK}; " + script, PROGRAM, ranks=2) as job:
+        assert "differ" in only_message(job.finish(exit=BAD_INPUT))
+    assert not list(Path().rglob("*.h5"))
 
 
 @slow

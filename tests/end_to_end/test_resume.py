@@ -4,6 +4,7 @@ import os
 import random
 import signal
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import h5py
@@ -72,6 +73,7 @@ def test_direct_survives_kills():
 
 @pytest.mark.parametrize("config, name, ranks", [
     (SMALL, "SIGUSR1", None), (SMALL, "SIGTERM", None), (SMALL, "SIGINT", None), (DIRECT, "SIGUSR1", None),
+    (SMALL, "SIGHUP", None), (SMALL, "SIGXCPU", None), (SMALL, "SIGUSR2", None),
     pytest.param(SMALL, "SIGUSR1", 3, marks=slow), pytest.param(DIRECT, "SIGUSR1", 3, marks=slow),
 ])
 def test_a_signal_stops_the_run_cleanly(config, name, ranks):
@@ -82,11 +84,21 @@ def test_a_signal_stops_the_run_cleanly(config, name, ranks):
     assert_ends_as_if_uninterrupted(config)
 
 
+def test_nohup_still_works():
+    with start({**endless(SMALL), "output": OFTEN},
+               preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN)) as job:
+        job.wait_for_sampling()
+        job.child.send_signal(signal.SIGHUP)
+        for _ in range(4):  # more saves than a stop would make
+            job.wait_until(lambda before=version_of_output(): version_of_output() != before)
+
+
 @slow
-def test_a_signal_to_one_rank_stops_all():
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+def test_a_signal_to_one_rank_stops_all(name):
     with start({**endless(SMALL), "output": OFTEN}, ranks=4) as job:
         job.wait_for_sampling()
-        os.kill(job.rank_pids()[-1], signal.SIGTERM)
+        os.kill(job.rank_pids()[-1], signal.Signals[name])
         assert "stopped by a signal" in job.finish().stderr
     assert_ends_as_if_uninterrupted(SMALL)
 
@@ -117,6 +129,43 @@ def test_wall_time_stops_the_run_cleanly(config, wall_time, ranks):
 def test_wall_time_stops_a_run_in_which_one_history_takes_hours(method):
     config = {"model": fixed(10**6, 2), "method": method, "range": {"t_max": 10**6}, "seed": 1}
     assert run({**config, "stop": {"wall_time": "1s"}}).status != "finished"
+
+
+@pytest.mark.parametrize("config", [SMALL, DIRECT, {**SMALL, "scan": {"model.population": [10, 20]}}])
+def test_a_wall_time_that_allows_no_progress_is_an_error(config):
+    assert "warning: stop.wall_time is too short" in attempt(config, "--set=stop.wall_time=0.001ms").stderr
+    again = attempt(config, "--set=stop.wall_time=0.001ms", "--quiet", exit=BAD_INPUT)
+    assert "stop.wall_time is too short" in only_message(again)
+    assert "resuming" in attempt(config).stderr
+
+
+def block_saving(job):
+    """A folder in the place of the temporary file fails every save, and works for root too."""
+    def blocked():
+        with suppress(FileExistsError):
+            os.mkdir("run.h5.tmp")
+        return os.path.isdir("run.h5.tmp")
+    job.wait_until(blocked)
+
+
+def test_a_run_outlives_failed_saves_unless_three_come_in_a_row():
+    with start({**endless(SMALL), "output": {"checkpoint_every": "200ms"}}, "--quiet") as job:
+        job.wait_for_sampling()
+        for _ in range(3):
+            block_saving(job)
+            assert "will try again" in job.child.stderr.readline()
+            before = version_of_output()
+            os.rmdir("run.h5.tmp")
+            job.wait_until(lambda: version_of_output() != before)
+        block_saving(job)
+        job.child.terminate()  # the last save is tried again like any other
+        assert ["will try again" in line for line in messages(job.finish(exit=1))] == [True, True, False]
+    morantail("status", OUTPUT, exit=UNFINISHED)
+
+
+def test_progress_says_what_a_run_waits_for():
+    with start({"model": beta(2, 1.999999), "seed": 1}) as job:
+        assert "waiting for T > 1 (none in " in job.child.stderr.readline()
 
 
 def test_a_signal_ends_the_exact_solver():

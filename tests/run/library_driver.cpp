@@ -3,11 +3,15 @@
 // Every rank writes what the call gave it to rank_R.txt, a line a value. The flags:
 //   overwrite  sets Options::overwrite
 //   unnamed    leaves Options::name empty
+//   name=NAME  sets Options::name
+//   mpich      first lets a stand-in for MPICH handle USR1, and fails unless that gets the signal too
+//   host       first handles USR1 itself
 //   twice      makes the call two times
 //   split      starts MPI here, and runs even and odd ranks apart, into 0_OUTPUT and 1_OUTPUT
 
 #include <algorithm>
 #include <chrono>
+#include <csignal>
 #include <fstream>
 #include <iomanip>
 #include <iostream>
@@ -17,6 +21,9 @@
 #include <string>
 #include <thread>
 #include <vector>
+
+void start_like_mpich();
+bool mpich_was_signalled();
 
 namespace {
 
@@ -80,6 +87,35 @@ struct Throwing : Ruin {
   }
 };
 
+/// Throws an int, from the one place that is named.
+struct Odd {
+  struct State {
+    explicit State(bool fails) : fails_to_copy(fails) {}
+    State(const State& other) : fails_to_copy(other.fails_to_copy) { throw_if(fails_to_copy); }
+    State& operator=(const State&) = default;
+    bool fails_to_copy;
+  };
+  static void throw_if(bool fails) {
+    if (fails) throw 42;  // NOLINT(hicpp-exception-baseclass)
+  }
+  std::string place;
+  [[nodiscard]] State start() const {
+    throw_if(place == "start");
+    return State(place == "copy");
+  }
+  bool step(State& /*state*/, Row& row) const {
+    throw_if(place == "step");
+    return row.below(2) == 0;
+  }
+};
+
+struct Signalled : Ruin {
+  bool step(State& held, Row& row) const {
+    [[maybe_unused]] static const int once = std::raise(SIGUSR1);
+    return Ruin::step(held, row);
+  }
+};
+
 struct Call {
   std::string process;
   morantail::Options options;
@@ -93,6 +129,8 @@ struct Call {
     if (process == "impure") return run(Impure{});
     if (process == "throws_on_0") return run(Throwing{{}, 0});
     if (process == "throws_on_1") return run(Throwing{{}, 1});
+    if (process == "signalled") return run(Signalled{});
+    if (process.starts_with("odd_")) return run(Odd{process.substr(4)});
     throw std::logic_error("no process is called " + process);
   }
 
@@ -160,13 +198,18 @@ bool call_on_half(Call call) {
 int main(int argc, char** argv) {
   const std::vector<std::string> words(argv + 1, argv + argc);
   const auto has = [&](const char* flag) { return std::count(words.begin(), words.end(), flag) > 0; };
-  const Call call{words.at(0),
-                  {.name = has("unnamed") ? "" : words.at(0),
-                   .output = words.at(1),
-                   .settings = words.at(2),
-                   .overwrite = has("overwrite"),
-                   .log = [](const std::string& message) { std::cerr << message << '\n'; }}};
+  Call call{words.at(0),
+            {.name = has("unnamed") ? "" : words.at(0),
+             .output = words.at(1),
+             .settings = words.at(2),
+             .overwrite = has("overwrite"),
+             .log = [](const std::string& message) { std::cerr << message << '\n'; }}};
+  if (words.back().starts_with("name=")) call.options.name = words.back().substr(5);
+  if (words.at(0) == "odd_log") call.options.log = [](const std::string&) { Odd::throw_if(true); };
+  if (has("mpich")) start_like_mpich();
+  if (has("host")) std::signal(SIGUSR1, [](int /*signal*/) {});
   if (has("split")) return call_on_half(call) ? 0 : 1;
   if (has("twice")) call_and_record(call);
   call_and_record(call);
+  return has("mpich") && !mpich_was_signalled() ? 1 : 0;
 }
