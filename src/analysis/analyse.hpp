@@ -2,7 +2,7 @@
 
 #include "analysis/evidence.hpp"
 #include "analysis/result.hpp"
-#include "model/support.hpp"
+#include "models/support.hpp"
 
 namespace morantail {
 

@@ -1,1 +1,1 @@
-morantail_layer(chain SOURCES cut_sequence.cpp key_replica.cpp kernels.cpp redraw_replica.cpp rung.cpp tally.cpp USES model)
+morantail_layer(chain SOURCES cut_sequence.cpp key_replica.cpp kernels.cpp redraw_replica.cpp rung.cpp tally.cpp USES models)

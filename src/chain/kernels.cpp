@@ -1,8 +1,8 @@
 #include "chain/kernels.hpp"
 
 #include "chain/redraw_replica.hpp"
-#include "model/family_kernel.hpp"
-#include "model/lineage_kernel.hpp"
+#include "models/family_kernel.hpp"
+#include "models/lineage_kernel.hpp"
 
 namespace morantail {
 namespace {

@@ -6,8 +6,8 @@
 #include <string>
 
 #include "chain/replica.hpp"
-#include "model/model.hpp"
-#include "model/support.hpp"
+#include "models/model.hpp"
+#include "models/support.hpp"
 #include "morantail/detail/simulator.hpp"
 
 namespace morantail {

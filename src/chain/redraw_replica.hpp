@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "chain/replica.hpp"
-#include "model/individual_kernel.hpp"
+#include "models/individual_kernel.hpp"
 
 namespace morantail {
 

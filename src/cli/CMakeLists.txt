@@ -18,7 +18,7 @@ morantail_layer(
           table.cpp
           trace.cpp
           verdict.cpp
-  USES base random model parallel config format run
+  USES base random models parallel config format run
   PRIVATE Boost::program_options)
 
 add_executable(morantail_program main.cpp)

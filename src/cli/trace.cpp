@@ -3,8 +3,8 @@
 #include "base/limits.hpp"
 #include "cli/inputs.hpp"
 #include "cli/table.hpp"
-#include "model/evolution.hpp"
-#include "model/support.hpp"
+#include "models/evolution.hpp"
+#include "models/support.hpp"
 #include "morantail/error.hpp"
 #include "random/streams.hpp"
 

@@ -17,5 +17,5 @@ morantail_layer(
           screen.cpp
           tree.cpp
           yaml_text.cpp
-  USES base random model exact
+  USES base random models exact
   PRIVATE yaml-cpp)

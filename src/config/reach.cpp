@@ -6,7 +6,7 @@
 #include "base/limits.hpp"
 #include "config/read.hpp"
 #include "exact/exact.hpp"
-#include "model/support.hpp"
+#include "models/support.hpp"
 
 namespace morantail::config {
 namespace {

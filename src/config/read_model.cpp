@@ -5,7 +5,7 @@
 #include "base/limits.hpp"
 #include "config/keys.hpp"
 #include "config/read.hpp"
-#include "model/support.hpp"
+#include "models/support.hpp"
 
 namespace morantail::config {
 namespace {

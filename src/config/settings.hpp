@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "model/model.hpp"
+#include "models/model.hpp"
 #include "tempering/options.hpp"
 
 namespace morantail {

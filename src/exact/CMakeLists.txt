@@ -1,4 +1,4 @@
 morantail_layer(
   exact
   SOURCES exact.cpp
-  USES model)
+  USES models)

@@ -8,8 +8,8 @@
 
 #include "base/limits.hpp"
 #include "base/numeric.hpp"
-#include "model/offspring.hpp"
-#include "model/support.hpp"
+#include "models/offspring.hpp"
+#include "models/support.hpp"
 #include "morantail/error.hpp"
 
 namespace morantail {

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "model/model.hpp"
+#include "models/model.hpp"
 
 /// Exact results for the neutral model of constant size. They check the sampler, which never reads them.
 namespace morantail {

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "model/support.hpp"
+#include "models/support.hpp"
 #include "tempering/options.hpp"
 #include "tempering/segment.hpp"
 

@@ -9,8 +9,8 @@
 #include "base/numeric.hpp"
 #include "chain/kernels.hpp"
 #include "chain/key_replica.hpp"
-#include "model/individual_kernel.hpp"
-#include "model/offspring.hpp"
+#include "models/individual_kernel.hpp"
+#include "models/offspring.hpp"
 #include "random/distributions.hpp"
 
 namespace morantail {

@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "base/numeric.hpp"
-#include "model/support.hpp"
+#include "models/support.hpp"
 #include "morantail/error.hpp"
 #include "morantail/process.hpp"
 #include "support/truth.hpp"

@@ -17,10 +17,10 @@ def check(root, path, line):
 
 
 @pytest.mark.parametrize("path, line, cause", [
-    ("src/model/a.cpp", '#include "chain/replica.hpp"', "later layer"),
-    ("src/model/a.cpp", "#include <chain/replica.hpp>", "later layer"),
-    ("src/model/a.cpp", '#include "model/../chain/replica.hpp"', "later layer"),
-    ("src/model/a.cpp", '#include "../chain/replica.hpp"', "by its layer"),
+    ("src/models/a.cpp", '#include "chain/replica.hpp"', "later layer"),
+    ("src/models/a.cpp", "#include <chain/replica.hpp>", "later layer"),
+    ("src/models/a.cpp", '#include "models/../chain/replica.hpp"', "later layer"),
+    ("src/models/a.cpp", '#include "../chain/replica.hpp"', "by its layer"),
     ("src/tempering/a.cpp", "#include <mpi.h>", "mpi.h"),
     ("src/run/a.cpp", "MPI_Barrier(communicator);", "MPI call"),
     ("src/run/a.cpp", "#include <yaml-cpp/yaml.h>", "yaml-cpp"),
@@ -29,7 +29,7 @@ def check(root, path, line):
     ("src/run/a.cpp", 'fmt::print("hello");', "printing"),
     ("src/run/a.cpp", "std::cerr << '\"' << \"hello\";", "printing"),
     ("src/tempering/a.cpp", '#include "exact/exact.hpp"', "later layer"),
-    ("src/model/a.hpp", '#include "exact/exact.hpp"', "later layer"),
+    ("src/models/a.hpp", '#include "exact/exact.hpp"', "later layer"),
     ("include/morantail/a.hpp", '#include "base/bytes.hpp"', "not installed"),
     ("include/morantail/detail/a.hpp", "#include <fmt/core.h>", "may not have"),
     ("include/morantail/a.hpp", "#include <mpi.h>", "mpi.h"),
@@ -46,7 +46,7 @@ def test_a_new_folder_must_be_given_a_place(tmp_path):
 
 
 @pytest.mark.parametrize("path, line", [
-    ("src/chain/a.cpp", '#include "model/model.hpp"'),
+    ("src/chain/a.cpp", '#include "models/model.hpp"'),
     ("src/base/a.cpp", '#include "morantail/error.hpp"'),
     ("src/base/a.cpp", "#include <random>"),
     ("src/run/a.cpp", '#include "exact/exact.hpp"'),

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "model/model.hpp"
+#include "models/model.hpp"
 
 namespace morantail::test {
 

@@ -1,4 +1,4 @@
-#include "model/family_kernel.hpp"
+#include "models/family_kernel.hpp"
 
 #include <algorithm>
 

@@ -1,10 +1,10 @@
-#include "model/individual_kernel.hpp"
+#include "models/individual_kernel.hpp"
 
 #include <algorithm>
 #include <numeric>
 
 #include "base/numeric.hpp"
-#include "model/support.hpp"
+#include "models/support.hpp"
 
 namespace morantail {
 namespace {

@@ -4,8 +4,8 @@
 #include <variant>
 #include <vector>
 
-#include "model/demography.hpp"
-#include "model/model.hpp"
+#include "models/demography.hpp"
+#include "models/model.hpp"
 
 /// A Λ-coalescent in a demography, as plain data, and its rates. docs/models.md defines it.
 namespace morantail {

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "model/model.hpp"
+#include "models/model.hpp"
 #include "random/alias_table.hpp"
 
 namespace morantail {

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "model/model.hpp"
-#include "model/offspring.hpp"
+#include "models/model.hpp"
+#include "models/offspring.hpp"
 
 namespace morantail {
 

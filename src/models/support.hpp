@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "model/model.hpp"
+#include "models/model.hpp"
 
 namespace morantail {
 

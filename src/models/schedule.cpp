@@ -1,4 +1,4 @@
-#include "model/schedule.hpp"
+#include "models/schedule.hpp"
 
 #include <algorithm>
 

@@ -1,10 +1,10 @@
-#include "model/support.hpp"
+#include "models/support.hpp"
 
 #include <algorithm>
 #include <cstdint>
 #include <limits>
 
-#include "model/offspring.hpp"
+#include "models/offspring.hpp"
 
 namespace morantail {
 namespace {

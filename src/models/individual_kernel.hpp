@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "model/schedule.hpp"
+#include "models/schedule.hpp"
 
 namespace morantail {
 

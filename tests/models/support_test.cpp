@@ -1,4 +1,4 @@
-#include "model/support.hpp"
+#include "models/support.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,4 +1,4 @@
-#include "model/deme.hpp"
+#include "models/deme.hpp"
 
 #include <algorithm>
 

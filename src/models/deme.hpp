@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <boost/container/small_vector.hpp>
 
-#include "model/schedule.hpp"
+#include "models/schedule.hpp"
 #include "random/distributions.hpp"
 
 namespace morantail {

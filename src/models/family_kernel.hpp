@@ -4,8 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "model/deme.hpp"
-#include "model/schedule.hpp"
+#include "models/deme.hpp"
+#include "models/schedule.hpp"
 
 /// The forward model on family sizes. A generation costs as much as there are families, whatever N is.
 namespace morantail {

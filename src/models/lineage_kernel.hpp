@@ -2,8 +2,8 @@
 
 #include <cstdint>
 
-#include "model/model.hpp"
-#include "model/offspring.hpp"
+#include "models/model.hpp"
+#include "models/offspring.hpp"
 #include "random/distributions.hpp"
 
 namespace morantail {

@@ -1,4 +1,4 @@
-#include "model/demography.hpp"
+#include "models/demography.hpp"
 
 #include <cmath>
 

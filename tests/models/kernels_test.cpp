@@ -7,10 +7,10 @@
 #include <typeinfo>
 
 #include "base/numeric.hpp"
-#include "model/evolution.hpp"
-#include "model/family_kernel.hpp"
-#include "model/individual_kernel.hpp"
-#include "model/lineage_kernel.hpp"
+#include "models/evolution.hpp"
+#include "models/family_kernel.hpp"
+#include "models/individual_kernel.hpp"
+#include "models/lineage_kernel.hpp"
 #include "support/statistics.hpp"
 #include "support/truth.hpp"
 

@@ -1,4 +1,4 @@
-#include "model/offspring.hpp"
+#include "models/offspring.hpp"
 
 #include <gtest/gtest.h>
 

@@ -4,7 +4,7 @@
 #include <functional>
 #include <vector>
 
-#include "model/model.hpp"
+#include "models/model.hpp"
 
 namespace morantail {
 

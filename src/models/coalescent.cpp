@@ -1,4 +1,4 @@
-#include "model/coalescent.hpp"
+#include "models/coalescent.hpp"
 
 #include <cmath>
 #include <numeric>

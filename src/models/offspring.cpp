@@ -1,4 +1,4 @@
-#include "model/offspring.hpp"
+#include "models/offspring.hpp"
 
 #include <boost/math/special_functions/beta.hpp>
 #include <cmath>

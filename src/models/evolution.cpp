@@ -1,10 +1,10 @@
-#include "model/evolution.hpp"
+#include "models/evolution.hpp"
 
 #include <algorithm>
 #include <numeric>
 
 #include "base/numeric.hpp"
-#include "model/individual_kernel.hpp"
+#include "models/individual_kernel.hpp"
 #include "random/streams.hpp"
 
 namespace morantail {

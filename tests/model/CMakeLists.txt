@@ -1,2 +1,0 @@
-morantail_layer_test(model kernels_test.cpp offspring_test.cpp support_test.cpp)
-target_link_libraries(test_model PRIVATE test_support)
