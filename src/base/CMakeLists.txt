@@ -1,2 +1,2 @@
-morantail_layer(base SOURCES archive.cpp version.cpp)
+morantail_layer(base SOURCES archive.cpp decimal.cpp version.cpp)
 target_compile_definitions(morantail_base PRIVATE MORANTAIL_VERSION="${PROJECT_VERSION}")

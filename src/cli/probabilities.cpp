@@ -1,6 +1,6 @@
 #include "cli/probabilities.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "morantail/error.hpp"
 

@@ -1,6 +1,6 @@
 #include "cli/verdict.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace morantail::cli {
 

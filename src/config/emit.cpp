@@ -1,6 +1,6 @@
 #include "config/emit.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

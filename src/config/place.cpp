@@ -1,6 +1,6 @@
 #include "config/place.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

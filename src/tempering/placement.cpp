@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 
 #include "analysis/result.hpp"
+#include "base/decimal.hpp"
 #include "base/numeric.hpp"
 
 namespace morantail {
@@ -23,8 +23,7 @@ constexpr double bridge_tilt = 0.5;
 
 /// Six digits, so that the ladder is pleasant to read and pasting it loses nothing.
 double tidy(double value) {
-  const std::string text = fmt::format("{:.6g}", value);
-  std::from_chars(text.data(), text.data() + text.size(), value);
+  read_number(fmt::format("{:.6g}", value), value);
   return value;
 }
 
