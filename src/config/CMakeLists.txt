@@ -18,4 +18,4 @@ morantail_layer(
           tree.cpp
           yaml_text.cpp
   USES base random models exact
-  PRIVATE yaml-cpp)
+  PRIVATE $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp>) # named so from 0.8 on
