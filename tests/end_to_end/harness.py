@@ -152,6 +152,15 @@ def run(config, *flags, output="run.h5", **options):
     return Result(output)
 
 
+def run_process(name, settings, output="run.h5"):
+    """Runs a process of ../run/library_driver.cpp through the library, and returns what was printed."""
+    driver = Path(os.environ["MORANTAIL_BUILD"]) / "tests/run/library_driver"
+    with Process(driver, name, output, json.dumps(settings)) as process:
+        printed = process.finish()
+    assert Path("rank_0.txt").read_text().startswith("finished"), Path("rank_0.txt").read_text()
+    return printed
+
+
 def messages(printed):
     """The program's own lines on standard error, without progress and the launcher's comments."""
     return [line for line in printed.stderr.splitlines() if line.startswith("morantail: ")]

@@ -1,36 +1,118 @@
-"""Unfinished files of every released format can still be shown and finished. See ../fixtures/README.md."""
+"""Files of every released format are still shown, merged and finished. See ../fixtures/README.md."""
 
 import shutil
+from pathlib import Path
 
 import pytest
 import yaml
 
-from harness import SOURCE, UNFINISHED, Result, attempt, morantail
+import pins
+from harness import UNFINISHED, Result, attempt, morantail, run, run_process
 from truth import assert_agrees, exact
 
-FIXTURES = sorted((SOURCE / "tests/fixtures/format_1").glob("*.h5"))
+FORMAT_1 = pins.FIXTURES / "format_1"
+STOPPED = sorted(FORMAT_1.glob("*.h5"))
+FINISHED = sorted(FORMAT_1.glob("finished/*.h5"))
 
 
-def neutral_model_of(config):
-    """The variants of a fixture change nothing, so its law is that of the model without them."""
-    model = yaml.safe_load(config)["model"]
-    return {key: value for key, value in model.items() if key not in ("selection", "sizes", "demes")}
+def each(paths):
+    return pytest.mark.parametrize("path", paths, ids=[path.stem for path in paths])
 
 
-def test_there_are_fixtures_of_both_stages():
-    assert {Result(path).status for path in FIXTURES} == {"tuning", "sampling"}
+def name_of(path):
+    return path.relative_to(pins.FIXTURES).as_posix()
+
+
+def resume(path, **stop):
+    """Runs a copy of the file on from its own `config`, with the given goal in place of its own."""
+    shutil.copyfile(path, "run.h5")
+    config = yaml.safe_load(Result(path).config)
+    config["stop"] = stop or {key: goal for key, goal in config["stop"].items() if key != "wall_time"}
+    printed = run_process(config.pop("process"), config) if "process" in config else attempt(config)
+    assert ("extending" if Result(path).status == "finished" else "resuming") in printed.stderr
+    return Result("run.h5")
+
+
+def exact_law_of(result):
+    """None for a process, and for variants that change something."""
+    model = yaml.safe_load(result.config).get("model")
+    if model is None or "demes" in model:
+        return None
+    return exact({key: model[key] for key in model.keys() - {"selection", "sizes"}}, result.t_max)
+
+
+def assert_keeps(new, old):
+    assert new.generations >= old.generations and new.cpu_seconds >= old.cpu_seconds
+    if old.sweeps > 0:
+        assert (new["histograms/counts"] >= old["histograms/counts"]).all()
+    assert new.measurements >= old.measurements
+
+
+def test_there_are_fixtures_of_every_stage():
+    assert {Result(path).status for path in STOPPED} == {"tuning", "sampling"}
+    assert {Result(path).status for path in FINISHED} == {"finished"}
+
+
+@each(STOPPED)
+def test_a_resumed_run_starts_from_the_old_work(path):
+    """A run from scratch ends on the same bits, so only one that is stopped at once can tell."""
+    old = Result(path)
+    assert old.generations > 0
+    assert_keeps(resume(path, **{**yaml.safe_load(old.config)["stop"], "wall_time": "1ms"}), old)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("path", FIXTURES, ids=[path.stem for path in FIXTURES])
+@each(STOPPED)
 def test_an_old_file_is_shown_and_finished(path):
-    shutil.copyfile(path, "run.h5")
-    old = Result("run.h5")
+    old = Result(path)
     assert old.attrs["format_version"] == 1
-    assert f"unfinished ({old.status})" in morantail("show", "run.h5").stdout
-    morantail("status", "run.h5", exit=UNFINISHED)
+    assert f"unfinished ({old.status})" in morantail("show", path).stdout
+    morantail("status", path, exit=UNFINISHED)
 
-    assert "resuming" in attempt(old.config, "--set=stop.wall_time=null").stderr
-    result = Result("run.h5")
-    assert result.generations > old.generations
-    assert_agrees(result, exact(neutral_model_of(old.config), result.t_max))
+    result = resume(path)
+    assert result.status == "finished" and result.generations > old.generations
+    if law := exact_law_of(result):
+        assert_agrees(result, law)
+    pins.assert_pinned("run.h5", pins.RESUMED, name_of(path))
+
+
+@each(FINISHED)
+def test_an_old_result_is_shown(path):
+    assert "finished" in morantail("show", path).stdout
+    morantail("status", path)
+
+
+def test_an_old_result_is_extended():
+    path = FORMAT_1 / "finished/seed_1.h5"
+    result = resume(path, sweeps=2 * Result(path).sweeps)
+    assert_keeps(result, Result(path))
+    pins.assert_pinned("run.h5", pins.RESUMED, name_of(path))
+
+
+def test_old_results_merge_as_they_did():
+    morantail("merge", FORMAT_1 / "finished/seed_1.h5", FORMAT_1 / "finished/seed_2.h5", "-o", "all.h5")
+    pins.assert_pinned("all.h5", pins.RESUMED, "format_1/finished/merged.h5")
+
+
+@pytest.mark.parametrize("name", ["seed_1", "merged"])
+def test_an_old_result_merges_with_a_new_one(name):
+    path = FORMAT_1 / f"finished/{name}.h5"
+    old = Result(path)
+    new = run(old.config, "--set=seed=3")
+    morantail("merge", path, "run.h5", "-o", "all.h5")
+    merged = Result("all.h5")
+    assert merged.generations == old.generations + new.generations
+    assert merged.mean_error < old.mean_error
+    assert_agrees(merged, exact_law_of(merged))
+
+
+def test_an_old_scan_is_finished():
+    shutil.copytree(FORMAT_1 / "scan", "scan")
+    done, stopped = Path("scan/population8.h5"), Path("scan/population12.h5")
+    before = done.read_bytes()
+    morantail("status", "scan", exit=UNFINISHED)
+    morantail("run", FORMAT_1 / "scan.yaml", "--set=stop.wall_time=1ms")
+    assert_keeps(Result(stopped), Result(FORMAT_1 / stopped))
+    morantail("run", FORMAT_1 / "scan.yaml")
+    assert sorted(Path("scan").iterdir()) == [stopped, done] and done.read_bytes() == before
+    pins.assert_pinned(stopped, pins.RESUMED, f"format_1/{stopped}")

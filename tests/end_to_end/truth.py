@@ -70,10 +70,16 @@ def outliers(values, truths, errors, where):
         return list(zip(t[far] + 1, (deviation / errors[t])[far].round(1)))
 
 
+def assert_mostly_compared(result, law):
+    """The well-sampled bins hold most of the true law's mass in the range, or agreement would be empty."""
+    p = 10 ** law.curves["distribution/log10_p"][:result.t_max]
+    assert p[well_sampled(result)].sum() > p.sum() / 2, "too little is well sampled to compare"
+
+
 def assert_agrees(result, law):
     """Every curve agrees where it is well sampled, and so do the mean and δ, if that was fitted."""
     assert result.status == "finished" and result.converged == 1, result.problems
-    assert well_sampled(result, "distribution/log10_survival").any()
+    assert_mostly_compared(result, law)
     for name, truths in law.curves.items():
         assert outliers(result[name], truths, result[name + "_error"], well_sampled(result, name)) == [], name
     possible = law.curves["distribution/log10_p"][:result.t_max] > -np.inf
