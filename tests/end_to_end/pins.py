@@ -25,7 +25,7 @@ PARTS = {
     "diagnostics": "sweeps swap_acceptance move_acceptance autocorrelation_time moves_per_sweep round_trips "
                    "redraw_counts trace_move trace tuning_moves",
 }
-VERDICT = "problems notes"  # of /summary; a digest of their own, since a change of wording is no change of law
+VERDICT = "problems notes"  # of /summary; apart, since other wording is not another law
 
 
 def canonical(value):
