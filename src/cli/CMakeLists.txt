@@ -8,6 +8,7 @@ morantail_layer(
           inputs.cpp
           merge.cpp
           numbers.cpp
+          outputs.cpp
           probabilities.cpp
           program.cpp
           progress.cpp

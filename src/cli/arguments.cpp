@@ -103,12 +103,14 @@ Arguments parse_arguments(const Command& command, const std::vector<std::string>
   return arguments;
 }
 
-std::optional<std::int64_t> whole_number(const Arguments& arguments, const std::string& name) {
-  const std::optional<std::string> text = arguments.value(name);
-  if (!text) return std::nullopt;
-  const std::optional<std::int64_t> number = config::parse_integer(*text);
-  if (!number) throw InputError(fmt::format("--{} takes a whole number, not '{}'", name, *text));
-  return number;
+std::vector<std::int64_t> whole_numbers(const Arguments& arguments, const std::string& name) {
+  std::vector<std::int64_t> numbers;
+  for (const std::string& text : arguments.values(name)) {
+    const std::optional<std::int64_t> number = config::parse_integer(text);
+    if (!number) throw InputError(fmt::format("--{} takes a whole number, not '{}'", name, text));
+    numbers.push_back(*number);
+  }
+  return numbers;
 }
 
 std::string hint(const std::string& word, const std::vector<std::string>& names,

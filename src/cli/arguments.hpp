@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -13,8 +12,8 @@ namespace morantail::cli {
 /// Every command also takes --help, and then needs no operand.
 Arguments parse_arguments(const Command& command, const std::vector<std::string>& words);
 
-/// The value of an option that takes a whole number, if it was given.
-std::optional<std::int64_t> whole_number(const Arguments& arguments, const std::string& name);
+/// The values of an option that takes whole numbers.
+std::vector<std::int64_t> whole_numbers(const Arguments& arguments, const std::string& name);
 
 /// "did you mean 'name'?" if one of `names` is like `word`, and otherwise `fallback`.
 std::string hint(const std::string& word, const std::vector<std::string>& names, const std::string& fallback);

@@ -67,9 +67,9 @@ void add_probabilities(Columns& columns, std::int64_t t, const Result& result, c
   }
 }
 
-/// A spreadsheet runs a cell that starts with one of these. With "./" in front, it is still the same path.
-std::string never_a_formula(const std::string& path) {
-  return path.find_first_of("=+-@ \t\r\n") == 0 ? "./" + path : path;
+/// A spreadsheet runs a cell that starts with one of these.
+std::string never_a_formula(const std::string& text, const char* guard) {
+  return text.find_first_of("=+-@ \t\r\n") == 0 ? guard + text : text;
 }
 
 bool affects_result(const std::string& key) { return !key.starts_with("output.") && key != "stop.wall_time"; }
@@ -84,18 +84,24 @@ std::string short_name(const std::string& key) {
 }  // namespace
 
 void Comparison::add(const fs::path& file, const Report& report) {
+  if (!as_csv_ || at_.empty()) return add_row(file, report, at_);
+  for (const std::int64_t& t : at_) add_row(file, report, {&t, 1});
+}
+
+void Comparison::add_row(const fs::path& file, const Report& report, std::span<const std::int64_t> times) {
   Columns columns{as_csv_};
   add_verdict(columns, report);
-  if (at_) {
-    add_probabilities(columns, *at_, report.result, file);
-  } else {
-    add_overview(columns, report);
-  }
-  Run run{as_csv_ ? never_a_formula(file.string()) : file.string(), {}, columns.cells};
-  for (const Entry& entry : to_entries(parse_recorded(report.config, file.string()))) {
+  if (times.empty()) add_overview(columns, report);
+  for (const std::int64_t t : times) add_probabilities(columns, t, report.result, file);
+  Run run{as_csv_ ? never_a_formula(file.string(), "./") : file.string(), {}, columns.cells};
+  const Settings settings = parse_recorded(report.config, file.string());
+  for (const Entry& entry : to_entries(settings)) {
     if (!affects_result(entry.key)) continue;
     if (std::ranges::count(keys_, entry.key) == 0) keys_.push_back(entry.key);
     run.settings[entry.key] = entry.value;
+  }
+  if (run.settings.contains("process")) {
+    run.settings["process"] = as_csv_ ? never_a_formula(settings.process, "'") : settings.process;
   }
   // A merge records the settings of its longest run, but is not the run with that seed.
   if (!report.merged_from.empty()) run.settings["seed"] = "merged";

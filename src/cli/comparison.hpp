@@ -3,8 +3,9 @@
 #include <cstdint>
 #include <filesystem>
 #include <map>
-#include <optional>
+#include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "cli/table.hpp"
@@ -15,8 +16,9 @@ namespace morantail::cli {
 /// Many runs in one table: a row a file, with a column for each setting in which they differ.
 class Comparison {
  public:
-  /// With `at`, the table has the three probabilities at that time in place of the mean and δ.
-  explicit Comparison(bool as_csv, std::optional<std::int64_t> at = {}) : as_csv_(as_csv), at_(at) {}
+  /// With `at`, the table has the three probabilities at those times in place of the mean and δ. CSV then has
+  /// a row for each time.
+  explicit Comparison(bool as_csv, std::vector<std::int64_t> at = {}) : as_csv_(as_csv), at_(std::move(at)) {}
 
   /// Keeps only the row, so that a scan of any size fits in memory.
   void add(const std::filesystem::path& file, const Report& report);
@@ -30,11 +32,12 @@ class Comparison {
     Cells results;
   };
 
+  void add_row(const std::filesystem::path& file, const Report& report, std::span<const std::int64_t> times);
   [[nodiscard]] std::vector<std::string> differing_keys() const;
   [[nodiscard]] std::string setting_cell(const Run& run, const std::string& key) const;
 
   bool as_csv_;
-  std::optional<std::int64_t> at_;
+  std::vector<std::int64_t> at_;
   std::vector<std::string> keys_;  ///< in the order first seen
   Cells result_names_;
   std::vector<Run> runs_;

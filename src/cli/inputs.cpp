@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <utility>
 
 #include "cli/arguments.hpp"
+#include "cli/outputs.hpp"
 #include "morantail/error.hpp"
 
 namespace morantail::cli {
@@ -14,16 +14,8 @@ namespace {
 namespace fs = std::filesystem;
 
 std::vector<fs::path> files_in(const fs::path& folder) {
-  std::error_code error;
-  const fs::directory_iterator entries(folder, error);
-  if (error) throw InputError(fmt::format("{} cannot be read: {}", folder.string(), error.message()));
-  std::vector<fs::path> files;
-  for (const fs::directory_entry& entry : entries) {
-    const std::string name = entry.path().filename().string();
-    if (name.ends_with(".h5") && !name.starts_with('.')) files.push_back(entry.path());
-  }
+  std::vector<fs::path> files = results_in(folder);
   if (files.empty()) throw InputError(fmt::format("the folder {} holds no .h5 file", folder.string()));
-  std::sort(files.begin(), files.end());
   return files;
 }
 
@@ -45,13 +37,13 @@ void print_warnings(const Configuration& configuration, const Console& console) 
 }
 
 std::optional<std::size_t> task_from(const Arguments& arguments, const Configuration& configuration) {
-  const std::optional<std::int64_t> task = whole_number(arguments, "task");
-  if (!task) return std::nullopt;
+  if (!arguments.has("task")) return std::nullopt;
+  const std::int64_t task = whole_numbers(arguments, "task").front();
   const std::size_t count = configuration.tasks.size();
-  if (*task >= 0 && std::cmp_less(*task, count)) return static_cast<std::size_t>(*task);
+  if (task >= 0 && std::cmp_less(task, count)) return static_cast<std::size_t>(task);
   const std::string valid = configuration.is_scan ? fmt::format("the scan has tasks 0 to {}", count - 1)
                                                   : "without a scan, the only task is 0";
-  throw InputError(fmt::format("--task {} does not exist: {}", *task, valid));
+  throw InputError(fmt::format("--task {} does not exist: {}", task, valid));
 }
 
 std::vector<fs::path> files_from(const Arguments& arguments) {

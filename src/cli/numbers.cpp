@@ -10,6 +10,9 @@ namespace morantail::cli {
 namespace {
 
 constexpr int exact_digits = 10;
+/// Below these, an exponent is easier to read than a row of zeros.
+constexpr double smallest_plain = 1e-3;
+constexpr double smallest_plain_error = 1e-9;
 
 /// The decimals that show two digits of `error`.
 int decimals_for(double error) {
@@ -42,12 +45,24 @@ std::string estimate_text(const Estimate& estimate) {
   if (!std::isfinite(estimate.value) || estimate.error == 0)
     return rounded_text(estimate.value, exact_digits);
   if (!std::isfinite(estimate.error)) return rounded_text(estimate.value, 4) + " +/- unknown";
-  return fmt::format("{0:.{2}f} +/- {1:.{2}f}", estimate.value, estimate.error, decimals_for(estimate.error));
+  if (estimate.error < smallest_plain_error) {
+    return fmt::format(
+        "{} +/- {:.1e}",
+        rounded_text(estimate.value, std::abs(estimate.value) < smallest_plain ? 3 : exact_digits),
+        estimate.error);
+  }
+  const int decimals = decimals_for(estimate.error);
+  const bool rounds_to_zero = std::abs(estimate.value) < std::pow(10.0, -decimals) / 2;
+  return fmt::format("{0:.{2}f} +/- {1:.{2}f}", rounds_to_zero ? 0.0 : estimate.value, estimate.error,
+                     decimals);
 }
 
 std::string probability_text(const Estimate& log10_p) {
   if (std::isnan(log10_p.value)) return "unknown";
   if (std::isinf(log10_p.value)) return "0";
+  if (const double p = std::pow(10.0, log10_p.value); p >= smallest_plain) {
+    return estimate_text({p, p * std::numbers::ln10 * log10_p.error});
+  }
   if (log10_p.error == 0) return power_of_ten(log10_p.value, exact_digits - 1);
   if (!std::isfinite(log10_p.error)) return power_of_ten(log10_p.value, 2) + " +/- unknown";
   const double log10_error = log10_p.value + std::log10(std::numbers::ln10 * log10_p.error);

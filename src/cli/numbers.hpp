@@ -16,7 +16,7 @@ std::string rounded_text(double number, int digits);
 /// "0.66671 +/- 0.00042": two digits of the error, and the value to match. An exact value stands alone.
 std::string estimate_text(const Estimate& estimate);
 
-/// "1.234e-400 +/- 5.6e-402", from log10 P and its error. It never forms P, which may be below any double.
+/// "0.250 +/- 0.012" or "1.234e-400 +/- 5.6e-402", from log10 P and its error. P may be below any double.
 std::string probability_text(const Estimate& log10_p);
 
 /// "0.3 s", "12 min", "2.5 h".

@@ -2,12 +2,18 @@
 
 #include <fmt/format.h>
 
+#include <set>
+
 #include "cli/comparison.hpp"
 #include "cli/inputs.hpp"
+#include "cli/outputs.hpp"
 #include "cli/progress.hpp"
 #include "cli/summary.hpp"
 #include "cli/verdict.hpp"
+#include "format/disk.hpp"
+#include "format/output_claim.hpp"
 #include "morantail/error.hpp"
+#include "run/footprint.hpp"
 
 namespace morantail::cli {
 namespace {
@@ -32,33 +38,39 @@ class Invocation {
       : arguments_(arguments),
         console_(console),
         run_job_(run_job),
-        configuration_(configuration_from(arguments)) {}
+        configuration_(configuration_from(arguments)),
+        output_(output_of(arguments, arguments.operands.front(), configuration_)) {}
 
   [[nodiscard]] Exit run() const {
     const std::optional<std::size_t> task = task_from(arguments_, configuration_);
     print_warnings(configuration_, console_);
-    return task || !configuration_.is_scan ? run_one(task.value_or(0)) : run_scan();
+    if (!configuration_.is_scan) return run_one(0, {configuration_.tasks.front().settings, output_});
+    make_folder(output_);
+    const std::vector<PlacedTask> tasks = place_tasks(configuration_, output_);
+    if (task) return run_one(*task, tasks[*task]);
+    return run_scan(arguments_.has("overwrite") ? clear_away(tasks) : tasks);
   }
 
  private:
-  [[nodiscard]] Exit run_one(std::size_t task) const {
-    const fs::path output = prepare_output(task);
-    const Outcome outcome = run_task(task, output, /*must_advance=*/true);
-    console_.print(summary_text(output, outcome.report));
+  [[nodiscard]] Exit run_one(std::size_t index, const PlacedTask& task) const {
+    require_usable(task);
+    const Outcome outcome = run_task(index, task, /*must_advance=*/true);
+    console_.print(summary_text(task.file, outcome.report));
     console_.flush();
-    return conclude(output, outcome);
+    return conclude(task.file, outcome);
   }
 
-  [[nodiscard]] Exit run_scan() const {
+  [[nodiscard]] Exit run_scan(const std::vector<PlacedTask>& tasks) const {
+    for (const PlacedTask& task : tasks) require_usable(task);
+    warn_of_other_files(tasks);
     Comparison table(/*as_csv=*/false);
     Exit exit = Exit::success;
     bool idle = true;
-    for (std::size_t task = 0; task < configuration_.tasks.size(); ++task) {
-      const fs::path output = prepare_output(task);
-      const Outcome outcome = run_task(task, output, idle);
+    for (std::size_t index = 0; index < tasks.size(); ++index) {
+      const Outcome outcome = run_task(index, tasks[index], idle);
       idle = idle && outcome.ending == Ending::already_finished;
-      table.add(output, outcome.report);
-      if (conclude(output, outcome) != Exit::success) exit = Exit::not_converged;
+      table.add(tasks[index].file, outcome.report);
+      if (conclude(tasks[index].file, outcome) != Exit::success) exit = Exit::not_converged;
       if (stopped_early(outcome)) {
         exit = Exit::success;  // so that a job is requeued; the invocation that finishes the scan judges it
         break;
@@ -68,25 +80,41 @@ class Invocation {
     return exit;
   }
 
-  [[nodiscard]] fs::path prepare_output(std::size_t index) const {
-    const Task& task = configuration_.tasks[index];
-    const fs::path config = arguments_.operands.front();
-    const std::string by_default = config.stem().string() + (configuration_.is_scan ? "" : ".h5");
-    fs::path output = arguments_.value("output").value_or(task.settings.output.path.value_or(by_default));
-    if (configuration_.is_scan) {
-      make_folder(output);
-      output /= task.name + ".h5";
-    }
+  void require_usable(const PlacedTask& task) const {
     std::error_code no_such_output;
-    if (fs::equivalent(output, config, no_such_output)) {
+    if (fs::equivalent(task.file, arguments_.operands.front(), no_such_output)) {
       throw InputError(
-          fmt::format("the output {} is the configuration itself; name another with -o", output.string()));
+          fmt::format("the output {} is the configuration itself; name another with -o", task.file.string()));
     }
-    return output;
+    if (task.conflict && !arguments_.has("overwrite")) throw InputError(*task.conflict);
   }
 
-  [[nodiscard]] Outcome run_task(std::size_t task, const fs::path& output, bool must_advance) const {
-    ProgressDisplay display(console_, configuration_.is_scan ? fmt::format("task {}: ", task) : "");
+  /// All old files go before the first task starts, so that a stop leaves no mixture. None goes unless all
+  /// can.
+  [[nodiscard]] std::vector<PlacedTask> clear_away(std::vector<PlacedTask> old) const {
+    std::vector<PlacedTask> fresh = place_afresh(configuration_, output_);
+    old.insert(old.end(), fresh.begin(), fresh.end());
+    for (const PlacedTask& task : old) {
+      require_usable(task);
+      require_memory(estimate_footprint(task.settings));
+      const OutputClaim nobody_writes_it(task.file);
+    }
+    for (const PlacedTask& task : old) fs::remove(link_target(task.file));
+    return fresh;
+  }
+
+  void warn_of_other_files(const std::vector<PlacedTask>& tasks) const {
+    const std::vector<fs::path> files = results_in(output_);
+    std::set<fs::path> others(files.begin(), files.end());
+    for (const PlacedTask& task : tasks) others.erase(task.file);
+    if (others.empty()) return;
+    console_.say(fmt::format("warning: {}{} in this scan's folder, but no task of it",
+                             others.begin()->string(),
+                             others.size() > 1 ? fmt::format(" and {} more are", others.size() - 1) : " is"));
+  }
+
+  [[nodiscard]] Outcome run_task(std::size_t index, const PlacedTask& task, bool must_advance) const {
+    ProgressDisplay display(console_, configuration_.is_scan ? fmt::format("task {}: ", index) : "");
     Callbacks callbacks;
     const bool quiet = arguments_.has("quiet");
     callbacks.message = [&](const std::string& message) {
@@ -95,12 +123,11 @@ class Invocation {
     if (!quiet) {
       callbacks.progress = [&](const Progress& progress) { display.update(progress); };
       if (configuration_.is_scan) {
-        display.say(fmt::format("{} ({} of {})", output.string(), task + 1, configuration_.tasks.size()));
+        display.say(fmt::format("{} ({} of {})", task.file.string(), index + 1, configuration_.tasks.size()));
       }
     }
-    return run_job_(
-        {configuration_.tasks[task].settings, output, arguments_.has("overwrite"), started_, must_advance},
-        callbacks);
+    return run_job_({task.settings, task.file, arguments_.has("overwrite"), started_, must_advance},
+                    callbacks);
   }
 
   static bool stopped_early(const Outcome& outcome) {
@@ -129,6 +156,7 @@ class Invocation {
   const RunJob& run_job_;
   std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
   Configuration configuration_;
+  fs::path output_;
 };
 
 }  // namespace

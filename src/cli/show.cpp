@@ -37,53 +37,70 @@ void print_distribution(const Result& result, const Console& console) {
   }
 }
 
-std::string in_logarithms(const Estimate& log10_p) {
-  if (std::isnan(log10_p.value)) return "(never sampled)";
+using Times = std::vector<std::int64_t>;
+
+/// What would reach a time on the left that was never sampled; empty for any other time.
+std::string left_tail_hint(const fs::path& file, const Report& report, std::int64_t t) {
+  const Result& result = report.result;
+  const double log10_cdf = probability_at(probabilities.back(), t, result, file).value;
+  if (!std::isnan(log10_cdf) || !(static_cast<double>(t) < result.mean.value)) return "";
+  const Settings settings = parse_recorded(report.config, file.string());
+  if (settings.method == Method::direct) return "; try method: tempering with tails: both";
+  return settings.range.tails == Tails::right ? "; try a run with tails: both" : "";
+}
+
+std::string in_logarithms(const Estimate& log10_p, const std::string& hint) {
+  if (std::isnan(log10_p.value)) return fmt::format("(never sampled{})", hint);
   return std::isinf(log10_p.value) ? "(impossible)" : fmt::format("(log10: {})", estimate_text(log10_p));
 }
 
-std::string probabilities_text(const fs::path& file, const Report& report, std::int64_t t) {
+std::string probabilities_text(const fs::path& file, const Report& report, const Times& times) {
   std::vector<Cells> rows;
-  for (const Probability& probability : probabilities) {
-    const Estimate estimate = probability_at(probability, t, report.result, file);
-    rows.push_back({fmt::format("P(T {} {})", probability.relation, t), probability_text(estimate),
-                    in_logarithms(estimate),
-                    verdict_of(report) == Exit::success ? "" : verdict_text(report)});
+  for (const std::int64_t t : times) {
+    for (const Probability& probability : probabilities) {
+      const Estimate estimate = probability_at(probability, t, report.result, file);
+      rows.push_back({fmt::format("P(T {} {})", probability.relation, t), probability_text(estimate),
+                      in_logarithms(estimate, left_tail_hint(file, report, t)),
+                      verdict_of(report) == Exit::success ? "" : verdict_text(report)});
+    }
   }
   return aligned_text(rows);
 }
 
-void show_one(const fs::path& file, bool as_csv, std::optional<std::int64_t> at, const Console& console) {
+void show_one(const fs::path& file, bool as_csv, const Times& at, const Console& console) {
   const Report report = read_result_file(file).report;
-  if (at) {
-    console.print(probabilities_text(file, report, *at));
+  if (!at.empty()) {
+    console.print(probabilities_text(file, report, at));
   } else if (as_csv) {
     print_distribution(report.result, console);
   } else {
     console.print(summary_text(file, report));
   }
   console.flush();
-  if (as_csv || at) warn_unless_final(file, report, console);
+  if (as_csv || !at.empty()) warn_unless_final(file, report, console);
 }
 
-void show_many(const std::vector<fs::path>& files, bool as_csv, std::optional<std::int64_t> at,
-               const Console& console) {
+void show_many(const std::vector<fs::path>& files, bool as_csv, const Times& at, const Console& console) {
   Comparison table(as_csv, at);
   for (const fs::path& file : files) {
     const Report report = read_result_file(file).report;
     table.add(file, report);
-    if (as_csv || at) warn_unless_final(file, report, console);
+    if (as_csv || !at.empty()) warn_unless_final(file, report, console);
+    for (const std::int64_t t : at) {
+      const std::string hint = left_tail_hint(file, report, t);
+      if (!hint.empty()) console.say(fmt::format("{} never sampled t = {}{}", file.string(), t, hint));
+    }
   }
   console.print(table.text());
 }
 
 Exit show(const Arguments& arguments, const Console& console) {
   const bool as_csv = arguments.has("csv");
-  const std::optional<std::int64_t> at = whole_number(arguments, "at");
+  const Times at = whole_numbers(arguments, "at");
   const std::vector<fs::path> files = files_from(arguments);
   // A folder gives the table even if it has one file so far, so that a script can rely on the columns.
   const bool is_one_file = files.size() == 1 && files.front() == arguments.operands.front();
-  if (is_one_file && !(as_csv && at)) {
+  if (is_one_file && (!as_csv || at.empty())) {
     show_one(files.front(), as_csv, at, console);
   } else {
     show_many(files, as_csv, at, console);
@@ -97,14 +114,17 @@ Command show_command() {
   return {.name = "show",
           .operand = "FILE",
           .operand_repeats = true,
-          .purpose = "print a summary, the distribution, or the probabilities of one time",
+          .purpose = "print a summary, the distribution, or the probabilities of given times",
           .details =
               "Prints the summary of one file, or a table of many, with a row a file. A folder stands\n"
               "for its *.h5 files. A file can be shown while its run goes on.",
           .options = {{"csv", "", "print the distribution of one file, or the table of many, as CSV"},
-                      {"at", "T", "print P(T = t), P(T >= t) and P(T <= t) for this time"}},
+                      {.name = "at",
+                       .value = "T",
+                       .help = "print P(T = t), P(T >= t) and P(T <= t) for this time; may be repeated",
+                       .repeats = true}},
           .examples = {"morantail show beta.h5", "morantail show beta.h5 --csv > beta.csv",
-                       "morantail show beta.h5 --at 100", "morantail show scan/ --csv"},
+                       "morantail show beta.h5 --at 50 --at 100", "morantail show scan/ --csv"},
           .action = show};
 }
 

@@ -1,12 +1,17 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
 #include <cmath>
+#include <fstream>
 #include <set>
+#include <tuple>
 
 #include "cli/inputs.hpp"
 #include "cli/numbers.hpp"
+#include "cli/outputs.hpp"
 #include "cli/verdict.hpp"
+#include "config/resume.hpp"
 #include "format/result_file.hpp"
 #include "morantail/error.hpp"
 
@@ -25,17 +30,77 @@ std::string status_line(const std::filesystem::path& file, const Report& report)
   return one_line(line) + "\n";
 }
 
+/// Whatever is neither named like a result nor starts like one.
+bool is_configuration(const std::filesystem::path& file) {
+  std::error_code ignored;
+  if (file.extension() == ".h5" || !std::filesystem::is_regular_file(file, ignored)) return false;
+  std::string start(4, ' ');
+  std::ifstream(file, std::ios::binary).read(start.data(), std::ssize(start));
+  return start != "\x89HDF";
+}
+
+/// Whether a finished run falls short of a stop that has been tightened since.
+bool falls_short(const Stop& goal, const Stop& then, const Report& report) {
+  const bool met = (goal.precision && std::fmin(report.result.precision,
+                                                then.precision.value_or(not_a_number)) <= *goal.precision) ||
+                   (goal.sweeps && report.diagnostics.sweeps >= *goal.sweeps) ||
+                   (goal.samples && then.samples.value_or(*goal.samples) >= *goal.samples);
+  return !met && std::tie(goal.precision, goal.sweeps, goal.samples) !=
+                     std::tie(then.precision, then.sweeps, then.samples);
+}
+
+Exit print_file(const std::filesystem::path& file, const Report& report, const Console& console) {
+  console.print(status_line(file, report));
+  return verdict_of(report);
+}
+
+Exit print_task(const PlacedTask& task, const Console& console) {
+  if (task.conflict) throw InputError(*task.conflict);
+  const std::string name = task.file.string();
+  const auto unfinished = [&](const char* state) {
+    console.print(fmt::format("{}: {}\n", one_line(name), state));
+    return Exit::unfinished;
+  };
+  std::error_code left_to_the_reader;
+  if (!std::filesystem::exists(task.file, left_to_the_reader) && !left_to_the_reader)
+    return unfinished("not started");
+  const Report report = read_result_file(task.file).report;
+  const Settings stored = parse_recorded(report.config, name);
+  const Stop goal = settings_for_resume(task.settings, stored, name).stop;
+  if (verdict_of(report) == Exit::success && falls_short(goal, stored.stop, report)) {
+    return unfinished("unfinished (the stop is tighter now)");
+  }
+  return print_file(task.file, report, console);
+}
+
+std::vector<PlacedTask> tasks_of(const std::filesystem::path& config, const Arguments& arguments) {
+  const Configuration configuration = read_configuration(config, arguments.values("set"));
+  const std::filesystem::path output = output_of(arguments, config, configuration);
+  if (configuration.is_scan) return place_tasks(configuration, output);
+  return {{configuration.tasks.front().settings, output}};
+}
+
 Exit status(const Arguments& arguments, const Console& console) {
+  const std::vector<std::filesystem::path> files = files_from(arguments);
+  if (!arguments.options.empty() && std::ranges::none_of(files, is_configuration)) {
+    throw InputError("--set and -o apply to a CONFIG, and none is given");
+  }
   std::set<Exit> verdicts;
-  for (const std::filesystem::path& file : files_from(arguments)) {
+  const auto judge = [&](const auto& verdict) {
     try {
-      const Report report = read_result_file(file).report;
-      console.print(status_line(file, report));
-      verdicts.insert(verdict_of(report));
+      verdicts.insert(verdict());
     } catch (const InputError& error) {
       console.say(error.what());  // one bad file should not hide the state of the others
       verdicts.insert(Exit::bad_input);
     }
+  };
+  for (const std::filesystem::path& file : files) {
+    judge([&] {
+      if (!is_configuration(file)) return print_file(file, read_result_file(file).report, console);
+      for (const PlacedTask& task : tasks_of(file, arguments))
+        judge([&] { return print_task(task, console); });
+      return Exit::success;
+    });
   }
   for (const Exit exit : {Exit::bad_input, Exit::unfinished, Exit::not_converged}) {
     if (verdicts.contains(exit)) return exit;
@@ -46,17 +111,19 @@ Exit status(const Arguments& arguments, const Console& console) {
 }  // namespace
 
 Command status_command() {
-  return {.name = "status",
-          .operand = "FILE",
-          .operand_repeats = true,
-          .purpose = "say whether runs are finished and converged, also by the exit status",
-          .details =
-              "Prints a line a file. A folder stands for its *.h5 files. The exit status is 2 if a file\n"
-              "can't be read, or else 3 if one is unfinished, or else 4 if one is not converged, or\n"
-              "else 0.",
-          .options = {},
-          .examples = {"morantail status beta.h5", "morantail status scan/ && morantail show scan/ --csv"},
-          .action = status};
+  return {
+      .name = "status",
+      .operand = "FILE",
+      .operand_repeats = true,
+      .purpose = "say whether runs are finished and converged, also by the exit status",
+      .details =
+          "Prints a line a file. A folder stands for its *.h5 files, and a CONFIG for the files of\n"
+          "its tasks, also those that have not started. The exit status is 2 if a file can't be\n"
+          "read or holds another run than CONFIG's, or else 3 if one is unfinished, or else 4 if\n"
+          "one is not converged, or else 0.",
+      .options = {set_option(), {"output", "PATH", "the output that run was given for CONFIG", 'o'}},
+      .examples = {"morantail status beta.h5", "morantail status scan.yaml && morantail show scan/ --csv"},
+      .action = status};
 }
 
 }  // namespace morantail::cli

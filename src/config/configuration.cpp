@@ -100,6 +100,7 @@ Configuration scanned_runs(const Tree& base, const Scan& scan, const Place& sour
     try {
       const Tree tree = scan.task_tree(base, task);
       add_task(configuration, top_level(tree, source), {}, name);
+      configuration.tasks.back().pattern = scan.task_name(task, &Axis::patterns);
     } catch (const InputError& error) {
       throw InputError(fmt::format("{} (in task {} of the scan, {})", error.what(), task, excerpt(name)));
     }
@@ -108,7 +109,9 @@ Configuration scanned_runs(const Tree& base, const Scan& scan, const Place& sour
   if (scan.covers("seed")) return configuration;
   for (int task = 0; task < count; ++task) {
     std::optional<std::uint64_t>& seed = configuration.tasks[task].settings.seed;
-    if (seed) seed = task_seed(*seed, task);
+    if (!seed) continue;
+    configuration.scan_seed = seed;
+    seed = task_seed(*seed, task);
   }
   return configuration;
 }

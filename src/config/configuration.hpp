@@ -10,13 +10,15 @@
 namespace morantail {
 
 struct Task {
-  Settings settings;  ///< in a scan with a seed, the seed is this task's own
-  std::string name;   ///< such as "alpha0.5_population50"; empty outside a scan
+  Settings settings;      ///< in a scan with a seed, the seed is this task's own
+  std::string name;       ///< such as "alpha0.5_population50"; empty outside a scan
+  std::string pattern{};  ///< a glob for the names that it would have with its values at other positions
 };
 
 struct Configuration {
   std::vector<Task> tasks;  ///< one, unless there is a scan
   bool is_scan = false;
+  std::optional<std::uint64_t> scan_seed{};  ///< from which the tasks have theirs
   std::string yaml;                   ///< the whole configuration with its defaults; it reads back the same
   std::vector<std::string> warnings;  ///< valid settings that have no effect here
 };

@@ -10,11 +10,12 @@
 namespace morantail::config {
 namespace {
 
-int read_population(const Field& field, Direction direction, Method method) {
+int read_population(const Field& field, Direction direction, Method method, bool has_variant) {
   if (method == Method::exact)
     return field.integer(2, limits::exact_population, " (the limit of method: exact)");
   if (direction == Direction::backward) return field.integer(2, limits::backward_population);
-  return field.integer(2, limits::forward_population, " (direction: backward raises this limit to 1e9)");
+  return field.integer(2, limits::forward_population,
+                       has_variant ? "" : " (direction: backward raises this limit to 1e9)");
 }
 
 double read_probability(const Field& field) {
@@ -149,10 +150,13 @@ Model read_model(const Field& field, Method method) {
   Model model;
   model.direction = section["direction"].word<Direction>(direction_words);
   const bool is_backward = model.direction == Direction::backward;
+  if (section["sample"].given()) refuse_variants(section, "model.sample", "one or the other");
   if (method == Method::exact) refuse_variants(section, "method: exact", "tempering or direct");
   if (is_backward) refuse_variants(section, "direction: backward", "forward");
 
-  model.population = read_population(section["population"], model.direction, method);
+  const bool has_variant =
+      section["selection"].filled() || section["sizes"].filled() || section["demes"].filled();
+  model.population = read_population(section["population"], model.direction, method, has_variant);
   if (const Field sample = section["sample"]; sample.given()) {
     if (!is_backward && method != Method::exact) sample.refuse("needs direction: backward or method: exact");
     model.sample = sample.integer(2, model.population, " (the population)");

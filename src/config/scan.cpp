@@ -30,9 +30,9 @@ void check_scannable(const Field& field, std::string_view key) {
 
 /// A task is read, and so its values are checked, before its name is used: only numbers and our own words
 /// get that far, and they are safe in a file name.
-std::string label_of(std::string_view key, const TreeNode& value, std::size_t index) {
+std::string label_of(std::string_view key, const TreeNode& value, const std::string& index) {
   const bool has_parts = value.kind == Kind::list || value.kind == Kind::map;
-  return std::string(last_part(key)) + (has_parts ? std::to_string(index) : flow_text(value));
+  return std::string(last_part(key)) + (has_parts ? index : flow_text(value));
 }
 
 /// A text that is the same for the same value, whatever the order of its keys.
@@ -54,7 +54,7 @@ Axis read_axis(const std::string& key, const Child& given) {
   if (std::ssize(items) > limits::tasks) {
     field.refuse(fmt::format("{} values are past the limit of {} tasks", items.size(), limits::tasks));
   }
-  Axis axis{key, given.place, {}, {}};
+  Axis axis{key, given.place, {}, {}, {}};
   std::set<std::string> seen;
   for (const Child& item : items) {
     if (!seen.insert(identity_of(*item.value)).second) {
@@ -62,7 +62,8 @@ Axis read_axis(const std::string& key, const Child& given) {
              fmt::format("{}: duplicate value {}{}", field.key(), excerpt(flow_text(*item.value)),
                          item.value->at_tight_comma ? "; is that a decimal comma in the list?" : ""));
     }
-    axis.labels.push_back(label_of(key, *item.value, axis.values.size()));
+    axis.labels.push_back(label_of(key, *item.value, std::to_string(axis.values.size())));
+    axis.patterns.push_back(label_of(key, *item.value, "[0-9]*"));
     axis.values.push_back({key, {item.place.source, item.place.line, true}, item.value});
   }
   return axis;
@@ -186,10 +187,11 @@ Tree Scan::task_tree(const Tree& base, int task) const {
   return tree;
 }
 
-std::string Scan::task_name(int task) const {
+std::string Scan::task_name(int task, std::vector<std::string> Axis::*parts) const {
   const std::vector<std::size_t> at = coordinates(task);
   std::string name;
-  for (std::size_t i = 0; i < axes_.size(); ++i) name.append(i > 0 ? "_" : "").append(axes_[i].labels[at[i]]);
+  for (std::size_t i = 0; i < axes_.size(); ++i)
+    name.append(i > 0 ? "_" : "").append((axes_[i].*parts)[at[i]]);
   return name;
 }
 

@@ -14,7 +14,8 @@ struct Axis {
   std::string key;
   Place place;
   std::vector<Override> values;
-  std::vector<std::string> labels;  ///< each value's part of a task's name
+  std::vector<std::string> labels;    ///< each value's part of a task's name
+  std::vector<std::string> patterns;  ///< the same, with a glob in place of an index
 };
 
 /// The product of some lists of values, the last one fastest. With none, it has one task with no name.
@@ -32,7 +33,7 @@ class Scan {
   /// The number of tasks, after a check that they are within the limits.
   int count_tasks(const TreeNode& base) const;
   Tree task_tree(const Tree& base, int task) const;
-  std::string task_name(int task) const;
+  std::string task_name(int task, std::vector<std::string> Axis::*parts = &Axis::labels) const;
 
   /// A configuration that gives these tasks, with every default that they share. Their seeds are the scan's.
   std::string to_yaml(const TreeNode& base, const std::vector<Task>& tasks) const;

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cmath>
 #include <fstream>
+#include <limits>
 #include <numbers>
 #include <numeric>
 
@@ -68,15 +69,44 @@ double machine_bytes() {
   double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
   rlimit limit{};
   if (getrlimit(RLIMIT_AS, &limit) == 0) bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
-  double container = 0;
-  if (std::ifstream("/sys/fs/cgroup/memory.max") >> container) bytes = std::min(bytes, container);
-  return bytes;
+  return std::min(bytes, cgroup_memory_limit());
+}
+
+std::string ways_to_shrink(const Settings& settings) {
+  std::string ways = "a smaller range";
+  if (settings.method == Method::exact) ways += ", or a smaller population or sample";
+  if (settings.method != Method::tempering) return ways;
+  const TemperingOptions& options = settings.tempering;
+  if (options.replicas || !options.temperatures.empty()) ways += ", or fewer replicas";
+  if (options.ladders > 1) ways += ", or fewer ladders";
+  if (options.moves == Moves::redraw) ways += ", or moves: auto";
+  return ways;
 }
 
 }  // namespace
 
+double cgroup_memory_limit(const std::filesystem::path& root) {
+  double least = std::numeric_limits<double>::infinity();
+  std::ifstream groups(root / "proc/self/cgroup");
+  for (std::string id, controllers, group; std::getline(groups, id, ':') &&
+                                           std::getline(groups, controllers, ':') &&
+                                           std::getline(groups, group);) {
+    const bool is_v2 = controllers.empty();
+    if (!is_v2 && ("," + controllers + ",").find(",memory,") == std::string::npos) continue;
+    // SLURM limits the job, and the process is in a group further down.
+    std::filesystem::path folder = root / "sys/fs/cgroup" / controllers;
+    for (const std::filesystem::path& part : std::filesystem::path("." + group)) {
+      folder /= part;
+      double bytes = 0;
+      if (std::ifstream(folder / (is_v2 ? "memory.max" : "memory.limit_in_bytes")) >> bytes)
+        least = std::min(least, bytes);
+    }
+  }
+  return least;
+}
+
 Footprint estimate_footprint(const Settings& settings, int ranks) {
-  Footprint footprint{expected_t_max(settings), program_bytes};
+  Footprint footprint{expected_t_max(settings), program_bytes, ways_to_shrink(settings)};
   const double t_max = footprint.t_max.value_or(typical_t_max);
   if (settings.method == Method::exact) {
     footprint.bytes += exact_bytes(settings.model.value(), t_max);
@@ -92,9 +122,8 @@ void require_memory(const Footprint& footprint) {
   static const double available = machine_bytes();
   if (footprint.bytes <= available) return;
   throw InputError(
-      fmt::format("this run needs about {:.3g} GB of memory, and there are {:.3g} GB. Take a smaller range, "
-                  "fewer replicas or ladders, or moves: auto",
-                  footprint.bytes / 1e9, available / 1e9));
+      fmt::format("this run needs about {:.3g} GB of memory, and may use {:.3g} GB. Give it more, or take {}",
+                  footprint.bytes / 1e9, available / 1e9, footprint.ways_to_shrink));
 }
 
 }  // namespace morantail

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <filesystem>
 #include <optional>
+#include <string>
 
 #include "config/settings.hpp"
 
@@ -10,11 +12,15 @@ namespace morantail {
 struct Footprint {
   std::optional<int> t_max;  ///< empty if only tuning can tell; `bytes` then assumes a typical one
   double bytes = 0;          ///< on the busiest rank, at most
+  std::string ways_to_shrink{};
 };
 
 Footprint estimate_footprint(const Settings& settings, int ranks = 1);
 
-/// Throws InputError if the run would need more memory than this machine has.
+/// The tightest limit on this process's control groups, v1 or v2, or infinity. `root` stands for "/".
+double cgroup_memory_limit(const std::filesystem::path& root = "/");
+
+/// Throws InputError if the run would need more memory than this process may use.
 void require_memory(const Footprint& footprint);
 
 }  // namespace morantail

@@ -15,6 +15,12 @@ using Action = struct sigaction;
 std::atomic<bool> stop_asked{false};  // MPI's own threads may be the ones to get the signal
 std::array<Action, NSIG> displaced{};
 
+Action action_of(int signal) {
+  Action action{};
+  sigaction(signal, nullptr, &action);
+  return action;
+}
+
 bool is_function(const Action& action) {
   return action.sa_handler != SIG_DFL && action.sa_handler != SIG_IGN;
 }
@@ -29,26 +35,29 @@ void ask_to_stop(int signal, siginfo_t* info, void* context) {
   passing_on = false;
 }
 
-/// MPICH and its relatives handle USR1, and UCX handles HUP, though no user has asked them to.
+/// MPICH and its relatives handle USR1, though no user has asked them to. UCX's handler of HUP does not
+/// count: it is installed before main, and so hides whether there was a nohup.
 bool belongs_to_mpi(const Action& action) {
   Dl_info place{};
-  if (::dladdr(reinterpret_cast<void*>(action.sa_handler), &place) == 0) return false;
-  const std::string library = std::filesystem::path(place.dli_fname).filename();
-  return library.starts_with("libmpi") || library.starts_with("libucs");
+  return ::dladdr(reinterpret_cast<void*>(action.sa_handler), &place) != 0 &&
+         std::filesystem::path(place.dli_fname).filename().string().starts_with("libmpi");
 }
 
-bool take(int signal) {
-  Action found{};
-  sigaction(signal, nullptr, &found);
-  if (is_function(found) && (found.sa_sigaction == ask_to_stop || !belongs_to_mpi(found))) return false;
-  // That is nohup. The others are ignored only to get a process safely started, or into the background.
-  if (signal == SIGHUP && found.sa_handler == SIG_IGN) return false;
+bool is_free(int signal) {
+  const Action found = action_of(signal);
+  if (is_function(found)) return belongs_to_mpi(found);
+  // An ignored HUP is nohup. The others are ignored only to get a process started, or into the background.
+  return signal != SIGHUP || found.sa_handler != SIG_IGN;
+}
+
+void take(int signal) {
+  const Action found = action_of(signal);
+  if (found.sa_sigaction == ask_to_stop) return;
   displaced[signal] = found;
   Action ours{};
   ours.sa_sigaction = ask_to_stop;
   ours.sa_flags = SA_RESTART | SA_SIGINFO;
   sigaction(signal, &ours, nullptr);
-  return true;
 }
 
 }  // namespace
@@ -56,7 +65,9 @@ bool take(int signal) {
 StopSignals::StopSignals() {
   stop_asked = false;
   for (const int signal : {SIGUSR1, SIGUSR2, SIGTERM, SIGINT, SIGHUP, SIGXCPU}) {
-    if (take(signal)) taken_.push_back(signal);
+    if (!is_free(signal)) continue;
+    taken_.push_back(signal);
+    take(signal);
   }
 }
 

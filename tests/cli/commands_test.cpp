@@ -3,6 +3,7 @@
 #include "base/version.hpp"
 #include "cli/fixture.hpp"
 #include "config/configuration.hpp"
+#include "run/footprint.hpp"
 
 namespace morantail::cli {
 namespace {
@@ -120,12 +121,89 @@ TEST_F(Commands, TheProbabilitiesOfOneTime) {
   ASSERT_EQ(morantail({"show", "deep.h5", "--at", "1e1"}), Exit::success);
   EXPECT_EQ(out,
             "P(T = 10)   1.000e-500 +/- 2.3e-502  (log10: -500.000 +/- 0.010)\n"
-            "P(T >= 10)  1.000e-02 +/- 2.3e-04    (log10: -2.000 +/- 0.010)\n"
+            "P(T >= 10)  0.01000 +/- 0.00023      (log10: -2.000 +/- 0.010)\n"
             "P(T <= 10)  unknown                  (never sampled)\n");
   EXPECT_EQ(morantail({"show", "deep.h5", "--at", "20"}), Exit::success);
   EXPECT_TRUE(refuses({"show", "deep.h5", "--at", "21"}, "1 to t_max = 20"));
   EXPECT_TRUE(refuses({"show", "deep.h5", "--at", "0"}, "1 to t_max = 20"));
   EXPECT_TRUE(refuses({"show", "deep.h5", "--at", "2.5"}, "whole number"));
+}
+
+TEST_F(Commands, SeveralTimesGiveWhatEachGivesAlone) {
+  const auto rows = [&](const Lines& times) {
+    Lines words{"show", "good.h5", "--csv"};
+    words.insert(words.end(), times.begin(), times.end());
+    EXPECT_EQ(morantail(words), Exit::success);
+    return lines_of(out);
+  };
+  Lines expected = rows({"--at=5"});
+  expected.push_back(rows({"--at=3"}).at(1));
+  EXPECT_EQ(rows({"--at=5", "--at=3"}), expected);
+  for (const char* operand : {"good.h5", "."}) {
+    morantail({"show", operand, "--at=5", "--at=3"});
+    EXPECT_TRUE(contains(out, "P(T = 5)") && contains(out, "P(T <= 3)"));
+  }
+  EXPECT_TRUE(refuses({"show", "good.h5", "--at=3", "--at=21"}, "t_max = 20"));
+}
+
+TEST_F(Commands, AnUnsampledLeftTailSuggestsBothTails) {
+  Report report = converged_report();
+  report.result.log10_cdf.value[1] = not_a_number;
+  for (const std::string tails : {"right", "both"}) {
+    report.config = small_model + ("range: {tails: " + tails + "}");
+    save("left.h5", report);
+    morantail({"show", "left.h5", "--at=2"});
+    EXPECT_EQ(contains(out, "tails: both"), tails == "right");
+    morantail({"show", "left.h5", "--at=2", "--csv"});
+    EXPECT_EQ(contains(err, "tails: both"), tails == "right");
+  }
+}
+
+TEST_F(Commands, ATableGivesAProcessItsPlainName) {
+  Report report = converged_report();
+  report.config = "process: p=0.5/n=10";
+  save("one.h5", report);
+  report.config = "process: '=1, \"2\"'";
+  save("two.h5", report);
+  morantail({"show", "one.h5", "two.h5", "--csv"});
+  EXPECT_TRUE(contains(out, "one.h5,p=0.5/n=10,"));
+  EXPECT_TRUE(contains(out, R"(two.h5,"'=1, ""2""",)"));
+}
+
+TEST_F(Commands, ASampleBesideAVariantGetsOneMessage) {
+  for (const char* setting : {"seed=1", "method=exact", "model.direction=backward"}) {
+    EXPECT_TRUE(refuses({"check", "a.yaml", "--set=model.sample=4",
+                         "--set=model.sizes=[{from: 3, population: 4}]", "--set", setting},
+                        "model.sample holds only"));
+  }
+}
+
+TEST_F(Commands, TheAdviceOnMemoryApplies) {
+  const Settings settings = read_configuration("a.yaml", {}).tasks.at(0).settings;
+  EXPECT_EQ(estimate_footprint(settings).ways_to_shrink, "a smaller range");
+  EXPECT_TRUE(refuses({"check", "a.yaml", "--set=model={population: 1e6, offspring: {law: fixed, count: 2}}",
+                       "--set=range.t_max=1e6", "--set=tempering={moves: redraw, ladders: 100}"},
+                      "a smaller range, or fewer ladders, or moves: auto"));
+}
+
+TEST_F(Commands, TheMemoryLimitIsTheTightestOfAllEnclosingGroups) {
+  const auto put = [](const std::filesystem::path& file, const std::string& text) {
+    std::filesystem::create_directories(file.parent_path());
+    example::put(file, text);
+  };
+  EXPECT_EQ(cgroup_memory_limit("v2"), infinity);
+  put("v2/proc/self/cgroup", "0::/slurm/job_7/step:0\n");
+  put("v2/sys/fs/cgroup/slurm/memory.max", "9000\n");
+  put("v2/sys/fs/cgroup/slurm/job_7/memory.max", "2000\n");
+  put("v2/sys/fs/cgroup/slurm/job_7/step:0/memory.max", "max\n");
+  EXPECT_EQ(cgroup_memory_limit("v2"), 2000);
+  put("v2/sys/fs/cgroup/memory.max", "1000\n");  // a container
+  EXPECT_EQ(cgroup_memory_limit("v2"), 1000);
+  put("v1/proc/self/cgroup", "5:cpu,cpuacct:/other\n4:memory:/job_7/step_0\n0::/\n");
+  put("v1/sys/fs/cgroup/memory/other/memory.limit_in_bytes", "10\n");
+  put("v1/sys/fs/cgroup/memory/job_7/memory.limit_in_bytes", "3000\n");
+  put("v1/sys/fs/cgroup/memory/job_7/step_0/memory.limit_in_bytes", "9223372036854771712\n");
+  EXPECT_EQ(cgroup_memory_limit("v1"), 3000);
 }
 
 TEST_F(Commands, ManyFilesMakeATableOfWhatDiffers) {
@@ -153,9 +231,10 @@ TEST_F(Commands, StatusGivesTheMostUrgentVerdict) {
   EXPECT_EQ(morantail({"status", "bad.h5", "good.h5"}), Exit::not_converged);
   EXPECT_TRUE(contains(out, "rung 2 is stuck"));
   EXPECT_EQ(morantail({"status", "."}), Exit::unfinished);
-  EXPECT_EQ(morantail({"status", "a.yaml", "."}), Exit::bad_input);
+  EXPECT_EQ(morantail({"status", "nothing.h5", "."}), Exit::bad_input);
   EXPECT_EQ(lines_of(out).size(), 3U);
-  EXPECT_TRUE(contains(err, "a.yaml is not a morantail file"));
+  EXPECT_TRUE(contains(err, "nothing.h5 does not exist"));
+  EXPECT_TRUE(refuses({"status", "good.h5", "-o", "bad.h5"}, "CONFIG"));
 }
 
 TEST_F(Commands, ATraceEndsWhenOneFamilyHasReplacedAll) {

@@ -15,15 +15,20 @@ TEST(Numbers, AnEstimateHasTwoDigitsOfItsError) {
   EXPECT_EQ(estimate_text({9801.4, 120}), "9801 +/- 120");
   EXPECT_EQ(estimate_text({2.0 / 3, 0}), "0.6666666667");
   EXPECT_EQ(estimate_text({1.5, not_a_number}), "1.5 +/- unknown");
+  EXPECT_EQ(estimate_text({-1e-4, 0.02}), "0.000 +/- 0.020");
+  EXPECT_EQ(estimate_text({-3.832e-14, 2e-15}), "-3.83e-14 +/- 2.0e-15");
   EXPECT_EQ(estimate_text({}), "-");
 }
 
 TEST(Numbers, ProbabilitiesReachBelowTheSmallestDouble) {
   const double ten_percent = 0.1 / std::log(10.0);
   EXPECT_EQ(probability_text({std::log10(2.5) - 900, ten_percent}), "2.50e-900 +/- 2.5e-901");
-  EXPECT_EQ(probability_text({std::log10(0.25), 0}), "2.500000000e-01");
+  EXPECT_EQ(probability_text({std::log10(0.25), 0}), "0.25");
+  EXPECT_EQ(probability_text({std::log10(0.25), ten_percent}), "0.250 +/- 0.025");
+  EXPECT_EQ(probability_text({std::log10(2.5e-7), 0}), "2.500000000e-07");
+  EXPECT_EQ(probability_text({-1e-13, 1e-13 * ten_percent}), "1 +/- 1.0e-14");
   EXPECT_EQ(probability_text({std::log10(9.9999) - 5, 2 * ten_percent}), "1.0e-04 +/- 2.0e-05");
-  EXPECT_EQ(probability_text({-0.0, 0}), "1.000000000e+00");
+  EXPECT_EQ(probability_text({-0.0, 0}), "1");
   EXPECT_EQ(probability_text({-infinity, 0}), "0");
   EXPECT_EQ(probability_text({}), "unknown");
 }
