@@ -166,3 +166,9 @@ def test_both_tails_of_the_moran_model(n, direction):
     assert errors[shortest - 1] * np.log(10) <= 0.1 + 1e-9
     left = (result["distribution/t"] >= shortest) & (result["distribution/t"] < result.mean)
     assert outliers(log10_p, law.curves["distribution/log10_p"], errors, left) == []
+
+
+def test_a_run_too_short_to_compare_does_not_count_as_agreeing():
+    result = run({"model": beta(20), "method": "direct", "stop": {"samples": 1500}, "seed": 1})
+    with pytest.raises(AssertionError, match="too little"):
+        assert_agrees(result, exact(beta(20), result.t_max))

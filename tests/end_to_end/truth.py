@@ -70,16 +70,17 @@ def outliers(values, truths, errors, where):
         return list(zip(t[far] + 1, (deviation / errors[t])[far].round(1)))
 
 
-def assert_mostly_compared(result, law):
-    """The well-sampled bins hold most of the true law's mass in the range, or agreement would be empty."""
-    p = 10 ** law.curves["distribution/log10_p"][:result.t_max]
-    assert p[well_sampled(result)].sum() > p.sum() / 2, "too little is well sampled to compare"
+def assert_tail_is_compared(result, law):
+    """P(T ≥ t) is well sampled as far as the true median. Before the law has any mass it is just 1."""
+    upper_half = law.curves["distribution/log10_survival"][:result.t_max] < np.log10(0.5)
+    t = upper_half.argmax() if upper_half.any() else result.t_max - 1
+    assert well_sampled(result, "distribution/log10_survival")[t], "too little is well sampled to compare"
 
 
 def assert_agrees(result, law):
     """Every curve agrees where it is well sampled, and so do the mean and δ, if that was fitted."""
     assert result.status == "finished" and result.converged == 1, result.problems
-    assert_mostly_compared(result, law)
+    assert_tail_is_compared(result, law)
     for name, truths in law.curves.items():
         assert outliers(result[name], truths, result[name + "_error"], well_sampled(result, name)) == [], name
     possible = law.curves["distribution/log10_p"][:result.t_max] > -np.inf
