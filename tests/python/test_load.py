@@ -1,9 +1,11 @@
 """Reading files and folders."""
 
+import errno
 import fcntl
 import shutil
 import subprocess
 import time
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -13,6 +15,9 @@ from scipy.special import logsumexp
 
 import morantail
 from morantail import plot
+from morantail._heap import HEADER, heaps_are_sound
+
+FIXTURES = Path(__file__).resolve().parents[1] / "fixtures"
 
 
 def test_the_version_is_the_programs(tempering):
@@ -140,7 +145,10 @@ def in_the_distribution(path, _):
         (lambda path: path.write_text("model: {population: 8}"), "not an HDF5 file"),
         (lambda path: path.write_bytes(path.read_bytes()[:-5000]), "truncated"),
         (lambda path: h5py.File(path, "w").close(), "not one of morantail's"),
-        (set_attribute("format_version", 2), "newer"),
+        (set_attribute("format_version", 99), "newer"),
+        (set_attribute("status", "sampling"), "checksum"),
+        (flip_byte(lambda _, image: image.index(b"population: 20") + 1), "checksum"),
+        (flip_byte(lambda _, image: image.index(b"temperatures: [") + 1), "checksum"),
         (flip_byte(in_the_distribution), "damaged"),
         (flip_byte(lambda _, image: image.index(b"GCOL") + 25), "damaged"),
     ],
@@ -151,6 +159,51 @@ def test_a_bad_file_is_named_with_the_cause(tempering, tmp_path, spoil, cause):
     spoil(path)
     with pytest.raises(morantail.ReadError, match=f"spoilt.h5: .*{cause}"):
         morantail.load(path)
+
+
+@pytest.mark.parametrize("path", sorted(FIXTURES.rglob("*.h5")), ids=lambda path: path.stem)
+def test_every_released_file_opens(path):
+    with h5py.File(path) as file:
+        np.testing.assert_array_equal(morantail.load(path).log10_p, file["distribution/log10_p"])
+
+
+def test_format_2_differs_only_in_its_checkpoint(tempering, tmp_path):
+    path = shutil.copy(tempering, tmp_path)
+    with h5py.File(path, "r+") as file:
+        file.attrs["format_version"] = 2
+        file["checkpoint"].clear()
+    assert morantail.load(path).summary.mean == morantail.load(tempering).summary.mean
+
+
+def test_a_users_own_strings_may_be_added_and_changed(tempering, tmp_path):
+    path = shutil.copy(tempering, tmp_path)
+    with h5py.File(path, "r+") as file:
+        file["sites"] = ["north", "south", "west"]
+        file["sites"][0] = "east"
+    assert morantail.load(path).summary.mean == morantail.load(tempering).summary.mean
+
+
+@pytest.mark.parametrize("numbers, sound", [((3, 1, 7), True), ((3, 1, 3), False)])
+def test_heap_objects_may_come_in_any_order_but_not_twice(numbers, sound):
+    objects = b"".join(HEADER.pack(number, 8) + bytes(8) for number in numbers)
+    assert heaps_are_sound(b"GCOL\1\0\0\0" + (16 + len(objects)).to_bytes(8, "little") + objects) == sound
+
+
+def test_a_stale_handle_is_tried_again_but_not_for_ever(tempering, monkeypatch):
+    failures, read_bytes = [], Path.read_bytes
+
+    def read_over_nfs(path):
+        if failures:
+            raise failures.pop()
+        return read_bytes(path)
+
+    monkeypatch.setattr(Path, "read_bytes", read_over_nfs)
+    monkeypatch.setattr(time, "sleep", lambda _: None)
+    failures += [OSError(errno.ESTALE, "Stale file handle")] * 2
+    assert morantail.load(tempering).status == "finished" and not failures
+    failures += [OSError(errno.ESTALE, "Stale file handle")] * 100
+    with pytest.raises(morantail.ReadError, match="Stale"):
+        morantail.load(tempering)
 
 
 def test_an_empty_folder_is_refused(tmp_path):

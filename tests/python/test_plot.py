@@ -2,6 +2,7 @@
 
 import dataclasses
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from morantail import load, plot
 from morantail._cli import main
 from morantail._growth import fit_growth, limiting_slope
 from morantail._labels import with_error
+from morantail.plot import _figures, _text
 
 
 @pytest.fixture(autouse=True)
@@ -108,6 +110,57 @@ def test_a_users_process_is_named_as_it_is_written(tempering):
     plot.report(own).canvas.draw()
     with pytest.raises(ValueError, match="no offspring"):
         plot.offspring(own)
+
+
+@pytest.fixture(scope="module")
+def long_run(make):
+    """t_max = 1e5, with half a count a bin at the mode and far fewer in the tail; and its exact law."""
+    model = {"population": 200, "offspring": {"law": "fixed", "count": 2}, "direction": "backward"}
+    shared = {"model": model, "range": {"t_max": 100_000}}
+    direct = make("long", method="direct", stop={"samples": 4000}, seed=1, **shared)
+    return load(direct), load(make("long_exact", method="exact", **shared))
+
+
+def test_sparse_bins_are_pooled_without_bias(long_run):
+    z = plot.residuals(long_run).lines[0].get_ydata()
+    assert 200 < z.size <= 300 and abs(z.mean()) < 0.3 and 0.7 < z.std() < 1.3
+    assert "in bins of 334" in legend(plot.distribution(long_run))[0]
+    mean = plot.offspring(long_run[0]).lines[1].get_ydata()
+    assert mean.size == 300 and mean[np.isfinite(mean)] == pytest.approx(2)
+
+
+def test_long_ranges_have_short_labels(long_run, tempering):
+    run = load(tempering)
+    theta = np.full(run.histograms.theta.size, -10020.3)
+    tables = dataclasses.replace(run.histograms, theta=theta)
+    ax = plot.histograms(dataclasses.replace(run, histograms=tables))
+    assert ax.child_axes[0].get_yticklabels()[0].get_text() == "0: −10020"
+    figure = plot.report(long_run[0])
+    figure.canvas.draw()
+    for ax in figure.axes:
+        boxes = [label.get_window_extent() for label in ax.get_xticklabels()]
+        assert all(right.x0 - left.x1 > left.height for left, right in zip(boxes, boxes[1:]))
+
+
+@pytest.mark.filterwarnings("error:Glyph")
+@pytest.mark.parametrize("name", ["海洋生物的繁殖过程" * 9, "W" * 200], ids=["Chinese", "wide"])
+@pytest.mark.parametrize("kind", ["report", "distribution", "histograms"])
+def test_a_long_name_stays_within_the_figure(direct, monkeypatch, kind, name):
+    run, figures = dataclasses.replace(load(direct), path=Path(name), settings={"process": name}), []
+    monkeypatch.setattr(_figures, "_write", lambda pages, _: figures.extend(pages))
+    _figures.save_kind(kind, [run], Path("figure.png"))
+    (figure,) = figures
+    figure.draw_without_rendering()
+    drawn, page = figure.get_tightbbox(), figure.bbox_inches.padded(0.01)
+    assert page.contains(*drawn.min) and page.contains(*drawn.max)
+    assert figure.axes[0].get_position().width > 0.3
+
+
+def test_a_character_is_drawn_if_a_font_has_it_and_otherwise_spelt(monkeypatch):
+    if _text.wrap("海", 10) != "海":
+        pytest.skip("no Chinese font is installed")
+    monkeypatch.setattr(_text, "_installed", list)
+    assert _text.wrap("α 鲸", 10) == "α <9CB8>"
 
 
 def test_the_report_gives_the_verdict_and_its_reasons(tempering, not_converged):

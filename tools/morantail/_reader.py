@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
+import errno
+import io
 import os
+import time
+import zlib
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import h5py
 import numpy as np
@@ -15,7 +19,8 @@ from ._heap import heaps_are_sound
 from ._result import Diagnostics, Histograms, Offspring, Result, Summary
 from ._settings import flatten, varying_keys
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+STALE_PAUSES = (0, 0.1, 0.3, 1)  # seconds before each further try
 CURVES = ("log10_p", "log10_survival", "log10_cdf")
 
 
@@ -32,10 +37,7 @@ def load_run(path: str | os.PathLike[str]) -> Result:
     """Reads one result file, finished or not, and closes it. A run that is writing it is not disturbed."""
     path = Path(path)
     try:
-        # HDF5 takes no lock on a Python file object. The program replaces its file by renaming, so what we
-        # have opened stays whole.
-        with open(path, "rb") as stream:
-            return _read_stream(stream, path)
+        return _read_image(_contents(path), path)
     except OSError as error:
         raise ReadError(f"{path}: {error.strerror}") from error
 
@@ -68,15 +70,27 @@ def _sort_key(value: Any) -> tuple[float, str]:
     return (value, "") if isinstance(value, (int, float)) else (np.inf, str(value))
 
 
-def _read_stream(stream: BinaryIO, path: Path) -> Result:
-    signature = stream.read(8)
-    if signature != b"\x89HDF\r\n\x1a\n":
-        raise ReadError(f"{path}: " + ("not an HDF5 file" if signature else "the file is empty"))
+def _contents(path: Path) -> bytes:
+    """The program replaces its file by renaming. Under NFS, a reader on another machine loses the old one."""
+    for pause in STALE_PAUSES:
+        try:
+            return path.read_bytes()
+        except OSError as error:
+            if error.errno != errno.ESTALE:
+                raise
+        time.sleep(pause)
+    return path.read_bytes()
+
+
+def _read_image(image: bytes, path: Path) -> Result:
+    if not image.startswith(b"\x89HDF\r\n\x1a\n"):
+        raise ReadError(f"{path}: " + ("not an HDF5 file" if image else "the file is empty"))
     try:
-        if not heaps_are_sound(stream):
+        if not heaps_are_sound(image):
             raise ValueError("its texts are broken")
-        with h5py.File(stream, "r") as file:
+        with h5py.File(io.BytesIO(image), "r") as file:
             _check_format(file, path)
+            _check_texts(file)
             return _read_result(file, path)
     except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError, yaml.YAMLError) as error:
         raise ReadError(f"{path}: the file is truncated or damaged: {error}") from error
@@ -91,6 +105,16 @@ def _check_format(file: h5py.File, path: Path) -> None:
             f"{path}: format version {version} is newer than this package, which reads {FORMAT_VERSION}; "
             "update the package"
         )
+
+
+def _check_texts(file: h5py.File) -> None:
+    """HDF5 has no checksum for strings, so the program stores its own."""
+    texts = [file.attrs[name] for name in ("version", "status", "config")] + [file.attrs.get("ladder", "")]
+    for name in ("problems", "notes"):
+        texts.append("\n".join(line for line in str(file["summary"].attrs[name]).split("\n") if line))
+    joined = "".join(f"{text}\0" for text in texts).encode(errors="surrogateescape")
+    if zlib.crc32(joined) != file["checkpoint"].attrs["text_checksum"]:
+        raise ValueError("its texts do not match their checksum")
 
 
 def _read_result(file: h5py.File, path: Path) -> Result:

@@ -13,9 +13,8 @@ from matplotlib.colors import Normalize
 from .._labels import describe
 from .._result import Diagnostics, Floats, Histograms, Integers, Result
 from . import _style as style
+from ._pooling import even_width
 from ._series import Runs, Series, as_list, pair_up
-
-MOST_BINS = 300
 
 
 def has_histograms(run: Result) -> bool:
@@ -33,8 +32,7 @@ def histograms(run: Result, ax: Axes | None = None) -> Axes:
     ax = style.axes_or_new(ax)
     counts = run.histograms.counts
     t_max = counts.shape[1] - 1
-    # Long ranges are drawn in wider bins. An even width suits processes that can stop only every second step.
-    width = 1 if t_max <= MOST_BINS else 2 * math.ceil(t_max / MOST_BINS / 2)
+    width = even_width(t_max)
     starts = np.arange(0, t_max, width)
     widths = np.diff(starts, append=t_max)
     shares = counts / np.maximum(1, counts.sum(axis=1, keepdims=True))
@@ -49,7 +47,7 @@ def histograms(run: Result, ax: Axes | None = None) -> Axes:
     ax.set_yscale("log")
     ax.set_xlabel(_w_label(run))
     ax.set_ylabel("share of measurements")
-    ax.set_title(style.literal(describe(run)), loc="left", wrap=True)
+    style.set_title(ax, describe(run))
     style.whole_numbers(ax.xaxis)
     _add_colour_bar(ax, run.histograms)
     return ax
@@ -101,7 +99,8 @@ def _w_label(run: Result) -> str:
 
 
 def _theta(theta: float) -> str:
-    return "∞" if math.isinf(theta) else f"{theta:.4g}".replace("-", "−")
+    digits = f"{theta:.0f}" if 1000 <= abs(theta) < 1e8 else f"{theta:.4g}"
+    return "∞" if math.isinf(theta) else digits.replace("-", "−")
 
 
 def _name_rungs(axis: Axis, count: int, tables: Histograms | None) -> str:

@@ -12,6 +12,7 @@ from .._labels import with_error
 from .._result import Floats, Integers, Result
 from .._settings import setting
 from . import _style as style
+from ._pooling import Bins, bins_of, mean_over
 from ._series import Runs, as_list, pair_up, require_measurements
 
 MARKERS_PER_CURVE = 24
@@ -29,13 +30,15 @@ def distribution(runs: Runs, ax: Axes | None = None, *, shift: float = 0) -> Axe
     entries = []
     for index, one in enumerate(series):
         run, offset = one.run, index * shift
-        _draw_bins(ax, run.t + offset, run.log10_p, run.log10_p_error, index)
-        label = one.label
+        bins = bins_of(run)
+        _draw_bins(ax, bins, index, offset)
+        label = one.label + _pooling_note(bins)
         if one.exact is not None:
-            shown = slice(run.t.size)
+            # A left tail that the run did not seek would take up the whole axis.
+            shown = slice(int(np.isfinite(run.log10_p).argmax()) if run.t.size else 0, run.t.size)
             ax.plot(one.exact.t[shown] + offset, one.exact.log10_p[shown], **style.EXACT)
         if run.summary.fit_to:
-            t, fit = _tail_fit(run)
+            t, fit = _tail_fit(run, bins)
             ax.plot(t + offset, fit, **style.GUIDE)
             label += ": " if len(label) <= 34 else ":\n"
             label += f"δ = {with_error(run.summary.delta, run.summary.delta_error)}"
@@ -95,7 +98,7 @@ def close_up(runs: Runs, ax: Axes) -> None:
     runs = as_list(runs)
     start = slice(hidden_start(runs))
     for index, (run, exact, _) in enumerate(pair_up(runs)[1]):
-        _draw_bins(ax, run.t[start], run.log10_p[start], run.log10_p_error[start], index)
+        _draw_bins(ax, bins_of(run, start.stop), index)
         if exact is not None:
             ax.plot(exact.t[start], exact.log10_p[start], **style.EXACT)
     style.powers_of_ten(ax)
@@ -106,12 +109,16 @@ def close_up(runs: Runs, ax: Axes) -> None:
 
 def errors(run: Result, ax: Axes) -> None:
     """The relative errors, which are too small to see on an axis of many decades."""
-    curves = {"P(T = t)": run.log10_p_error, "P(T ≥ t)": run.log10_survival_error}
+    bins = bins_of(run)
+    curves = {
+        "P(T = t)" + _pooling_note(bins): (bins.t, bins.error),
+        "P(T ≥ t)": (run.t.astype(np.float64), run.log10_survival_error),
+    }
     entries = []
-    for index, (label, error) in enumerate(curves.items()):
+    for index, (label, (t, error)) in enumerate(curves.items()):
         # The survival function begins at exactly 1, with an error that is only rounding.
         shown = error > 1e-7
-        ax.plot(run.t[shown], np.log(10) * error[shown], **_dots(index, run.t.size))
+        ax.plot(t[shown], np.log(10) * error[shown], **_dots(index, t.size))
         entries.append(style.key(label, {"color": style.colour(index)}))
     ax.set_yscale("log")
     low, high = np.log10(ax.get_ylim())
@@ -134,8 +141,13 @@ def _dots(index: int, count: int) -> dict[str, Any]:
     }
 
 
-def _draw_bins(ax: Axes, t: Any, value: Floats, error: Floats, index: int) -> None:
+def _pooling_note(bins: Bins) -> str:
+    return f", in bins of {bins.width}" if bins.width > 1 else ""
+
+
+def _draw_bins(ax: Axes, bins: Bins, index: int, offset: float = 0) -> None:
     """Every bin as a dot in its error band, and some of them as markers with error bars."""
+    t, value, error = bins.t + offset, bins.log10_p, bins.error
     seen = np.isfinite(value)
     dots = _dots(index, int(seen.sum()))
     band = {"color": dots["color"], "alpha": 0.25, "linewidth": 0, "rasterized": dots["rasterized"]}
@@ -147,20 +159,21 @@ def _draw_bins(ax: Axes, t: Any, value: Floats, error: Floats, index: int) -> No
     ax.errorbar(t[some], value[some], np.nan_to_num(error[some]), elinewidth=0.7, **style.symbols(index))
 
 
-def _tail_fit(run: Result) -> tuple[Integers, Floats]:
+def _tail_fit(run: Result, bins: Bins) -> tuple[Integers, Floats]:
     """The ends of the line with the stored slope that passes through the bins of the fit's window."""
     ends = np.array([run.summary.fit_from, min(run.summary.fit_to, run.t.size)])
     slope = np.log10(run.summary.delta)
-    window = (run.t >= ends[0]) & (run.t <= ends[1]) & np.isfinite(run.log10_p)
-    height = np.median(run.log10_p[window] - slope * run.t[window]) if window.any() else np.nan
+    window = (bins.t >= ends[0]) & (bins.t <= ends[1]) & np.isfinite(bins.log10_p)
+    height = np.median(bins.log10_p[window] - slope * bins.t[window]) if window.any() else np.nan
     return ends, height + slope * ends
 
 
-def _residuals(run: Result, exact: Result) -> tuple[Integers, Floats]:
-    both = slice(min(run.t.size, exact.t.size))
-    estimate, error, truth = run.log10_p[both], run.log10_p_error[both], exact.log10_p[both]
+def _residuals(run: Result, exact: Result) -> tuple[Floats, Floats]:
+    count = min(run.t.size, exact.t.size)
+    t, estimate, error, width = bins_of(run, count)
+    truth = mean_over(exact.log10_p[:count], width)
     known = np.isfinite(estimate) & np.isfinite(truth) & (error > 0)
-    return run.t[both][known], (estimate[known] - truth[known]) / error[known]
+    return t[known], (estimate[known] - truth[known]) / error[known]
 
 
 def _label_time(ax: Axes, runs: list[Result], shift: float) -> None:

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from .._result import Result
 from .._settings import model_of
 from . import _style as style
+from ._pooling import bins_of, offspring_in
 from ._series import Runs, as_list, pair_up, require_measurements
 
 
@@ -24,9 +25,10 @@ def offspring(runs: Runs, ax: Axes | None = None) -> Axes:
             raise ValueError(f"{run.path} has no offspring numbers")
         dots = {"color": colour, "marker": "o", "markeredgewidth": 0, "linestyle": "none"}
         ax.plot(*run.offspring.scatter.T, markersize=1.3, alpha=0.3, zorder=0.5, rasterized=True, **dots)
-        mean, error = run.offspring.mean, run.offspring.mean_error
-        ax.fill_between(run.t, mean - error, mean + error, color=colour, alpha=0.4, linewidth=0)
-        (line,) = ax.plot(run.t, mean, color=colour, linewidth=0.8, zorder=3)
+        bins = bins_of(run)
+        mean, error = offspring_in(bins, run.log10_p, run.offspring)
+        ax.fill_between(bins.t, mean - error, mean + error, color=colour, alpha=0.4, linewidth=0)
+        (line,) = ax.plot(bins.t, mean, color=colour, linewidth=0.8, zorder=3)
         entries.append((line, one.label.replace("simulation", "mean given t", len(series) == 1)))
         if len(series) == 1 and run.offspring.scatter.size:
             entries.append(style.key("single evolutions", {**dots, "markersize": 2, "alpha": 0.5}))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Callable
 from functools import partial
 
@@ -16,13 +15,14 @@ from .._result import Result
 from .._settings import is_exact, setting
 from . import _chains as chains
 from . import _style as style
+from . import _text as text
 from ._distribution import close_up, distribution, errors, hidden_start, residuals
 from ._series import Runs, as_list, pair_up
 
 PAGE_WIDTH = 7.0  # inches
 LINE_HEIGHT = 0.155
 PANEL_HEIGHT = 2.35
-LINE_LENGTH = 106  # characters
+LINE_LENGTH = 60  # ems
 HEADER_LINES = 2.5  # taken by the verdict and the margins
 
 
@@ -89,7 +89,7 @@ def _facts(run: Result) -> list[str]:
         facts.append(work)
     facts += [f"Problem: {problem}" for problem in summary.problems]
     facts += [f"Note: {note}" for note in summary.notes]
-    return [line for fact in facts for line in textwrap.wrap(fact, LINE_LENGTH, subsequent_indent="    ")]
+    return [line for fact in facts for line in text.wrap(fact, LINE_LENGTH, indent="    ").split("\n")]
 
 
 def _verdict(run: Result) -> str:
@@ -105,8 +105,8 @@ def _write_header(figure: Figure, run: Result, lines: list[str]) -> None:
     line = LINE_HEIGHT / figure.get_figheight()
     colour = style.colour(1 if caveat(run) else 0)
     figure.text(0.015, 1 - 0.5 * line, _verdict(run), va="top", fontsize=12, weight="bold", color=colour)
-    for index, text in enumerate(lines):
-        figure.text(0.015, 1 - (2.8 + index) * line, style.literal(text), va="baseline")
+    for index, fact in enumerate(lines):
+        text.add_fonts(figure.text(0.015, 1 - (2.8 + index) * line, text.literal(fact), va="baseline"))
     figure.set_layout_engine("constrained", rect=(0, 0, 1, 1 - (len(lines) + HEADER_LINES) * line))
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,10 +11,11 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator, ScalarFormatter
 from numpy.typing import NDArray
 
 from .._result import Result
+from . import _text as text
 
 COLUMN = 3.4  # inches: one column of a two-column journal
 
@@ -79,29 +79,26 @@ def key(label: str, style: dict[str, Any]) -> Entry:
     return Line2D([], [], **style), label
 
 
-def literal(text: str) -> str:
-    """Text that Matplotlib shows as it is: `$` starts mathematics, and legends drop a leading `_`."""
-    printable = "".join(c if c.isprintable() or c == "\n" else "?" for c in text).replace("$", r"\$")
-    return " " + printable if printable.startswith("_") else printable
-
-
-def _wrapped(text: str, width: int) -> str:
-    return "\n".join(textwrap.fill(line, width) for line in text.splitlines())
-
-
 def legend(ax: Axes, entries: Sequence[Entry], title: str = "", inside: str | None = None) -> None:
     """A legend above the axes, where it can hide nothing; or, if it is small, at the place `inside`."""
     handles = [handle for handle, _ in entries]
-    labels = [literal(_wrapped(label, 52)) for _, label in entries]
-    longest = max(len(label) for _, label in entries)
+    labels = [text.literal(text.wrap(label, 26, most_lines=6)) for _, label in entries]
+    title = text.wrap(title, 28, most_lines=6)
+    longest = max(map(text.width, "\n".join(labels).split("\n")))
     options: dict[str, Any] = dict(frameon=False, handlelength=1.6, handletextpad=0.5, labelspacing=0.3)
-    if inside and len(entries) <= 5 and max(longest, len(title)) <= 28:
+    if inside and len(entries) <= 5 and max(longest, *map(text.width, title.split("\n"))) <= 15:
         options.update(loc=inside)
     else:
-        columns = max(1, min(4, 56 // (longest + 6)))
+        columns = max(1, min(4, int(30 / (longest + 3))))
         options.update(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0)
         options.update(ncol=columns, columnspacing=1)
-    ax.legend(handles, labels, title=literal(_wrapped(title, 56)) or None, alignment="left", **options)
+    box = ax.legend(handles, labels, title=text.literal(title) or None, alignment="left", **options)
+    for artist in [box.get_title(), *box.get_texts()]:
+        text.add_fonts(artist)
+
+
+def set_title(ax: Axes, title: str) -> None:
+    text.add_fonts(ax.set_title(text.literal(text.wrap(title, 22, most_lines=3)), loc="left"))
 
 
 def without_single_gaps(seen: NDArray[np.bool_]) -> NDArray[np.bool_]:
@@ -117,6 +114,10 @@ def powers_of_ten(ax: Axes) -> None:
 
 
 def whole_numbers(axis: Any) -> None:
+    """Numbers of five digits would run into each other, so they share a power of ten."""
+    formatter = ScalarFormatter(useOffset=False, useMathText=True)
+    formatter.set_powerlimits((-4, 4))
+    axis.set_major_formatter(formatter)
     axis.set_major_locator(MaxNLocator(nbins="auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
 
 
