@@ -1,8 +1,8 @@
 #!/bin/bash
 # sbatch -n RANKS [SBATCH_OPTION...] run.sbatch CONFIG [ARG...]
 #
-# `morantail run CONFIG ARG...` as a batch job. Shortly before the time limit it saves a checkpoint and puts
-# itself back in the queue. In a job array, each element runs one task of a scan.
+# `morantail run CONFIG ARG...` as a batch job. Shortly before the time limit, and on any other signal, it
+# saves a checkpoint and puts itself back in the queue. In a job array, each element runs one task of a scan.
 #
 #SBATCH --job-name=morantail
 #SBATCH --signal=B:USR1@60
@@ -37,6 +37,9 @@ find_program() {
     return 1
 }
 
+# ask_slurm FIELD: what squeue says of this job.
+ask_slurm() { squeue --noheader --states=all --jobs="$job" --Format="$1" | tr -d ' '; }
+
 # The folder from which this script was submitted. $0 is only a copy in SLURM's spool.
 submitted_from() {
     local command
@@ -44,13 +47,14 @@ submitted_from() {
     dirname -- "${command%%.sbatch *}" # some versions of SLURM append the arguments
 }
 
-# Sets `arguments` to those of `morantail run` for this attempt.
+# Sets `arguments` to those of `morantail run`, apart from `overwrite`.
 choose_arguments() {
     local task=${SLURM_ARRAY_TASK_ID-}
-    arguments=()
+    arguments=() overwrite=''
     while (($#)); do
-        if [[ $1 == --overwrite ]] && ((requeues > 0)); then
-            : # the file now holds this job's own checkpoint
+        [[ $1 != --task=* ]] || set -- --task "${1#*=}" "${@:2}"
+        if [[ $1 == --overwrite ]]; then
+            overwrite=yes
         elif [[ $1 == --task && $task && ${2-} =~ ^[0-9]+$ ]]; then
             task=$((task + 10#$2)) # reaches the tasks past the site's largest array index
             shift
@@ -62,41 +66,73 @@ choose_arguments() {
     [[ -z $task ]] || arguments+=(--task "$task")
 }
 
-# Runs a command on all ranks and returns its status. Sets `interrupted` if it had to be told to stop.
+# On TERM, INT or HUP, mpirun kills the ranks within two seconds, in the middle of a large save. So it is kept
+# from seeing them. That leaves its daemons on other nodes, which Open MPI 4 can tell to wait. It then waits
+# after every failed run as well, which is why a job on one node goes without.
+shield_launcher() {
+    local block=(env '--block-signal=TERM,INT,HUP,XCPU')
+    "${block[@]}" true 2>/dev/null || block=() # before coreutils 8.31
+    if ((${#block[@]} == 0 || ${SLURM_JOB_NUM_NODES:-1} > 1)); then
+        export OMPI_MCA_odls_base_sigkill_timeout=${OMPI_MCA_odls_base_sigkill_timeout:-15}
+    fi
+    launcher=("${block[@]}" "${launcher[@]}")
+}
+
+# Runs the program on all ranks and returns its status. Its messages are copied to $scratch/messages.
 #
-# USR1 would kill a launcher or a rank that has no handler yet. So both start with it ignored, and it is
-# repeated until they end.
-run_until_time_is_up() {
-    (trap '' USR1 && exec "${launcher[@]}" sh -c 'trap "" USR1; exec "$@"' sh "$@") &
+# Whichever signal the script gets, it passes on USR1, the one that every launcher forwards. That would kill a
+# launcher or a rank that has no handler yet. So both start with it ignored, and it is repeated until they end.
+run_until_signalled() {
+    (trap '' "${stop_signals[@]}" && exec tee "$scratch/messages" <"$scratch/pipe" >&2) &
+    local copier=$!
+    (trap '' USR1 USR2 && exec "${launcher[@]}" sh -c 'trap "" USR1 USR2; exec "$@"' sh \
+        "$program" run "${arguments[@]}" "$@" 2>"$scratch/pipe") &
     local pid=$! next_signal=0
-    while kill -0 "$pid" 2>/dev/null; do
-        { sleep 1; } 2>/dev/null # a cancel kills this too, and bash would report it
-        if [[ $time_is_up ]] && ((SECONDS >= next_signal)) && kill -USR1 "$pid" 2>/dev/null; then
-            interrupted=yes
+    while kill -0 "$pid" 2>/dev/null || kill -0 "$copier" 2>/dev/null; do
+        { sleep 0.5; } 2>/dev/null # a cancel kills this too, and bash would report it
+        if [[ $signalled ]] && ((SECONDS >= next_signal)) && kill -USR1 "$pid" 2>/dev/null; then
             next_signal=$((SECONDS + 5))
         fi
     done
     wait "$pid"
 }
 
-requeue() {
-    if ((requeues >= max_requeues)); then
-        say "not finished after $requeues requeues; submit the job again, without --overwrite, to go on"
-        return 3
-    fi
-    say "the time limit is near: requeue $((requeues + 1)) of at most $max_requeues"
-    scontrol requeue "$job"
+# A job can be requeued at any moment, even before it first starts, so its restart count does not tell whose
+# the output is. A run that stops at once replaces the old output, and a mark tells later attempts of that.
+overwrite_once() {
+    ((requeues > 0)) && [[ -e $mark ]] && return
+    rm -f -- "$mark"
+    run_until_signalled --overwrite --set stop.wall_time=1ms &>/dev/null
+    local status=$?
+    ((status == 0 || status == 4)) || { cat "$scratch/messages" >&2 && return "$status"; }
+    touch -- "$mark"
 }
 
-# scontrol would bring even a cancelled job back.
-cancelled() {
-    [[ $terminated || $(squeue --noheader --states=all --jobs="$job" --format=%T) =~ CANCELLED|COMPLETING ]]
+# was_interrupted STATUS. A signal to the job's steps, as at a preemption, never reaches this script, and the
+# program then exits with 0. Ranks that were still starting die of it.
+was_interrupted() {
+    grep -q 'stopped by a signal, and saved' "$scratch/messages" && return
+    case $1 in
+    0 | 2 | 4) false ;;
+    *) [[ ($signalled && $1 -gt 128) || $(ask_slurm PreemptTime) == [0-9]* ]] ;;
+    esac
+}
+
+requeue() {
+    # SLURM has cancelled or requeued the job itself. scontrol would bring even a cancelled one back.
+    [[ $(ask_slurm State) == RUNNING ]] || return 3
+    if ((requeues < max_requeues)); then
+        say "stopped by a signal: requeue $((requeues + 1)) of at most $max_requeues"
+        scontrol requeue "$job" && return
+    fi
+    say "not finished after $requeues requeues; submit the job again, without --overwrite, to go on"
+    rm -f -- "$mark"
+    return 3
 }
 
 main() {
-    time_is_up='' terminated='' interrupted=''
-    trap 'time_is_up=yes' USR1
-    trap 'terminated=yes' TERM # SLURM tells the ranks too; stay until they have saved
+    signalled='' stop_signals=(USR1 USR2 TERM INT HUP XCPU QUIT ALRM)
+    trap 'signalled=yes' "${stop_signals[@]}"
 
     if [[ $# == 0 || -z ${SLURM_JOB_ID-} ]]; then
         say "usage: sbatch -n RANKS run.sbatch CONFIG [ARG...]"
@@ -106,18 +142,21 @@ main() {
     job=$SLURM_JOB_ID
     [[ -z ${SLURM_ARRAY_TASK_ID-} ]] || job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
     requeues=${SLURM_RESTART_COUNT:-0}
+    mark=.slurm-$job.overwritten
 
     load_modules || return
-    local program status
     program=$(find_program "$(submitted_from)") || return
+    scratch=$(mktemp -d) && mkfifo "$scratch/pipe" || return
+    trap 'rm -rf -- "$scratch"' EXIT
     choose_arguments "$@"
-    run_until_time_is_up "$program" run "${arguments[@]}"
-    status=$?
+    shield_launcher
 
-    # 138 is death by our own USR1, in the instant before a rank could ignore it.
-    if [[ $interrupted ]] && ((status == 0 || status == 138)) && ! cancelled; then
+    { [[ -z $overwrite ]] || overwrite_once; } && run_until_signalled
+    local status=$?
+    if was_interrupted "$status"; then
         requeue
     else
+        [[ $(ask_slurm State) != RUNNING ]] || rm -f -- "$mark" # otherwise SLURM may yet start it again
         return "$status"
     fi
 }

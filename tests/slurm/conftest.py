@@ -11,6 +11,7 @@ import pytest
 HERE = Path(__file__).resolve().parent
 SOURCE = HERE.parents[1]
 PATIENCE = 180  # seconds; only a failing test waits this long
+LIMITS = "MaxArraySize=3\nSchedulerParameters=batch_sched_delay=0,sched_interval=1,max_array_tasks=2"
 
 
 def wait_until(condition, what):
@@ -40,6 +41,12 @@ class Site:
         assert old in script.read_text()
         script.write_text(script.read_text().replace(old, new, 1))
 
+    def use_launcher(self, launcher):
+        if launcher == "srun":
+            if "Open" not in self.output(self.environment["MORANTAIL_MPIEXEC"], "--version"):
+                pytest.skip("srun --mpi=pmix is for Open MPI")
+            self.edit_settings("max_requeues=", "launcher=(srun --mpi=pmix)\nmax_requeues=")
+
     def call(self, *command):
         return subprocess.run(command, cwd=self.folder, env=self.environment, capture_output=True, text=True)
 
@@ -48,8 +55,8 @@ class Site:
         assert result.returncode == 0, result.stderr
         return result.stdout.strip()
 
-    def submit(self, *arguments):
-        return self.output("sbatch", "--parsable", "-n", "2", self.jobs / "run.sbatch", *arguments)
+    def submit(self, *arguments, options=("-n", "2")):
+        return self.output("sbatch", "--parsable", *options, self.jobs / "run.sbatch", *arguments)
 
     def field(self, job, name):
         return self.output("squeue", "--noheader", "--states=all", f"--jobs={job}", f"--Format={name}")
@@ -87,7 +94,7 @@ def cluster_environment():
         pytest.skip("only root can start the SLURM cluster that these tests need")
     # The cluster lives for as long as the command, which reports its environment and then waits for us.
     command = [HERE / "with-slurm", "sh", "-c", "env -0 && printf '\\0' && exec cat"]
-    environment = {**os.environ, "WITH_SLURM_CONF": "MaxArraySize=3"}
+    environment = {**os.environ, "WITH_SLURM_CONF": LIMITS}
     with subprocess.Popen(command, env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as cluster:
         report = b""
         while not report.endswith(b"\0\0"):

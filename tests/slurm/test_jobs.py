@@ -1,5 +1,7 @@
 """The scripts in jobs/, with the real program, on a real SLURM."""
 
+import signal
+
 import h5py
 import pytest
 
@@ -30,10 +32,7 @@ def wrap_program(site, preamble):
 
 @pytest.mark.parametrize("launcher", ["mpirun", "srun"])
 def test_a_plain_job_finishes(site, launcher):
-    if launcher == "srun":
-        if "Open" not in site.output(site.environment["MORANTAIL_MPIEXEC"], "--version"):
-            pytest.skip("srun --mpi=pmix is for Open MPI")
-        site.edit_settings("max_requeues=", "launcher=(srun --mpi=pmix)\nmax_requeues=")
+    site.use_launcher(launcher)
     configure(site, SHORT)
     job = site.submit(CONFIG, "-o", 'a "b" $c; *.h5')
     site.wait_for_all_jobs()
@@ -53,6 +52,57 @@ def test_a_signalled_job_is_requeued_and_finishes_from_its_checkpoint(site):
     assert site.ending(job) == ("COMPLETED", 0, 1)
     assert site.status(RESULT) in (FINISHED, NOT_CONVERGED)  # the seed is not ours to choose here
     assert seed in stored_config(site.folder / RESULT).splitlines(), "--overwrite wiped the checkpoint"
+
+
+def test_overwrite_survives_a_requeue_before_the_program_has_started(site):
+    configure(site, SHORT + "scan: {model.population: [5, 6]}\n")
+    site.output(site.program, "run", CONFIG, "-o", "scan")
+    site.edit_settings(": # module", '[[ $SLURM_RESTART_COUNT ]] || { touch loading; sleep 60; exit; } #')
+    job = site.submit(CONFIG, "-o", "scan", "--overwrite", "--set", "range.depth=6")
+    site.wait_for_file("loading")
+    site.output("scontrol", "requeue", job)
+    site.wait_for_all_jobs()
+    assert site.ending(job) == ("COMPLETED", 0, 1)
+    assert ["depth: 6" in stored_config(file) for file in site.folder.glob("scan/*.h5")] == [True, True]
+    assert not list(site.folder.glob(".*"))
+
+
+def test_a_preempted_job_is_requeued(site):
+    site.use_launcher("srun")  # SLURM signals only the steps, and leaves the script its GraceTime
+    configure(site, ENDLESS)
+    job = site.submit(CONFIG, options=["-n", "2", "--exclusive", "--signal=B:USR1@1"])
+    site.wait_for_file(RESULT)
+    site.output("sbatch", "--partition=urgent", "--exclusive", "--wrap=true")
+    site.wait_for_requeue(job)
+    assert "requeue 1 of" in site.log(job) and site.status(RESULT) == MORE_TO_DO
+
+
+@pytest.mark.parametrize("launcher, reach", [("mpirun", ["--batch"]), ("mpirun", ["--full"]), ("srun", [])],
+                         ids=["script", "script and launcher", "ranks"])
+def test_every_signal_saves_and_none_is_a_success(site, launcher, reach):
+    site.use_launcher(launcher)
+    site.edit_settings("max_requeues=20", "max_requeues=0")
+    configure(site, ENDLESS)
+    signals = ["USR1", "USR2", "TERM", "INT", "HUP", "XCPU"]
+    jobs = {name: site.submit(CONFIG, "-o", name, options=["-n", "1"]) for name in signals}
+    for name, job in jobs.items():
+        site.wait_for_file(name)
+        site.output("scancel", *reach, f"--signal={signal.Signals['SIG' + name].value}", job)
+    site.wait_for_all_jobs()
+    for name, job in jobs.items():
+        assert site.ending(job) == ("FAILED", MORE_TO_DO, 0), name
+        assert f"and saved {name}" in site.log(job)
+
+
+def test_a_cancelled_job_has_time_for_a_long_save(site):
+    """Left to itself, mpirun kills its ranks two seconds after a TERM."""
+    wrap_program(site, """trap 'trap "" TERM USR1; sleep 3; touch saved; exit' TERM USR1
+                          touch started; while :; do sleep 0.1; done""")
+    site.submit(CONFIG)
+    site.wait_for_file("started")
+    site.output("scancel", "--me")
+    site.wait_for_all_jobs()
+    assert (site.folder / "saved").exists()
 
 
 def test_a_signal_before_the_program_can_handle_it_is_not_lost(site):
@@ -100,14 +150,14 @@ def test_the_users_own_wall_time_is_not_requeued(site):
 
 def test_a_scan_becomes_arrays_no_larger_than_the_site_allows(site):
     configure(site, SHORT)
-    scan = "scan={model.population: [5, 6, 7, 8]}"
+    scan = "scan={model.population: [5, 6, 7]}"
     arguments = [CONFIG, "--set", scan, "-o", "a scan", "--", "-n", "2"]
     jobs = site.output(site.jobs / "submit-scan", *arguments).split()
     site.wait_for_all_jobs()
     assert len(jobs) == 2
     assert site.field(f"{jobs[1]}_0", "NumTasks") == "2"
     files = sorted((site.folder / "a scan").glob("*.h5"))
-    assert [file.name for file in files] == [f"population{n}.h5" for n in (5, 6, 7, 8)]
+    assert [file.name for file in files] == [f"population{n}.h5" for n in (5, 6, 7)]
     assert site.status(*files) == FINISHED
 
 
@@ -121,11 +171,18 @@ def test_an_element_of_an_array_requeues_only_itself(site):
     assert (site.field(f"{job}_0", "State"), site.requeues(f"{job}_0")) == ("RUNNING", 0)
 
 
-def test_a_bad_scan_is_refused_before_it_is_queued(site):
-    configure(site, SHORT + "scan: {model.offspring.alpha: [1, 2]}\n")
-    result = site.call(site.jobs / "submit-scan", CONFIG)
+@pytest.mark.parametrize("arguments, cause", [
+    (["--set", "scan.model.offspring.alpha=[1, 2]"], "alpha"),
+    (["--time=10", "-n", "4"], "go after --"),
+    (["other.yaml"], "other.yaml"),
+    (["-o", "--", "-n", "4"], "needs a value"),
+    (["--task=1"], "--array"),
+])
+def test_a_bad_scan_is_refused_before_it_is_queued(site, arguments, cause):
+    configure(site, SHORT + "scan: {model.population: [5, 6]}\n")
+    result = site.call(site.jobs / "submit-scan", CONFIG, *arguments)
     assert (result.returncode, result.stdout) == (BAD_INPUT, "")
-    assert "alpha" in result.stderr
+    assert cause in result.stderr
 
 
 def test_the_papers_figures_wait_for_every_run_converged_or_not(site):

@@ -5,6 +5,10 @@ include(GNUInstallDirs)
 # Libraries from a cluster's modules are found again without loading the modules.
 set_target_properties(morantail_program morantail PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 
+# All that must be built before `cmake --install`, without the tests.
+add_custom_target(installable)
+add_dependencies(installable morantail_program morantail)
+
 install(TARGETS morantail_program)
 install(TARGETS morantail EXPORT morantail-targets INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
 install(DIRECTORY include/morantail TYPE INCLUDE)
