@@ -34,9 +34,41 @@ bool has_endless_tail(const Model& model) { return !support_of(model).longest; }
                    : "no depth would fit: use a smaller population or larger families, or give range.t_max"));
 }
 
+void check_exact_lineages(const Field& section, const Model& model) {
+  const int most = most_exact_lineages(model.offspring);
+  if (lineage_count(model) <= most) return;
+  section[model.sample ? "sample" : "population"].refuse(
+      fmt::format("method: exact follows up to {} lineages, not {}; give a {}model.sample, or use tempering",
+                  most, lineage_count(model), model.sample ? "smaller " : ""));
+}
+
+void check_exact_cost(const Field& section, const Model& model, const Range& range) {
+  const auto refuse = [&](const std::string& cause) {
+    section.refuse(fmt::format("method: exact {}; take a smaller population{}, or use tempering", cause,
+                               deme_count(model) > 2 ? " or fewer demes" : ""));
+  };
+  if (largest_population(model) > limits::exact_population)
+    refuse(
+        fmt::format("takes up to {} individuals with selection, sizes or demes", limits::exact_population));
+  const ExactCost cost = exact_cost(model, {range.t_max, range.depth.value_or(default_depth)});
+  if (cost.bytes > limits::exact_bytes)
+    refuse(fmt::format("would need more than its limit of {:g} GB of memory", limits::exact_bytes / 1e9));
+  if (cost.seconds > limits::exact_seconds) {
+    refuse(fmt::format("would take about {:.0f} minutes, and its limit is {:.0f}", cost.seconds / 60,
+                       limits::exact_seconds / 60));
+  }
+}
+
 }  // namespace
 
 void check_reach(const Field& root, const Settings& settings) {
+  if (settings.model && settings.method == Method::exact) {
+    if (has_variants(*settings.model)) {
+      check_exact_cost(root["model"], *settings.model, settings.range);
+    } else {
+      check_exact_lineages(root["model"], *settings.model);
+    }
+  }
   if (!settings.model || has_variants(*settings.model)) return;
   const Model& model = *settings.model;
   const Range& range = settings.range;

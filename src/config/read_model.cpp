@@ -11,9 +11,8 @@ namespace morantail::config {
 namespace {
 
 int read_population(const Field& field, Direction direction, Method method, bool has_variant) {
-  if (method == Method::exact)
-    return field.integer(2, limits::exact_population, " (the limit of method: exact)");
-  if (direction == Direction::backward) return field.integer(2, limits::backward_population);
+  if (direction == Direction::backward || method == Method::exact)
+    return field.integer(2, limits::backward_population);
   return field.integer(2, limits::forward_population,
                        has_variant ? "" : " (direction: backward raises this limit to 1e9)");
 }
@@ -151,7 +150,6 @@ Model read_model(const Field& field, Method method) {
   model.direction = section["direction"].word<Direction>(direction_words);
   const bool is_backward = model.direction == Direction::backward;
   if (section["sample"].given()) refuse_variants(section, "model.sample", "one or the other");
-  if (method == Method::exact) refuse_variants(section, "method: exact", "tempering or direct");
   if (is_backward) refuse_variants(section, "direction: backward", "forward");
 
   const bool has_variant =

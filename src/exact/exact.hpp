@@ -1,28 +1,33 @@
 #pragma once
 
-#include <functional>
 #include <optional>
-#include <vector>
 
+#include "exact/law.hpp"
 #include "models/model.hpp"
 
-/// Exact results for the neutral model of constant size. They check the sampler, which never reads them.
+/// Exact results for the extended Moran model. They check the sampler, which never reads them.
 namespace morantail {
 
-/// Entry i is for t = i + 1. Early times that are possible but rarer than 1e-4900 are NaN.
-struct ExactLaw {
-  std::vector<double> log10_p;
-  std::vector<double> log10_survival;
-  std::vector<double> log10_cdf;
-  std::vector<double> mean_offspring;  ///< NaN where t is impossible
-  double mean = 0;
-  double delta = 0;
+/// The law of T, generation by generation. `ExactRange` says where it ends.
+ExactLaw solve_exactly(const Model& model, std::optional<int> t_max, double depth,
+                       const Poll& poll = keep_going);
+
+/// The law of T over bins of a whole width. With selection, sizes or demes that must be 1.
+ExactLaw solve_in_bins(const Model& model, const ExactRange& range, const Poll& poll = keep_going);
+
+/// `bin: auto` for a range, whose own `bin` is not read. Refuses a depth that lies past 64-bit times.
+double automatic_bin(const Model& model, const ExactRange& range, const Poll& poll = keep_going);
+
+/// The largest sample, or population if there is no sample, that can be solved without variants.
+int most_exact_lineages(const OffspringLaw& law);
+
+/// Rough, and quick for any model.
+struct ExactCost {
+  double bytes = 0;
+  double seconds = 0;  ///< 0 without variants, where the limit on lineages bounds the time
 };
 
-/// The law of T up to `t_max`, or without one until P(T >= t) <= 10^-depth or the support ends. `poll` is
-/// called often, and may throw to give up.
-ExactLaw solve_exactly(
-    const Model& model, std::optional<int> t_max, double depth, const std::function<void()>& poll = [] {});
+ExactCost exact_cost(const Model& model, const ExactRange& range);
 
 /// 1 − δ = E[U(U−1)] / (N(N−1)), the chance that two lineages merge in one generation. It is meant for
 /// sizing a run: quick for any N, and for `beta` in a large population only good to about 1/N.

@@ -22,10 +22,14 @@ void give_up_on_signal() {
 
 }  // namespace
 
-Report exact_report(const Settings& settings) {
+Report exact_report(const Settings& settings, const Callbacks& callbacks) {
   const std::clock_t start = std::clock();
+  const Poll poll = [&](double depth) {
+    give_up_on_signal();
+    callbacks.progress({.status = Status::sampling, .depth = depth});
+  };
   const ExactLaw law = solve_exactly(settings.model.value(), settings.range.t_max,
-                                     settings.range.depth.value_or(default_depth), give_up_on_signal);
+                                     settings.range.depth.value_or(default_depth), poll);
   Report report;
   report.version = version();
   report.status = Status::finished;

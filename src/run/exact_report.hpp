@@ -2,10 +2,11 @@
 
 #include "config/settings.hpp"
 #include "format/report.hpp"
+#include "run/job.hpp"
 
 namespace morantail {
 
 /// Carries out `method: exact`.
-Report exact_report(const Settings& settings);
+Report exact_report(const Settings& settings, const Callbacks& callbacks);
 
 }  // namespace morantail

@@ -37,12 +37,6 @@ std::optional<int> expected_t_max(const Settings& settings) {
       std::min<double>(bulk + *settings.range.depth * std::numbers::ln10 / rate, limits::t_max));
 }
 
-double exact_bytes(const Model& model, double t_max) {
-  const double lineages = lineage_count(model);
-  const double band = std::min<double>(offspring_range(model.offspring, model.population).most, lineages / 2);
-  return 2 * sizeof(long double) * lineages * band + 300 * t_max;
-}
-
 /// Histograms, weights and their copies in the analysis; and the packed blocks, sparse in a long range.
 double histogram_bytes(double rungs, double t_max) {
   return (rungs + 4) * (150 * t_max + 1000 * std::min(t_max, 1e5));
@@ -109,7 +103,7 @@ Footprint estimate_footprint(const Settings& settings, int ranks) {
   Footprint footprint{expected_t_max(settings), program_bytes, ways_to_shrink(settings)};
   const double t_max = footprint.t_max.value_or(typical_t_max);
   if (settings.method == Method::exact) {
-    footprint.bytes += exact_bytes(settings.model.value(), t_max);
+    footprint.bytes += exact_cost(settings.model.value(), {t_max}).bytes + 300 * t_max;
   } else if (settings.method == Method::direct) {
     footprint.bytes += histogram_bytes(1, t_max);
   } else {

@@ -31,7 +31,7 @@ bool same_goal(const Stop& a, const Stop& b) {
 
 Outcome start(Crew& crew, Job job, const Callbacks& callbacks, const detail::SimulatorFactory& user_process) {
   if (job.settings.method == Method::exact) {
-    const Report report = exact_report(job.settings);
+    const Report report = exact_report(job.settings, callbacks);
     write_run(job.output, report, {}, {});
     return {Ending::finished, report};
   }

@@ -162,14 +162,20 @@ TEST(Refusal, OfBadOffspringLaws) {
 }
 
 TEST(Refusal, OfBadModels) {
-  expect_refusals("model:\n  offspring: {law: beta, alpha: 1}\n  population: ",
-                  {
-                      {"1", ":3: model.population:", "from 2"},
-                      {"10.5", ":3: model.population:", "whole number"},
-                      {"1000001", ":3: model.population:", "direction: backward"},
-                      {"1000000001\n  direction: backward", ":3: model.population:", "to 1000000000"},
-                      {"5001\nmethod: exact", ":3: model.population:", "to 5000"},
-                  });
+  expect_refusals(
+      "model:\n  offspring: {law: beta, alpha: 1}\n  population: ",
+      {
+          {"1", ":3: model.population:", "from 2"},
+          {"10.5", ":3: model.population:", "whole number"},
+          {"1000001", ":3: model.population:", "direction: backward"},
+          {"1000000001\n  direction: backward", ":3: model.population:", "to 1000000000"},
+          {"1000001\nmethod: exact", ":3: model.population:", "to 1000000 lineages"},
+          {"6000\n  sample: 5001\n  selection: {carriers: 1, advantage: 1}\nmethod: exact",
+           ":5: model.selection:", "model.sample"},
+          {"5001\n  selection: {carriers: 1, advantage: 1}\nmethod: exact", ":1: model:", "to 5000"},
+          {"3000\n  selection: {carriers: 1, advantage: 1}\nmethod: exact", ":1: model:", "minutes"},
+          {"100\n  demes: {count: 10, migration: 1}\nmethod: exact", ":1: model:", "memory"},
+      });
   expect_refusals(
       minimal,
       {
@@ -177,7 +183,6 @@ TEST(Refusal, OfBadModels) {
           {"  sample: 101\nmethod: exact", ":4: model.sample:", "2 to 100"},
           {"  selection: {carriers: 101, advantage: 1}", ":4: model.selection.carriers:", "0 to 100"},
           {"  selection: {carriers: 1, advantage: -1}", ":4: model.selection.advantage:", "above -1"},
-          {"  selection: {carriers: 1, advantage: 1}\nmethod: exact", ":4: model.selection:", "neutral"},
           {"  demes: {count: 1}\n  direction: backward", ":4: model.demes:", "neutral"},
           {"  demes: {count: 3, migration: 1}", ":4: model.demes.count:", "don't divide"},
           {"  demes: {count: 2}", ":4: model.demes.migration: missing", "above 0"},

@@ -58,7 +58,7 @@ def test_an_example_agrees_with_another_seed_and_with_direct(name):
 
 
 @pytest.mark.parametrize("config, named", [
-    ({"model": beta(20, selection={"carriers": 2, "advantage": 1}), "method": "exact"}, "exact"),
+    ({"model": beta(200, demes={"count": 20, "migration": 0.1}), "method": "exact"}, "exact"),
     ({"model": beta(20, sizes=[{"from": 3, "population": 5}], direction="backward")}, "forward"),
     ({"model": beta(20, demes={"count": 3, "migration": 0.1})}, "demes.count"),
     ({"model": beta(20, demes={"count": 2, "migration": 0})}, "demes.migration"),

@@ -2,12 +2,17 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <numbers>
+#include <stdexcept>
 #include <utility>
 
 #include "base/numeric.hpp"
+#include "exact/coalescent.hpp"
+#include "models/offspring.hpp"
 #include "models/support.hpp"
 #include "morantail/error.hpp"
 #include "morantail/process.hpp"
@@ -15,6 +20,8 @@
 
 namespace morantail::test {
 namespace {
+
+using exact::Real;
 
 constexpr double impossible = -std::numeric_limits<double>::infinity();
 
@@ -157,6 +164,232 @@ TEST(Exact, FiniteSupportEnds) {
 
 TEST(Exact, RefusesADepthPastTheLimitOfTime) {
   EXPECT_THROW(solve_exactly({2, TableLaw{{{0, 1}, {2, 1e-6}}}}, std::nullopt, 20), InputError);
+}
+
+/// Up to 6 individuals, with any mixture of variants and with rare draws.
+Model random_variant(Row& random) {
+  const auto pick = [&](const auto& choices) { return choices[random.below(length(choices))]; };
+  const int demes = 1 + random.below(3);
+  const auto population = [&] { return std::max(2, demes * (1 + random.below(6 / demes))); };
+  Model model{.population = population()};
+  model.offspring =
+      pick(std::vector<OffspringLaw>{BetaLaw{0.1 + 1.8 * random.uniform()}, FixedLaw{2}, FixedLaw{3},
+                                     FractionLaw{0.9, 1e-9}, TableLaw{{{0, 1}, {3, 0.1}}}});
+  model.demes = {demes, pick(std::array{1e-7, 0.3, 1.0}), pick(std::array{Layout::ring, Layout::island})};
+  model.selection = {random.below(model.population + 1), pick(std::array{-0.9999999, -0.5, 0.0, 3.0, 1e8})};
+  for (int t = 1; t <= 6; ++t) {
+    if (random.below(4) == 0) model.sizes.push_back({t, population()});
+  }
+  return model;
+}
+
+TEST(Variants, AgreeWithTheEnumeration) {
+  constexpr int t_max = 60;
+  Row random(1);
+  for (int trial = 0; trial < 80; ++trial) {
+    const Model model = random_variant(random);
+    if (!always_fixes(model)) continue;
+    const Truth truth = enumerate(model, t_max);
+    const Truth solved = solve(model, t_max);
+    for (int t = 1; t <= t_max + 1 && (truth.p[t] == 0 || truth.p[t] > 1e-250); ++t) {
+      SCOPED_TRACE(testing::Message() << "model " << trial << ", t = " << t);
+      ASSERT_NEAR(solved.p[t], truth.p[t], 1e-9 * truth.p[t]);
+      ASSERT_EQ(std::isnan(solved.mean_offspring[t]), std::isnan(truth.mean_offspring[t]));
+      ASSERT_FALSE(std::abs(solved.mean_offspring[t] - truth.mean_offspring[t]) > 1e-9);
+    }
+  }
+}
+
+/// One deme is the neutral model, but takes the forward solver.
+Model forward(Model model) {
+  model.demes = Demes{};
+  return model;
+}
+
+TEST(Variants, AgreeWithTheBackwardChainInBothTails) {
+  for (const auto& [model, t_max] :
+       std::vector<std::pair<Model, int>>{{{60, BetaLaw{0.8}}, 9000},
+                                          {moran(300), 400},
+                                          {{40, FractionLaw{0.9, 1e-9}}, 100},
+                                          {{30, TableLaw{{{0, 1}, {2, 1e-40}}}}, 50}}) {
+    const ExactLaw expected = solve_exactly(model, t_max, 0);
+    const ExactLaw law = solve_exactly(forward(model), t_max, 0);
+    for (int i = 0; i < t_max; ++i) {
+      ASSERT_EQ(law.log10_p[i] == impossible, expected.log10_p[i] == impossible) << i;
+      if (law.log10_p[i] == impossible) continue;
+      ASSERT_NEAR(law.log10_p[i], expected.log10_p[i], 1e-8) << i;
+      ASSERT_NEAR(law.log10_cdf[i], expected.log10_cdf[i], 1e-8) << i;
+      ASSERT_NEAR(law.log10_survival[i], expected.log10_survival[i], 1e-8) << i;
+      ASSERT_NEAR(law.mean_offspring[i], expected.mean_offspring[i], 1e-8) << i;
+    }
+    EXPECT_NEAR(law.mean / expected.mean, 1, 1e-10);
+    EXPECT_NEAR(law.decay_rate / expected.decay_rate, 1, 1e-10);
+  }
+}
+
+TEST(Variants, TellTooRareFromImpossible) {
+  const ExactLaw law = solve_exactly(forward({30, TableLaw{{{0, 1}, {2, 1e-200}}}}), 30, 0);
+  EXPECT_EQ(law.log10_p[27], impossible);
+  EXPECT_TRUE(std::isnan(law.log10_p[28]));
+}
+
+TEST(Variants, MeanAndDeltaAreThoseOfTheWholeLawHoweverShortTheRange) {
+  // In the first, the slowest histories are so rare that the tail has another slope for a long while.
+  for (const Model& model :
+       {Model{.population = 8, .offspring = BetaLaw{1}, .selection = Selection{1, 1e8}}, all_variants(),
+        Model{.population = 9,
+        .offspring = FixedLaw{2},
+        .sizes = {{50, 6}},
+        .demes = Demes{3, 0.1, Layout::ring}}}) {
+    const ExactLaw whole = solve_exactly(model, std::nullopt, 300);
+    const ExactLaw law = solve_exactly(model, 1, 0);
+    double mean = 0;
+    for (const double log10_survival : whole.log10_survival) mean += std::pow(10, log10_survival);
+    EXPECT_NEAR(law.mean / mean, 1, 1e-11);
+    EXPECT_NEAR(std::log10(law.delta), whole.log10_p.back() - whole.log10_p.end()[-2], 1e-10);
+  }
+}
+
+TEST(Variants, StopWhenThePollThrows) {
+  const auto stop = [](double depth) {
+    if (depth > 3) throw std::runtime_error("stop");
+  };
+  EXPECT_THROW(solve_exactly(all_variants(), std::nullopt, 5, stop), std::runtime_error);
+}
+
+TEST(LargePopulation, BetaAgreesWithTheSumOverEveryFamilySize) {
+  constexpr int population = 100'000;
+  constexpr int sample = 30;
+  for (const double alpha : {0.05, 1.0, 1.7}) {
+    TableLaw table;
+    for (const Mass& mass : offspring_masses(BetaLaw{alpha}, population))
+      table.weights[mass.value] = mass.probability;
+    const ExactLaw expected =
+        solve_exactly({.population = population, .offspring = table, .sample = sample}, 50, 0);
+    const ExactLaw law =
+        solve_exactly({.population = population, .offspring = BetaLaw{alpha}, .sample = sample}, 50, 0);
+    for (int i = 0; i < 50; ++i) {
+      ASSERT_NEAR(law.log10_p[i], expected.log10_p[i], 1e-10);
+      ASSERT_NEAR(law.mean_offspring[i] / expected.mean_offspring[i], 1, 1e-10);
+    }
+  }
+}
+
+TEST(LargePopulation, UniformLawNeedsNoMatrix) {
+  constexpr int lineages = 6000;
+  constexpr double population = 1e9;
+  const ExactLaw law =
+      solve_exactly({.population = 1'000'000'000, .offspring = BetaLaw{1}, .sample = lineages}, 200, 0);
+  // Each number of lineages is as likely to be in the family, and those h tell of its size.
+  const auto family = [&](int k, int h) { return (h + 1) * (population + 2) / (k + 2) - 1; };
+  double p = 0;
+  double offspring = 0;
+  for (int h = 0; h < lineages; ++h) {
+    const int k = lineages - std::max(h - 1, 0);
+    const double path = 1 / ((lineages + 1.0) * (k + 1));
+    p += path;
+    offspring += path * (family(lineages, h) + family(k, k)) / 2;
+  }
+  EXPECT_NEAR(law.log10_p[1], std::log10(p), 1e-12);
+  EXPECT_NEAR(law.mean_offspring[1] * p / offspring, 1, 1e-12);
+  double mean = 0;
+  for (const double log10_survival : law.log10_survival) mean += std::pow(10, log10_survival);
+  EXPECT_NEAR(law.mean, mean, 1e-11);
+}
+
+TEST(Bins, AreSumsOfGenerationsInBothTails) {
+  constexpr int width = 37;
+  for (const Model& model : {moran(150), Model{40, BetaLaw{1}}, Model{50, BetaLaw{0.05}},
+                             Model{.population = 1000, .offspring = FractionLaw{0.5, 1e-9}, .sample = 20}}) {
+    const ExactLaw fine = solve_exactly(model, 300 * width, 0);
+    const ExactLaw law = solve_in_bins(model, {.t_max = 300 * width - 1, .bin = width});
+    ASSERT_EQ(length(law.log10_p), 300);
+    for (int i = 0; i < 300; ++i) {
+      double sum = impossible;
+      for (int t = i * width; t < (i + 1) * width; ++t)
+        sum = log_add(sum, fine.log10_p[t] * std::numbers::ln10);
+      ASSERT_EQ(law.log10_p[i] == impossible, sum == impossible) << i;
+      if (sum == impossible) continue;
+      ASSERT_NEAR(law.log10_p[i], sum / std::numbers::ln10, 1e-10) << i;
+      ASSERT_NEAR(law.log10_survival[i], fine.log10_survival[i * width], 1e-10) << i;
+      ASSERT_NEAR(law.log10_cdf[i], fine.log10_cdf[(i + 1) * width - 1], 1e-10) << i;
+    }
+  }
+}
+
+TimedCoalescent kingman(int sample, double size) {
+  return {sample, [](int k, int h) { return h == 2 ? k * (k - 1) / 2.0 : 0; },
+          [size](double from, double to) { return (to - from) / size; }};
+}
+
+TEST(Bins, MakeAHugeMoranModelKingmansCoalescent) {
+  const Model model{.population = 100'000'000, .offspring = FixedLaw{2}, .sample = 20};
+  const double pairs = 1e8 * (1e8 - 1) / 2;
+  const ExactRange range{.depth = 60, .bin = automatic_bin(model, {.depth = 60})};
+  EXPECT_EQ(range.bin, 1e15);
+  const ExactLaw law = solve_in_bins(model, range);
+  const ExactLaw limit = solve_in_bins(kingman(20, pairs), range);
+  ASSERT_EQ(law.log10_p.size(), limit.log10_p.size());
+  for (int i = 0; i < length(law.log10_p); ++i) ASSERT_NEAR(law.log10_p[i], limit.log10_p[i], 1e-10);
+  EXPECT_NEAR(law.decay_rate * pairs, 1, 1e-14);
+  EXPECT_NEAR(law.mean / pairs, 1.9, 1e-14);
+  EXPECT_THROW(automatic_bin(model, {.depth = 900}), InputError);
+  EXPECT_THROW(solve_in_bins(model, {.depth = 900, .bin = 1e18}), InputError);
+}
+
+TEST(Bins, AutomaticWidthGives201To2000) {
+  EXPECT_EQ(automatic_bin(moran(20), {.depth = 1000}), 1);
+  EXPECT_EQ(automatic_bin(moran(20), {.t_max = 1'000'000}), 1);
+  EXPECT_EQ(automatic_bin(moran(20), {.t_max = 2'000'000}), 1000);
+  EXPECT_EQ(automatic_bin(moran(20), {.t_max = 2'000'001}), 10'000);
+  EXPECT_EQ(automatic_bin(kingman(5, 1), {.t_max = 0.2}), 1e-4);
+  const auto expect_bins = [](const auto& model, double depth) {
+    const ExactLaw law =
+        solve_in_bins(model, {.depth = depth, .bin = automatic_bin(model, {.depth = depth})});
+    EXPECT_GT(length(law.log10_p), 200) << depth;
+    EXPECT_LE(length(law.log10_p), 2000) << depth;
+  };
+  for (const double depth : {std::log10(2), 8.0, 8.5, 100.0}) {
+    expect_bins(Model{.population = 44'721, .offspring = FixedLaw{2}, .sample = 10}, depth);
+    expect_bins(kingman(10, 1e-3), depth);
+  }
+}
+
+/// A sum of exponential times with the rates 1 … n − 1 is the largest of n − 1 with rate 1.
+TEST(Coalescent, KeepsBothTailsUnderAChangeOfTime) {
+  constexpr int sample = 101;
+  // The size is e^(−t) until t = 6.
+  const auto clock = [](double t) { return t < 6 ? std::expm1(t) : std::exp(6) * (t - 5) - 1; };
+  const auto log_cdf = [&](double t) { return (sample - 1) * std::log1p(-std::exp(-Real{clock(t)})); };
+  const TimedCoalescent growing{sample,
+                                [](int k, int h) { return h == 2 ? k - 1 : 0; },
+                                [&](double from, double to) { return clock(to) - clock(from); },
+                                {6}};
+  const ExactLaw law = solve_in_bins(growing, {.t_max = 7, .bin = 0.01});
+  ASSERT_EQ(length(law.log10_p), 700);
+  EXPECT_LT(std::max(law.log10_p.front(), law.log10_p.back()), -199);
+  double mean = 0.005;  // by the trapezoid rule, which is exact for a curve so flat at both ends
+  for (int i = 0; i < 700; ++i) {
+    const Real below = log_cdf(0.01 * i);
+    const Real up_to = log_cdf(0.01 * (i + 1));
+    ASSERT_NEAR(law.log10_p[i], up_to / std::numbers::ln10 + std::log10(-std::expm1(below - up_to)), 1e-10)
+        << i;
+    mean -= 0.01 * static_cast<double>(std::expm1(up_to));
+  }
+  EXPECT_NEAR(law.mean, mean, 1e-11);
+  EXPECT_NEAR(law.decay_rate / std::exp(6), 1, 1e-13);
+}
+
+TEST(Coalescent, StarHasTheLawOfOnePair) {
+  const TimedCoalescent star{50,
+                             [](int k, int h) { return h == k ? 1 : 0; },
+                             [](double from, double to) {
+                               return to - from + 9 * (std::clamp(to, 1.0, 1.1) - std::clamp(from, 1.0, 1.1));
+                             },
+                             {1, 1.1}};
+  const ExactLaw law = solve_in_bins(star, {.t_max = 300, .bin = 3});
+  EXPECT_NEAR(law.log10_survival.back(), -297.9 / std::numbers::ln10, 1e-10);
+  EXPECT_NEAR(law.mean, 1 - std::exp(-1) + (std::exp(-1) - std::exp(-2)) / 10 + std::exp(-2), 1e-13);
 }
 
 }  // namespace

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <functional>
+#include <limits>
+#include <optional>
+#include <vector>
+
+/// An exact law of T, and how the solvers put one together bin by bin.
+namespace morantail {
+
+/// Entry i is for the bin (i × bin, (i + 1) × bin]. An impossible bin has −inf, and one that is possible but
+/// too rare for the solver's numbers has NaN.
+struct ExactLaw {
+  std::vector<double> log10_p;
+  std::vector<double> log10_survival;  ///< of the bin and all above
+  std::vector<double> log10_cdf;       ///< of the bin and all below
+  std::vector<double> mean_offspring;  ///< NaN where t is impossible, and unless a bin is one generation
+  double bin = 1;
+  double mean = 0;        ///< NaN, like the next two, if a large model with variants settles too slowly
+  double delta = 0;       ///< per generation
+  double decay_rate = 0;  ///< −ln δ
+};
+
+/// The bins up to the one that holds `t_max`, or without that until `log10_survival` is −depth or the support
+/// ends. A depth of log10(2) ends at the median.
+struct ExactRange {
+  std::optional<long double> t_max{};  ///< holds every 64-bit time
+  double depth = 0;
+  double bin = 1;
+};
+
+/// Called often, with the depth reached so far. It may throw to give up.
+using Poll = std::function<void(double depth)>;
+
+inline void keep_going(double /*depth*/) {}
+
+namespace exact {
+
+/// Its range, down to 1e-4932, holds the left tail; the right one is rescaled as it falls.
+using Real = long double;
+
+inline constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
+
+/// What a span of time does to a population that had no common ancestor before it.
+struct Passage {
+  Real merged = 0;    ///< the probability that it has one now
+  Real log_left = 0;  ///< ln of the probability that it has none
+
+  /// From the weights of both outcomes, so that each keeps its digits however close the other is to 1.
+  static Passage between(Real merged, Real left);
+
+  void append(const Passage& next);
+};
+
+/// The power of ten that divides a range into more than 200 bins and at most 2000.
+double bin_for(Real t_max);
+
+class LawBuilder {
+ public:
+  /// A positive probability below `smallest` has lost its digits.
+  LawBuilder(const ExactRange& range, Real smallest);
+
+  /// Refuses to go past the limit on the number of bins.
+  void add(const Passage& bin, double mean_offspring = unknown);
+
+  [[nodiscard]] bool complete() const;
+  [[nodiscard]] int bins() const { return static_cast<int>(law_.log10_p.size()); }
+  [[nodiscard]] double depth() const;  ///< at the end of the last bin
+  [[nodiscard]] double last_depth() const {
+    return bins() == 0 ? 0 : -law_.log10_survival.back();
+  }  ///< at its start
+
+  ExactLaw finish(Real mean, Real decay_rate);
+
+ private:
+  ExactRange range_;
+  Real smallest_;
+  Passage so_far_;
+  ExactLaw law_;
+};
+
+}  // namespace exact
+}  // namespace morantail

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "exact/lineage_chain.hpp"
+
+namespace morantail::exact {
+
+/// With all its digits.
+inline constexpr Real smallest_probability = std::numeric_limits<Real>::min() * 1e30L;
+
+/// k lineages outlive two by a factor of k²/2 at most, and never merge sooner. So a state that is this much
+/// rarer than that of two lineages can never matter again, in either tail.
+inline constexpr Real negligible_state = 1e-32L;
+
+enum class Clock { generations, continuous };
+
+/// The law of the number of lineages, given that two or more are left, carried over spans of any length.
+///
+/// It uses uniformisation: events come at the rate of the fastest state, and in a slower state some do
+/// nothing. A span is then a mixture over the number of events, in which every term is positive and rates of
+/// 1e-18 keep their digits. Fast states soon die out, so the cost depends on the depth and not on the time.
+class Lineages {
+ public:
+  /// `poll` is called often.
+  Lineages(const LineageChain& chain, Clock clock, std::function<void()> poll);
+
+  Passage advance(Real span);
+
+  [[nodiscard]] const std::vector<Real>& law() const { return law_; }
+
+  /// −ln of the chance that two lineages stay apart for a unit of time.
+  [[nodiscard]] Real decay_rate() const;
+
+ private:
+  [[nodiscard]] int most() const { return static_cast<int>(law_.size()) - 1; }
+  [[nodiscard]] bool goes_by_generations() const;
+  [[nodiscard]] Real longest_stretch() const;
+  Real apply_event(std::vector<Real>& law) const;
+  Passage mix_events(Real span);
+  Passage condition_on_survival(Real merged);
+
+  const LineageChain& chain_;
+  Clock clock_;
+  std::function<void()> poll_;
+  std::vector<Real> leaving_;  ///< by k
+  std::vector<Real> law_;      ///< by k
+};
+
+}  // namespace morantail::exact
