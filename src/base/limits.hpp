@@ -17,5 +17,17 @@ inline constexpr int exact_uniform_lineages = 1'000'000;  // beta with alpha = 1
 inline constexpr int exact_population = 5000;             // with variants
 inline constexpr double exact_seconds = 3600;
 inline constexpr double exact_bytes = 4e9;
+inline constexpr int exact_population = 5000;
+inline constexpr int coalescent_sample = 10'000;
+inline constexpr int leaves = 1'000'000;
+
+/// A Demes model. A symmetric migration counts once for each ordered pair of its demes.
+inline constexpr int demes = 500;
+inline constexpr int epochs = 2000;
+inline constexpr int migrations = 10'000;
+inline constexpr int pulses = 1000;
+inline constexpr int deme_name_bytes = 100;
+/// Its sizes, times and rates lie within this factor of 1, or are 0 or infinite, so that no product overflows.
+inline constexpr double magnitude = 1e50;
 
 }  // namespace morantail::limits

@@ -1,6 +1,19 @@
 morantail_layer(
   models
-  SOURCES coalescent.cpp deme.cpp demography.cpp evolution.cpp family_kernel.cpp individual_kernel.cpp offspring.cpp schedule.cpp
+  SOURCES backward.cpp
+          coalescent.cpp
+          coalescent_kernel.cpp
+          deme.cpp
+          demography.cpp
+          evolution.cpp
+          family_kernel.cpp
+          genealogy.cpp
+          individual_kernel.cpp
+          mergers.cpp
+          offspring.cpp
+          schedule.cpp
+          skipping_kernel.cpp
           support.cpp
+          timeline.cpp
   USES random)
 target_link_libraries(morantail_models PUBLIC Boost::boost)

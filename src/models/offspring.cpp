@@ -14,19 +14,22 @@ constexpr int largest_beta_table = 2048;
 // Promotion to long double is many times slower, and makes ibeta_inv fail for tiny arguments.
 using Policy = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
 
-/// Differences of the distribution function, taken from the nearer end so that no digits cancel.
-std::map<int, double> weights(const BetaLaw& law, int size) {
+/// P(least ≤ U ≤ most): a difference of the distribution function, taken from the nearer end so that no digits
+/// cancel.
+double beta_mass(const BetaLaw& law, int size, int least, int most) {
   const auto below = [&](int u) {
     return boost::math::ibeta(law.alpha, 2 - law.alpha, u / (size + 1.0), Policy());
   };
   const auto above = [&](int u) {
     return boost::math::ibeta(2 - law.alpha, law.alpha, (size + 1 - u) / (size + 1.0), Policy());
   };
+  const double before = below(least);
+  return before < 0.5 ? below(most + 1) - before : above(least) - above(most + 1);
+}
+
+std::map<int, double> weights(const BetaLaw& law, int size) {
   std::map<int, double> result;
-  for (int u = 0; u <= size; ++u) {
-    const double before = below(u);
-    result[u] = before < 0.5 ? below(u + 1) - before : above(u) - above(u + 1);
-  }
+  for (int u = 0; u <= size; ++u) result[u] = beta_mass(law, size, u, u);
   return result;
 }
 
@@ -65,6 +68,20 @@ OffspringRange offspring_range(const OffspringLaw& law, int size) {
                           std::min(std::find_if(table.rbegin(), table.rend(), occurs)->first, size)};
   };
   return std::visit([&](const auto& kind) { return range_of(weights(kind, size)); }, law);
+}
+
+std::vector<OffspringBand> offspring_bands(const OffspringLaw& law, int size) {
+  std::vector<OffspringBand> bands;
+  if (const auto* beta = std::get_if<BetaLaw>(&law)) {
+    for (int least = 2, most = 0; least <= size; least = most + 1) {
+      most = least + std::min(least, size - least) / 16;
+      bands.push_back({least, most, beta_mass(*beta, size, least, most)});
+    }
+  } else {
+    for (const Mass& mass : offspring_masses(law, size)) bands.push_back({mass.value, mass.value, mass.probability});
+  }
+  std::erase_if(bands, [](const OffspringBand& band) { return band.most < 2 || band.probability <= 0; });
+  return bands;
 }
 
 OffspringSampler::OffspringSampler(const OffspringLaw& law, int size) : size_(size) {

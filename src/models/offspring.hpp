@@ -20,6 +20,16 @@ struct OffspringRange {
 
 OffspringRange offspring_range(const OffspringLaw& law, int size);
 
+struct OffspringBand {
+  int least = 0;
+  int most = 0;
+  double probability = 0;
+};
+
+/// The law of the families of two or more, in increasing order, in a time that does not depend on the size. A
+/// band is one value, except that `beta` joins values across which its density changes little.
+std::vector<OffspringBand> offspring_bands(const OffspringLaw& law, int size);
+
 /// Draws U in a deme of one size, in a time that does not depend on the size.
 class OffspringSampler {
  public:
