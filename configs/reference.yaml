@@ -9,6 +9,16 @@ model:
   # offspring: {law: table, weights: {2: 99, 30: 1}}       # relative weights by U
   direction: forward                  # backward follows lineages: the same law, for N up to 1e9
   # sample: 10                        # the ancestor of a sample; needs backward or exact
+  # observable: tmrca                 # or branch_length or segregating_sites, which need backward
+  # mutation: 1e-4                    # for segregating_sites: per lineage and generation, for the whole locus
+
+  # A coalescent takes the place of offspring and direction. It needs a sample.
+  # coalescent: kingman
+  # coalescent: {law: beta, alpha: 1.5}
+  # coalescent: {law: dirac, psi: 0.3, share: 0.5}
+  # demography: model.yaml            # in place of population: a Demes file, or such a model inline
+  # ploidy: 2                         # a pair merges at the rate 1 / (ploidy N)
+  # sample: {North: 10, South: 10}    # genomes by deme
 
   # Variants combine. They need direction: forward, and method: tempering or direct.
   # selection: {carriers: 2, advantage: 3}                 # two individuals start with fitness 1 + 3

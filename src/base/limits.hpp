@@ -19,6 +19,7 @@ inline constexpr double exact_seconds = 3600;
 inline constexpr double exact_bytes = 4e9;
 inline constexpr int exact_population = 5000;
 inline constexpr int coalescent_sample = 10'000;
+inline constexpr int ploidy = 1000;
 inline constexpr int leaves = 1'000'000;
 
 /// A Demes model. A symmetric migration counts once for each ordered pair of its demes.
@@ -27,7 +28,8 @@ inline constexpr int epochs = 2000;
 inline constexpr int migrations = 10'000;
 inline constexpr int pulses = 1000;
 inline constexpr int deme_name_bytes = 100;
-/// Its sizes, times and rates lie within this factor of 1, or are 0 or infinite, so that no product overflows.
+/// Its sizes, times and rates lie within this factor of 1, or are 0 or infinite, so that no product
+/// overflows.
 inline constexpr double magnitude = 1e50;
 
 }  // namespace morantail::limits

@@ -63,6 +63,7 @@ void require_individuals(const Model& model) {
 Exit trace(const Arguments& arguments, const Console& console) {
   const Configuration configuration = configuration_from(arguments);
   const Settings& settings = configuration.tasks[task_from(arguments, configuration).value_or(0)].settings;
+  if (settings.coalescent) throw InputError("trace follows every individual, and a coalescent has none");
   const Model& model = settings.model.value();
   require_individuals(model);
   const std::uint64_t seed = settings.seed ? *settings.seed : random_seed();

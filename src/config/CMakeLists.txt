@@ -1,13 +1,18 @@
 morantail_layer(
   config
   SOURCES configuration.cpp
+          demes.cpp
+          demes_text.cpp
+          demes_values.cpp
           emit.cpp
           encoding.cpp
           field.cpp
+          files.cpp
           keys.cpp
           override.cpp
           place.cpp
           reach.cpp
+          read_coalescent.cpp
           read_model.cpp
           read_settings.cpp
           read_tempering.cpp

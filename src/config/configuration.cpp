@@ -3,13 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cerrno>
-#include <fstream>
 #include <system_error>
 
 #include "base/limits.hpp"
 #include "config/emit.hpp"
 #include "config/encoding.hpp"
+#include "config/files.hpp"
 #include "config/keys.hpp"
 #include "config/read.hpp"
 #include "config/scan.hpp"
@@ -19,22 +18,6 @@
 namespace morantail {
 namespace config {
 namespace {
-
-/// One byte past the limit is enough to refuse a file, and a pipe or a device may never end.
-std::string read_start_of(const std::filesystem::path& file) {
-  const Place source = whole_file(file.string());
-  std::error_code ignored;
-  if (std::filesystem::is_directory(file, ignored))
-    refuse(source, "this is a folder, not a configuration file");
-  std::ifstream stream(file, std::ios::binary);
-  std::string bytes(limits::config_bytes + 1, '\0');
-  if (stream) stream.read(bytes.data(), std::ssize(bytes));
-  if (!stream.is_open() || stream.bad()) {
-    refuse(source, "can't read the configuration: " + std::generic_category().message(errno));
-  }
-  bytes.resize(static_cast<std::size_t>(stream.gcount()));
-  return bytes;
-}
 
 Tree parse_users_text(const std::string& text, const Place& source) {
   if (text.starts_with("\x89HDF")) {
@@ -55,13 +38,21 @@ Field top_level(const Tree& tree, const Place& source) {
   return Field(tree.get(), "", source).section("`model:` with `population: 100` indented below it");
 }
 
-/// Takes the scan out of the tree, and applies the overrides to both.
-Scan apply_overrides(Tree& tree, const std::vector<std::string>& overrides) {
+/// What the paths in a configuration are relative to. A pipe is in no folder.
+std::filesystem::path folder_of(const std::filesystem::path& source) {
+  std::error_code ignored;
+  return source == "/dev/stdin" || is_other(source, ignored) ? "" : source.parent_path();
+}
+
+/// Takes the scan out of the tree, applies the overrides to both, and reads the Demes files that they name.
+Scan apply_overrides(Tree& tree, const std::vector<std::string>& overrides,
+                     const std::filesystem::path& folder) {
   Scan scan;
-  if (const Child* given = find(*tree, "scan")) scan.set("", *given);
+  if (const Child* given = find(*tree, "scan")) scan.set("", with_demes_files(*given, "scan", folder));
   tree = without(tree, "scan");
   for (const std::string& assignment : overrides) {
-    const Override change = parse_override(assignment);
+    const Override written = parse_override(assignment);
+    const Override change = with_demes_files(written, written.key, folder);
     if (is_within(change.key, "scan") && change.key != "scan.") {
       scan.set(change.key.substr(std::min(change.key.size(), std::string_view("scan.").size())), change);
     } else {
@@ -70,6 +61,7 @@ Scan apply_overrides(Tree& tree, const std::vector<std::string>& overrides) {
       tree = overridden(tree, change);
     }
   }
+  tree = with_demes_files({"", {}, tree}, "", folder).value;
   return scan;
 }
 
@@ -125,7 +117,11 @@ void refuse_scan(const Field& root, std::string_view reason) {
 
 Configuration read_configuration(const std::filesystem::path& file,
                                  const std::vector<std::string>& overrides) {
-  return parse_configuration(config::read_start_of(file), file.string(), overrides);
+  const config::Place source = config::whole_file(file.string());
+  std::error_code ignored;
+  if (is_directory(file, ignored)) config::refuse(source, "this is a folder, not a configuration file");
+  return parse_configuration(config::read_start_of(file, source, "the configuration"), file.string(),
+                             overrides);
 }
 
 Configuration parse_configuration(const std::string& text, const std::string& source,
@@ -133,7 +129,7 @@ Configuration parse_configuration(const std::string& text, const std::string& so
   const config::Place place = config::whole_file(source);
   config::Tree tree = config::parse_users_text(text, place);
   config::top_level(tree, place);  // an override can only go into a map
-  const config::Scan scan = config::apply_overrides(tree, overrides);
+  const config::Scan scan = config::apply_overrides(tree, overrides, config::folder_of(source));
   if (scan.empty()) return config::single_run(config::top_level(tree, place), {});
   return config::scanned_runs(tree, scan, place);
 }

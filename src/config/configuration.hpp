@@ -27,7 +27,8 @@ struct Configuration {
 Configuration read_configuration(const std::filesystem::path& file,
                                  const std::vector<std::string>& overrides);
 
-/// The same for text. `source` stands for the file's name in messages.
+/// The same for text. `source` stands for the file's name, in messages and as the
+/// place that the path of a demography is relative to.
 Configuration parse_configuration(const std::string& text, const std::string& source,
                                   const std::vector<std::string>& overrides = {});
 

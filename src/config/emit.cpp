@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <functional>
 
+#include "config/demes.hpp"
 #include "config/keys.hpp"
 #include "config/yaml_text.hpp"
 
@@ -46,12 +48,44 @@ void add_parameters(Entries& entries, const TableLaw& law) {
   entries.push_back({"model.offspring.weights", fmt::format("{{{}}}", weights)});
 }
 
+void add_observable(Entries& entries, Observable observable, double mutation) {
+  entries.push_back({"model.observable", word_for(observable, config::observable_words)});
+  if (mutation > 0) entries.push_back({"model.mutation", number_text(mutation)});
+}
+
+std::string sample_text(const Coalescent& model) {
+  if (model.sample.size() == 1) return std::to_string(model.sample.front());
+  std::vector<std::string> counts;
+  for (std::size_t deme = 0; deme < model.sample.size(); ++deme) {
+    if (model.sample[deme] == 0) continue;
+    counts.push_back(
+        fmt::format("{}: {}", config::quoted_text(model.demography.demes[deme].name), model.sample[deme]));
+  }
+  return fmt::format("{{{}}}", comma_separated(counts, std::identity()));
+}
+
+void add_coalescent(Entries& entries, const Coalescent& model) {
+  entries.push_back({"model.coalescent.law", word_for(model.law.index(), config::coalescent_words)});
+  if (const auto* beta = std::get_if<BetaCoalescent>(&model.law)) {
+    entries.push_back({"model.coalescent.alpha", number_text(beta->alpha)});
+  } else if (const auto* dirac = std::get_if<DiracCoalescent>(&model.law)) {
+    entries.push_back({"model.coalescent.psi", number_text(dirac->psi)});
+    entries.push_back({"model.coalescent.share", number_text(dirac->share)});
+  }
+  entries.push_back(model.population ? Entry{"model.population", number_text(*model.population)}
+                                     : Entry{"model.demography", config::demes_text(model.demography)});
+  entries.push_back({"model.ploidy", std::to_string(model.ploidy)});
+  entries.push_back({"model.sample", sample_text(model)});
+  add_observable(entries, model.observable, model.mutation);
+}
+
 void add_model(Entries& entries, const Model& model) {
   entries.push_back({"model.population", std::to_string(model.population)});
   entries.push_back({"model.offspring.law", word_for(model.offspring.index(), config::law_words)});
   std::visit([&](const auto& law) { add_parameters(entries, law); }, model.offspring);
   entries.push_back({"model.direction", word_for(model.direction, config::direction_words)});
   if (model.sample) entries.push_back({"model.sample", std::to_string(*model.sample)});
+  if (model.observable != Observable::tmrca) add_observable(entries, model.observable, model.mutation);
   if (model.selection) {
     entries.push_back({"model.selection.carriers", std::to_string(model.selection->carriers)});
     entries.push_back({"model.selection.advantage", number_text(model.selection->advantage)});
@@ -111,6 +145,8 @@ std::vector<Entry> to_entries(const Settings& settings) {
   Entries entries;
   if (settings.model) {
     add_model(entries, *settings.model);
+  } else if (settings.coalescent) {
+    add_coalescent(entries, *settings.coalescent);
   } else {
     entries.push_back({"process", config::quoted_text(settings.process)});
   }

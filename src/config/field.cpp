@@ -19,11 +19,6 @@ std::string describe_value(const TreeNode& node) {
   return node.children.empty() ? "an empty list" : fmt::format("a list of {}", node.children.size());
 }
 
-/// 100.000 is a hundred in one country and a hundred thousand in the next.
-bool has_thousands_point(std::string_view text) {
-  return text.size() <= 7 && text.ends_with(".000") && !text.starts_with('0');
-}
-
 }  // namespace
 
 Field::Field(const TreeNode* node, std::string key, Place place)

@@ -4,6 +4,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "config/tree.hpp"
@@ -21,6 +22,13 @@ class Field {
   bool filled() const;
   /// Given as anything but `auto`.
   bool chosen() const;
+  bool is(Kind kind) const { return given() && node_->kind == kind; }
+  /// Empty unless it is a scalar.
+  std::string_view scalar() const { return given() ? std::string_view(node_->text) : ""; }
+  /// Of a field that is given.
+  const std::vector<Child>& children() const { return node_->children; }
+  /// The same value under another key.
+  Field called(std::string key) const { return {node_, std::move(key), place_}; }
   const std::string& key() const { return key_; }
   const Place& place() const { return place_; }
 
@@ -55,9 +63,6 @@ class Field {
   [[noreturn]] void refuse_value(std::string_view valid, std::string_view hint = "") const;
 
  private:
-  bool is(Kind kind) const { return given() && node_->kind == kind; }
-  std::string_view scalar() const { return given() ? std::string_view(node_->text) : ""; }
-
   const TreeNode* node_;
   std::string key_;
   Place place_;

@@ -14,7 +14,13 @@ namespace morantail::config {
 namespace {
 
 constexpr auto known_keys = std::to_array<std::string_view>({
+    "model.coalescent.law",
+    "model.coalescent.alpha",
+    "model.coalescent.psi",
+    "model.coalescent.share",
     "model.population",
+    "model.demography",
+    "model.ploidy",
     "model.offspring.law",
     "model.offspring.alpha",
     "model.offspring.count",
@@ -23,6 +29,8 @@ constexpr auto known_keys = std::to_array<std::string_view>({
     "model.offspring.weights",
     "model.direction",
     "model.sample",
+    "model.observable",
+    "model.mutation",
     "model.selection.carriers",
     "model.selection.advantage",
     "model.sizes",
@@ -52,11 +60,6 @@ constexpr auto known_keys = std::to_array<std::string_view>({
 });
 
 using Names = std::vector<std::string_view>;
-
-std::string_view section_of(std::string_view key) {
-  const std::size_t dot = key.rfind('.');
-  return dot == std::string_view::npos ? "" : key.substr(0, dot);
-}
 
 const std::map<std::string_view, Names>& sections() {
   static const std::map<std::string_view, Names> table = [] {
@@ -93,11 +96,14 @@ std::string guess(const Names& valid, const std::string& name) {
   if (std::ranges::count(known_keys, name) > 0 && name.find('.') != std::string::npos) {
     return "dotted keys are for --set and scan; elsewhere each part is a section of its own.";
   }
+  std::vector<std::string> elsewhere;
   for (const auto& [section, names] : sections()) {
     if (section.ends_with("[]") || std::ranges::count(names, name) == 0) continue;
-    return fmt::format("did you mean {}{}?", join_key(section, name),
-                       section.empty() ? " at the top level" : "");
+    elsewhere.insert(elsewhere.begin(),
+                     join_key(section, name) + (section.empty() ? " at the top level" : ""));
   }
+  if (!elsewhere.empty())
+    return fmt::format("did you mean {}?", list_in_words(Names(elsewhere.begin(), elsewhere.end()), "or"));
   const auto distance = [&](std::string_view other) { return edit_distance(name, other); };
   const std::string_view nearest = std::ranges::min(valid, {}, distance);
   if (2 * distance(nearest) > nearest.size() + 1) return fmt::format("the nearest is '{}'.", nearest);
@@ -114,6 +120,11 @@ bool is_within(std::string_view key, std::string_view section) {
 
 std::string join_key(std::string_view section, std::string_view name) {
   return std::string(section).append(section.empty() ? "" : ".").append(name);
+}
+
+std::string_view section_of(std::string_view key) {
+  const std::size_t dot = key.rfind('.');
+  return dot == std::string_view::npos ? "" : key.substr(0, dot);
 }
 
 std::string_view last_part(std::string_view key) { return key.substr(key.rfind('.') + 1); }
@@ -134,6 +145,7 @@ void check_dotted_key(std::string_view key, const Place& place) {
     const std::size_t end = std::min(key.find('.', start), key.size());
     const std::string_view rest = key.substr(start);
     if (section == "model.offspring.weights" && !rest.empty() && std::ranges::all_of(rest, is_digit)) return;
+    if (section == "model.sample" && !rest.empty() && rest.find('.') == std::string_view::npos) return;
     if (!sections().contains(section)) {
       refuse(place, fmt::format("unknown key '{}'; {} can only be given as a whole", excerpt(key), section));
     }

@@ -17,6 +17,7 @@ std::span<const std::string_view> all_keys();
 bool is_within(std::string_view key, std::string_view section);
 
 std::string join_key(std::string_view section, std::string_view name);
+std::string_view section_of(std::string_view key);
 std::string_view last_part(std::string_view key);
 
 /// Refuses a name that `section` doesn't have, and suggests the nearest one. The top level is "".
@@ -27,6 +28,9 @@ void check_dotted_key(std::string_view key, const Place& place);
 
 /// Each list is in the order of its enumeration or variant.
 inline constexpr std::array<std::string_view, 4> law_words{"beta", "fixed", "fraction", "table"};
+inline constexpr std::array<std::string_view, 3> coalescent_words{"kingman", "beta", "dirac"};
+inline constexpr std::array<std::string_view, 3> observable_words{"tmrca", "branch_length",
+                                                                  "segregating_sites"};
 inline constexpr std::array<std::string_view, 2> direction_words{"forward", "backward"};
 inline constexpr std::array<std::string_view, 2> layout_words{"island", "ring"};
 inline constexpr std::array<std::string_view, 3> method_words{"tempering", "direct", "exact"};

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <initializer_list>
 #include <optional>
 #include <string>
+#include <utility>
 
 #include "config/field.hpp"
 #include "config/settings.hpp"
@@ -18,6 +20,17 @@ struct Reading {
 Reading read_settings(const Field& root, const std::optional<std::string>& process);
 
 Model read_model(const Field& field, Method method);
+
+/// `section` is the model, with its names checked.
+Coalescent read_coalescent(const Field& section, Method method);
+
+/// It is checked wherever it is given, but 0 unless the observable counts sites.
+double read_mutation(const Field& field, Observable observable);
+
+/// `parameters` has each key with the law that it belongs to.
+void refuse_keys_of_other_laws(
+    const Field& section, std::string_view law,
+    std::initializer_list<std::pair<std::string_view, std::string_view>> parameters);
 
 /// `settings` has its model, method and range.
 TemperingOptions read_tempering(const Field& field, const Settings& settings);

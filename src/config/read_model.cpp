@@ -57,26 +57,16 @@ TableLaw read_table(const Field& field, int largest) {
   return law;
 }
 
-void refuse_keys_of_other_laws(const Field& offspring, std::string_view law) {
-  struct Parameter {
-    std::string_view name;
-    std::string_view law;
-  };
-  for (const Parameter& parameter :
-       {Parameter{"alpha", "beta"}, Parameter{"count", "fixed"}, Parameter{"psi", "fraction"},
-        Parameter{"probability", "fraction"}, Parameter{"weights", "table"}}) {
-    const Field field = offspring[parameter.name];
-    if (field.given() && parameter.law != law) {
-      field.refuse(fmt::format("belongs to law: {}, but the law is {}", parameter.law, law));
-    }
-  }
-}
-
 OffspringLaw read_offspring(const Field& field, int largest) {
   if (!field.filled()) field.refuse_value("an offspring law, such as {law: beta, alpha: 1}");
   const Field offspring = field.section("{law: beta, alpha: 1}");
   const std::string_view law = law_words.at(offspring["law"].choice(law_words));
-  refuse_keys_of_other_laws(offspring, law);
+  refuse_keys_of_other_laws(offspring, law,
+                            {{"alpha", "beta"},
+                             {"count", "fixed"},
+                             {"psi", "fraction"},
+                             {"probability", "fraction"},
+                             {"weights", "table"}});
   if (law == "beta") return read_beta(offspring["alpha"], largest);
   if (law == "fixed") return FixedLaw{offspring["count"].integer(0, largest, " (the population)")};
   if (law == "fraction") return read_fraction(offspring);
@@ -141,11 +131,35 @@ void refuse_variants(const Field& section, std::string_view setting, std::string
 
 }  // namespace
 
+void refuse_keys_of_other_laws(
+    const Field& section, std::string_view law,
+    std::initializer_list<std::pair<std::string_view, std::string_view>> parameters) {
+  for (const auto& [name, owner] : parameters) {
+    if (section[name].given() && owner != law) {
+      section[name].refuse(fmt::format("belongs to law: {}, but the law is {}", owner, law));
+    }
+  }
+}
+
+double read_mutation(const Field& field, Observable observable) {
+  const bool is_used = observable == Observable::segregating_sites;
+  if (!is_used && !field.given()) return 0;
+  static const std::string valid =
+      fmt::format("a rate per lineage and generation, for the whole locus, from {:g} to {:g}",
+                  1 / limits::magnitude, limits::magnitude);
+  const double mutation = field.number(
+      valid, [](double rate) { return rate >= 1 / limits::magnitude && rate <= limits::magnitude; });
+  return is_used ? mutation : 0;
+}
+
 Model read_model(const Field& field, Method method) {
   constexpr std::string_view example = "{population: 100, offspring: {law: beta, alpha: 1}}";
   if (!field.filled())
     field.refuse_value(fmt::format("a population and an offspring law, such as {}", example));
   const Field section = field.section(example);
+  for (const char* name : {"demography", "ploidy"}) {
+    if (section[name].given()) section[name].refuse("needs a coalescent, such as model.coalescent: kingman");
+  }
   Model model;
   model.direction = section["direction"].word<Direction>(direction_words);
   const bool is_backward = model.direction == Direction::backward;
@@ -159,6 +173,11 @@ Model read_model(const Field& field, Method method) {
     if (!is_backward && method != Method::exact) sample.refuse("needs direction: backward or method: exact");
     model.sample = sample.integer(2, model.population, " (the population)");
   }
+  model.observable = section["observable"].word<Observable>(observable_words);
+  if (model.observable != Observable::tmrca && !is_backward && method != Method::exact) {
+    section["observable"].refuse("needs direction: backward or method: exact");
+  }
+  model.mutation = read_mutation(section["mutation"], model.observable);
   model.selection = read_selection(section["selection"], model.population);
   model.demes = read_demes(section["demes"], model.population);
   model.sizes = read_sizes(section["sizes"], deme_count(model));

@@ -113,6 +113,15 @@ std::optional<std::string> warn_of_unused(const Field& root, const std::vector<s
                      word_for(settings.method, method_words), lacks_range ? " and no range" : "");
 }
 
+/// Likewise no error, so that one file serves for every observable.
+std::optional<std::string> warn_of_mutation(const Field& model) {
+  const bool is_used =
+      model["observable"].word<Observable>(observable_words) == Observable::segregating_sites;
+  if (is_used || !model["mutation"].given()) return {};
+  return fmt::format("{}: model.mutation has an effect only with observable: segregating_sites",
+                     describe(model["mutation"].place()));
+}
+
 void add_default_stop(Stop& stop, Method method) {
   if (stop.precision) return;
   if (method == Method::tempering && !stop.sweeps) stop.precision = default_precision;
@@ -132,6 +141,8 @@ Reading read_settings(const Field& root, const std::optional<std::string>& proce
           "exact is for the built-in model; a process of your own needs tempering or direct");
     }
     settings.process = *process;
+  } else if (root["model"]["coalescent"].given()) {
+    settings.coalescent = read_coalescent(root["model"].section(""), settings.method);
   } else {
     settings.model = read_model(root["model"], settings.method);
   }
@@ -144,6 +155,7 @@ Reading read_settings(const Field& root, const std::optional<std::string>& proce
   const std::vector<std::string_view> unused = reset_unused(settings);
   add_default_stop(settings.stop, settings.method);
   std::optional<std::string> warning = warn_of_unused(root, unused, settings);
+  if (!warning) warning = warn_of_mutation(root["model"]);
   return {std::move(settings), std::move(warning)};
 }
 

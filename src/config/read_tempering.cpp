@@ -81,6 +81,8 @@ Moves read_moves(const Field& field, const Settings& settings) {
   const auto moves = field.word<Moves>(moves_words);
   if (moves != Moves::redraw) return moves;
   require_tempering(field, settings.method);
+  if (settings.coalescent)
+    field.refuse("redraw changes individuals, which a coalescent doesn't have; use auto");
   if (!settings.model) field.refuse("redraw is for the built-in model; a process of your own needs auto");
   if (settings.model->direction == Direction::backward) {
     field.refuse("redraw changes individuals, which direction: backward doesn't have; use auto, or forward");

@@ -180,6 +180,10 @@ std::optional<double> parse_duration(std::string_view text) {
   return seconds ? seconds : parse_slurm_time(plain);
 }
 
+bool has_thousands_point(std::string_view text) {
+  return text.size() <= 7 && text.ends_with(".000") && !text.starts_with('0');
+}
+
 std::string explain_bad_number(std::string_view text) {
   const std::string plain = plain_spelling(text);
   if (without_sign(plain) == "nan" || without_sign(plain) == ".nan") return "NaN is never valid";

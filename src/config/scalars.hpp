@@ -24,6 +24,9 @@ std::optional<std::int64_t> parse_integer(std::string_view text);
 /// The seconds in 90s, 1h30m or 2 days, or in SLURM's [days-]hours:minutes:seconds and its short forms.
 std::optional<double> parse_duration(std::string_view text);
 
+/// 100.000 is a hundred in one country and a hundred thousand in the next.
+bool has_thousands_point(std::string_view text);
+
 /// Why a text that was meant as a number is none, if the slip is a common one. Otherwise empty.
 std::string explain_bad_number(std::string_view text);
 

@@ -28,18 +28,19 @@ void check_scannable(const Field& field, std::string_view key) {
   }
 }
 
-/// A task is read, and so its values are checked, before its name is used: only numbers and our own words
-/// get that far, and they are safe in a file name.
+/// A task is read, and so its values are checked, before its name is used: only numbers, our own words
+/// and names of demes get that far, and they are safe in a file name.
 std::string label_of(std::string_view key, const TreeNode& value, const std::string& index) {
   const bool has_parts = value.kind == Kind::list || value.kind == Kind::map;
   return std::string(last_part(key)) + (has_parts ? index : flow_text(value));
 }
 
 /// A text that is the same for the same value, whatever the order of its keys.
-std::string identity_of(const TreeNode& value) {
-  if (value.kind != Kind::map) return flow_text(value);
+std::string identity_of(const TreeNode& value, KeyCase key_case) {
+  if (value.kind != Kind::map) return flow_text(value, key_case);
   std::map<std::string_view, std::string> sorted;
-  for (const Child& child : value.children) sorted[child.key] = identity_of(*child.value);
+  for (const Child& child : value.children)
+    sorted[child.key] = identity_of(*child.value, case_inside(child.key));
   return fmt::format("{{{}}}", comma_separated(sorted, [](const auto& entry) {
                        return fmt::format("{}: {}", entry.first, entry.second);
                      }));
@@ -57,7 +58,7 @@ Axis read_axis(const std::string& key, const Child& given) {
   Axis axis{key, given.place, {}, {}, {}};
   std::set<std::string> seen;
   for (const Child& item : items) {
-    if (!seen.insert(identity_of(*item.value)).second) {
+    if (!seen.insert(identity_of(*item.value, case_inside(key))).second) {
       refuse(item.place,
              fmt::format("{}: duplicate value {}{}", field.key(), excerpt(flow_text(*item.value)),
                          item.value->at_tight_comma ? "; is that a decimal comma in the list?" : ""));
@@ -202,12 +203,12 @@ std::string Scan::to_yaml(const TreeNode& base, const std::vector<Task>& tasks) 
     const auto used = shared.find(key);
     const Child* given = find(base, key);
     // The file's law decides which of its parameters a scanned law drops, so it stays.
-    const bool stays = key == "model.offspring.law" && !covers("model.offspring");
+    const bool stays = last_part(key) == "law" && !covers(section_of(key));
     if (used == shared.end() || (covers(key) && !stays)) return;
     if (const std::optional<std::string>& value = used->second; value && !covers(key)) {
       entries.push_back({std::string(key), *value});
     } else if (given != nullptr && key != "tempering.redraw") {
-      entries.push_back({std::string(key), flow_text(*given->value)});
+      entries.push_back({std::string(key), flow_text(*given->value, case_inside(key))});
     }
   };
   for (const std::string_view key : all_keys()) {
@@ -216,7 +217,9 @@ std::string Scan::to_yaml(const TreeNode& base, const std::vector<Task>& tasks) 
   }
   std::string text = block_text(entries) + "scan:\n";
   for (const Axis& axis : axes_) {
-    const auto value_text = [](const Override& value) { return flow_text(*value.value); };
+    const auto value_text = [](const Override& value) {
+      return flow_text(*value.value, case_inside(value.key));
+    };
     text += fmt::format("  {}: [{}]\n", axis.key, comma_separated(axis.values, value_text));
   }
   return text;

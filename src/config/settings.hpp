@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "models/coalescent.hpp"
 #include "models/model.hpp"
 #include "tempering/options.hpp"
 
@@ -28,8 +29,9 @@ struct Output {
 
 /// One run, valid and with its defaults filled in.
 struct Settings {
-  std::optional<Model> model{};  ///< empty for a user's own process
-  std::string process{};         ///< the name of a user's own process
+  std::optional<Model> model{};  ///< the Moran model; with no coalescent either, a user's own process
+  std::optional<Coalescent> coalescent{};
+  std::string process{};  ///< the name of a user's own process
   Method method = Method::tempering;
   Range range{};
   TemperingOptions tempering{};
@@ -38,5 +40,7 @@ struct Settings {
   std::optional<std::uint64_t> seed{};
   bool operator==(const Settings&) const = default;
 };
+
+inline bool is_users_process(const Settings& settings) { return !settings.model && !settings.coalescent; }
 
 }  // namespace morantail

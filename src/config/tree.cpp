@@ -73,8 +73,8 @@ bool is_whole(std::string_view text) {
 /// Builds the tree from yaml-cpp's events. Its own nodes would hide duplicate keys and alias loops.
 class Builder : public YAML::EventHandler {
  public:
-  Builder(std::string_view text, Place source, std::size_t value_limit)
-      : text_(text), source_(std::move(source)), value_limit_(value_limit) {}
+  Builder(std::string_view text, Place source, std::size_t value_limit, KeyCase key_case)
+      : text_(text), source_(std::move(source)), value_limit_(value_limit), key_case_(key_case) {}
 
   Tree root() const { return root_; }
 
@@ -138,6 +138,7 @@ class Builder : public YAML::EventHandler {
     TreeNode node;
     YAML::Mark mark;
     YAML::anchor_t anchor;
+    KeyCase key_case;
     bool awaits_value = false;
     bool has_spaced_comma = false;
     std::vector<std::size_t> after_tight_comma{};  ///< the children that begin like the 5 of 1,5
@@ -158,10 +159,17 @@ class Builder : public YAML::EventHandler {
     refuse(place_of(mark), fmt::format("the tag '{}' has no meaning here; remove it", excerpt(tag)));
   }
 
+  KeyCase case_here() const {
+    if (open_.empty()) return key_case_;
+    const Open& parent = open_.back();
+    if (parent.key_case == KeyCase::kept || !parent.awaits_value) return parent.key_case;
+    return case_inside(parent.node.children.back().key);
+  }
+
   void open(Kind kind, const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor) {
     check_tag(mark, tag);
     count(mark, 1);
-    open_.push_back({TreeNode{.kind = kind}, mark, anchor});
+    open_.push_back({TreeNode{.kind = kind}, mark, anchor, case_here()});
     if (std::ssize(open_) > limits::config_levels) refuse_nesting(place_of(mark));
   }
 
@@ -189,7 +197,9 @@ class Builder : public YAML::EventHandler {
     }
     if (node->kind != Kind::scalar)
       refuse(place_of(mark), "a key must be a name; check the colons and commas");
-    parent.node.children.push_back({lower_case(trim(node->text)), place_of(mark), empty_});
+    const std::string_view key = trim(node->text);
+    parent.node.children.push_back(
+        {parent.key_case == KeyCase::kept ? std::string(key) : standard_case(key), place_of(mark), empty_});
     parent.awaits_value = true;
   }
 
@@ -229,6 +239,7 @@ class Builder : public YAML::EventHandler {
   std::string_view text_;
   Place source_;
   std::size_t value_limit_;
+  KeyCase key_case_;
   std::size_t values_ = 0;
   bool started_ = false;
   std::vector<Open> open_;
@@ -239,12 +250,24 @@ class Builder : public YAML::EventHandler {
 
 }  // namespace
 
-Tree parse_tree(std::string_view bytes, const Place& source) {
+KeyCase case_inside(std::string_view dotted_key) {
+  const std::string_view last = dotted_key.substr(dotted_key.rfind('.') + 1);
+  return last == "sample" || last == "demography" ? KeyCase::kept : KeyCase::lower;
+}
+
+std::string standard_case(std::string_view key) {
+  std::string lower = lower_case(key);
+  const std::size_t dot = key.rfind('.');
+  if (dot == std::string_view::npos || case_inside(lower.substr(0, dot)) == KeyCase::lower) return lower;
+  return lower.substr(0, dot).append(key.substr(dot));
+}
+
+Tree parse_tree(std::string_view bytes, const Place& source, KeyCase key_case) {
   // More than any valid configuration of this length can hold without aliases.
   const std::size_t value_limit = std::max<std::size_t>(bytes.size(), limits::config_bytes) * 2 / 5;
   const std::string text = screen(decode(bytes, source), source, value_limit);
   std::istringstream stream(text);
-  Builder builder(text, source, value_limit);
+  Builder builder(text, source, value_limit, key_case);
   try {
     YAML::Parser parser(stream);
     if (parser.HandleNextDocument(builder)) parser.HandleNextDocument(builder);

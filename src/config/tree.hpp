@@ -16,7 +16,7 @@ using Tree = std::shared_ptr<const TreeNode>;
 
 /// A value in a map or a list.
 struct Child {
-  std::string key;  ///< in lower case; empty in a list
+  std::string key;  ///< in its standard case; empty in a list
   Place place;
   Tree value;
 };
@@ -30,8 +30,16 @@ struct TreeNode {
   std::vector<Child> children{};
 };
 
+enum class KeyCase { lower, kept };
+
+/// Keys are in lower case, except inside `sample` and `demography`, where the rules of Demes hold.
+KeyCase case_inside(std::string_view dotted_key);
+
+/// A dotted key as the tree holds it.
+std::string standard_case(std::string_view key);
+
 /// The one document in `bytes`, with aliases and `<<` resolved. Its depth and size are within the limits.
-Tree parse_tree(std::string_view bytes, const Place& source);
+Tree parse_tree(std::string_view bytes, const Place& source, KeyCase key_case = KeyCase::lower);
 
 /// The child at a dotted key, or null.
 const Child* find(const TreeNode& node, std::string_view key);

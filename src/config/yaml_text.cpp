@@ -11,11 +11,14 @@
 namespace morantail::config {
 namespace {
 
-std::string scalar_text(std::string_view text) {
+std::string scalar_text(std::string_view text, KeyCase key_case) {
+  const auto is_letter = [](char c) { return (c >= 'a' && c <= 'z') || c == '_'; };
+  // A deme may be called Infinity.
+  if (key_case == KeyCase::kept && !text.empty() && is_letter(lower_case(text.substr(0, 1))[0]))
+    return quoted_text(text);
   if (const auto integer = parse_integer(text)) return std::to_string(*integer);
   if (const auto number = parse_number(text)) return number_text(*number);
   const std::string word = lower_case(trim(text));
-  const auto is_letter = [](char c) { return (c >= 'a' && c <= 'z') || c == '_'; };
   return !word.empty() && std::ranges::all_of(word, is_letter) ? word : quoted_text(text);
 }
 
@@ -52,12 +55,13 @@ std::string quoted_text(std::string_view text) {
   return quoted + '"';
 }
 
-std::string flow_text(const TreeNode& node) {
+std::string flow_text(const TreeNode& node, KeyCase key_case) {
   if (node.kind == Kind::empty) return "null";
-  if (node.kind == Kind::scalar) return scalar_text(node.text);
+  if (node.kind == Kind::scalar) return scalar_text(node.text, key_case);
   const bool is_map = node.kind == Kind::map;
   const std::string children = comma_separated(node.children, [&](const Child& child) {
-    return (is_map ? scalar_text(child.key) + ": " : "") + flow_text(*child.value);
+    const KeyCase inside = key_case == KeyCase::kept ? key_case : case_inside(child.key);
+    return (is_map ? scalar_text(child.key, key_case) + ": " : "") + flow_text(*child.value, inside);
   });
   return is_map ? fmt::format("{{{}}}", children) : fmt::format("[{}]", children);
 }

@@ -15,8 +15,9 @@ std::string number_text(double number);
 std::string duration_text(double seconds);
 std::string quoted_text(std::string_view text);
 
-/// A node on one line, with numbers and words in their standard spelling.
-std::string flow_text(const TreeNode& node);
+/// A node on one line, with numbers and words in their standard spelling. Where the case of keys is
+/// kept, words are names, and stay as they are.
+std::string flow_text(const TreeNode& node, KeyCase key_case = KeyCase::lower);
 
 /// Nested sections from dotted keys. The entries of a section must be adjacent.
 std::string block_text(const std::vector<Entry>& entries);

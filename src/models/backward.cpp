@@ -31,8 +31,8 @@ std::string replayed_newick(const std::vector<std::string>& names, const std::ve
   throw InputError("this history leaves the range before its lineages have met, so it has no tree");
 }
 
-std::string newick_of(const auto& kernel, const std::vector<std::string>& names, const std::vector<int>& sample,
-                      std::span<const std::uint64_t> rows) {
+std::string newick_of(const auto& kernel, const std::vector<std::string>& names,
+                      const std::vector<int>& sample, std::span<const std::uint64_t> rows) {
   auto state = kernel.start();
   return replayed_newick(names, sample, rows,
                          [&](Row& row, Genealogy& tree) { return kernel.step(state, row, &tree); });
@@ -51,7 +51,8 @@ detail::SimulatorFactory skipping_simulators(const Model& model) {
 
 std::string coalescent_newick(const Coalescent& model, std::span<const std::uint64_t> rows) {
   std::vector<std::string> names;
-  for (const Demography::Deme& deme : model.demography.demes) names.push_back(model.population ? "" : deme.name);
+  for (const Demography::Deme& deme : model.demography.demes)
+    names.push_back(model.population ? "" : deme.name);
   return newick_of(CoalescentKernel(model), names, model.sample, rows);
 }
 

@@ -16,8 +16,8 @@ detail::SimulatorFactory coalescent_simulators(const Coalescent& model);
 /// The neutral Moran model, without its empty generations.
 detail::SimulatorFactory skipping_simulators(const Model& model);
 
-/// The genealogy of a history of each kernel, in Newick's format and in generations. The same rows always give
-/// the same tree. They must reach the common ancestor; otherwise, or for too many leaves, these throw
+/// The genealogy of a history of each kernel, in Newick's format and in generations. The same rows always
+/// give the same tree. They must reach the common ancestor; otherwise, or for too many leaves, these throw
 /// InputError.
 std::string coalescent_newick(const Coalescent& model, std::span<const std::uint64_t> rows);
 std::string skipping_newick(const Model& model, std::span<const std::uint64_t> rows);

@@ -29,8 +29,8 @@ constexpr double slices_per_tail = 16;
 
 }  // namespace
 
-/// The time that a step may take, and bounds on the rates of the events within it. Where sizes change, a merger
-/// is proposed at the bound and then thinned (Lewis and Shedler, 1979).
+/// The time that a step may take, and bounds on the rates of the events within it. Where sizes change, a
+/// merger is proposed at the bound and then thinned (Lewis and Shedler, 1979).
 struct CoalescentKernel::Slice {
   double span;
   double end;
@@ -76,9 +76,10 @@ bool CoalescentKernel::make_moves(State& state, Row& row, Genealogy* tree) const
                                          [&](const Group& any) { return timeline_.phases[any.phase].deme; });
     if (group == state.groups.end()) continue;
     const bool is_random = move.probability < 1;
-    relocate(state, *group,
-             is_random ? binomial_quantile(row.uniform(), group->lineages, move.probability) : group->lineages,
-             move.to, state.time, tree);
+    relocate(
+        state, *group,
+        is_random ? binomial_quantile(row.uniform(), group->lineages, move.probability) : group->lineages,
+        move.to, state.time, tree);
     if (is_random) return true;
   }
   return false;

@@ -28,7 +28,8 @@ Genealogy::Genealogy(const std::vector<std::string>& names, const std::vector<in
   for (int deme = 0; deme < length(sample); ++deme) {
     for (int number = 1; number <= sample[deme]; ++number) {
       lineages_[deme].push_back(length(nodes_));
-      nodes_.push_back({newick_label(fmt::format("{}{}{}", names[deme], names[deme].empty() ? "" : ".", number))});
+      nodes_.push_back(
+          {newick_label(fmt::format("{}{}{}", names[deme], names[deme].empty() ? "" : ".", number))});
     }
   }
 }
@@ -62,7 +63,8 @@ std::string Genealogy::newick() const {
     text += node->label;
     for (;; node = &nodes_[node->parent]) {
       if (node->parent < 0) return text + ';';
-      text += fmt::format(":{}{}", nodes_[node->parent].time - node->time, node->next_sibling < 0 ? ')' : ',');
+      text +=
+          fmt::format(":{}{}", nodes_[node->parent].time - node->time, node->next_sibling < 0 ? ')' : ',');
       if (node->next_sibling >= 0) break;
     }
   }

@@ -14,8 +14,8 @@ constexpr int largest_beta_table = 2048;
 // Promotion to long double is many times slower, and makes ibeta_inv fail for tiny arguments.
 using Policy = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
 
-/// P(least ≤ U ≤ most): a difference of the distribution function, taken from the nearer end so that no digits
-/// cancel.
+/// P(least ≤ U ≤ most): a difference of the distribution function, taken from the nearer end so that no
+/// digits cancel.
 double beta_mass(const BetaLaw& law, int size, int least, int most) {
   const auto below = [&](int u) {
     return boost::math::ibeta(law.alpha, 2 - law.alpha, u / (size + 1.0), Policy());
@@ -78,7 +78,8 @@ std::vector<OffspringBand> offspring_bands(const OffspringLaw& law, int size) {
       bands.push_back({least, most, beta_mass(*beta, size, least, most)});
     }
   } else {
-    for (const Mass& mass : offspring_masses(law, size)) bands.push_back({mass.value, mass.value, mass.probability});
+    for (const Mass& mass : offspring_masses(law, size))
+      bands.push_back({mass.value, mass.value, mass.probability});
   }
   std::erase_if(bands, [](const OffspringBand& band) { return band.most < 2 || band.probability <= 0; });
   return bands;

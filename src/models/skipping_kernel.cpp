@@ -45,7 +45,8 @@ void SkippingKernel::set_lineages(State& state, int lineages) const {
   const auto is_small = [&](const OffspringBand& band) { return pairs * pair_probability(band.most) < 1; };
   state.lineages = lineages;
   state.first_large = static_cast<int>(std::ranges::partition_point(bands_, is_small) - bands_.begin());
-  state.rate = -std::log1p(-std::min(1.0, pairs * pairs_below_[state.first_large] + mass_from_[state.first_large]));
+  state.rate =
+      -std::log1p(-std::min(1.0, pairs * pairs_below_[state.first_large] + mass_from_[state.first_large]));
 }
 
 /// Only `beta` has wide bands. Its density is monotone and nearly flat in each, so the first try, `u`, mostly
@@ -69,7 +70,8 @@ int SkippingKernel::merger(const State& state, double u_family, double u_hits, R
   const double total = small + mass_from_[split];
   if (split < length(bands_) && u_family * total >= small) {
     const double above = (1 - u_family) * total;
-    const auto next = std::upper_bound(mass_from_.begin() + split + 1, mass_from_.end() - 1, above, std::greater());
+    const auto next =
+        std::upper_bound(mass_from_.begin() + split + 1, mass_from_.end() - 1, above, std::greater());
     const OffspringBand& band = bands_[next - mass_from_.begin() - 1];
     const int family = family_in(band, std::max(0.0, 1 - (above - *next) / band.probability), row);
     return lineages_in_family(u_hits, row, model_.population, family, state.lineages);
@@ -79,9 +81,9 @@ int SkippingKernel::merger(const State& state, double u_family, double u_hits, R
   const OffspringBand& band = bands_[first - pairs_below_.begin()];
   const int family = family_in(band, std::min((below - first[0]) / (first[1] - first[0]), 1.0), row);
   // One pair is in the family. A merger of h is proposed once for each of its pairs, and counts only once.
-  const int hits = state.lineages == 2
-                       ? 2
-                       : 2 + lineages_in_family(u_hits, row, model_.population - 2, family - 2, state.lineages - 2);
+  const int hits = state.lineages == 2 ? 2
+                                       : 2 + lineages_in_family(u_hits, row, model_.population - 2,
+                                                                family - 2, state.lineages - 2);
   return row.uniform() * pairs_of(hits) * pairs_of(band.most) < pairs_of(family) ? hits : 0;
 }
 

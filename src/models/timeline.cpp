@@ -83,8 +83,9 @@ Timeline::Timeline(const Demography& demography) : routes(demography.demes.size(
 }
 
 int Timeline::phase_at(int deme, double time) const {
-  const auto found = std::ranges::upper_bound(phases.begin() + first_phase[deme],
-                                              phases.begin() + first_phase[deme + 1] - 1, time, {}, &Phase::until);
+  const auto found =
+      std::ranges::upper_bound(phases.begin() + first_phase[deme], phases.begin() + first_phase[deme + 1] - 1,
+                               time, {}, &Phase::until);
   return static_cast<int>(found - phases.begin());
 }
 

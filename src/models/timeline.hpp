@@ -39,7 +39,8 @@ struct Timeline {
   std::vector<Phase> phases;     ///< deme by deme, the latest first
   std::vector<int> first_phase;  ///< by deme, and one more for the end
   std::vector<Move> moves;       ///< in order, and a last one that never comes
-  std::vector<std::vector<Demography::Migration>> routes;  ///< by the deme that a lineage leaves, busiest first
+  std::vector<std::vector<Demography::Migration>>
+      routes;  ///< by the deme that a lineage leaves, busiest first
 };
 
 }  // namespace morantail

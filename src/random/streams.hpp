@@ -8,7 +8,15 @@
 namespace morantail {
 
 /// What a stream is for. Files depend on these numbers.
-enum class Purpose : std::uint64_t { task = 1, start = 2, sweep = 3, swap = 4, sample = 5, evolution = 6, genealogy = 15 };
+enum class Purpose : std::uint64_t {
+  task = 1,
+  start = 2,
+  sweep = 3,
+  swap = 4,
+  sample = 5,
+  evolution = 6,
+  genealogy = 15
+};
 
 /// The stream at an address. Streams are found by hashing, never by adding to the seed, so neighbouring seeds
 /// share nothing and no rank has a stream of its own.

@@ -4,6 +4,7 @@
 
 #include "config/configuration.hpp"
 #include "direct/direct.hpp"
+#include "morantail/error.hpp"
 #include "run/signals.hpp"
 #include "tempering/tempering.hpp"
 
@@ -20,6 +21,9 @@ Interrupt interrupt_after(std::optional<double> seconds) {
 }  // namespace
 
 Kernel kernel_for(const Settings& settings, const detail::SimulatorFactory& user_process) {
+  if (settings.coalescent || (settings.model && settings.model->observable != Observable::tmrca)) {
+    throw InputError("the sampler doesn't take a coalescent, or an observable other than tmrca");
+  }
   if (!settings.model) return user_kernel(user_process);
   return moran_kernel(*settings.model, settings.tempering.moves == Moves::redraw);
 }
