@@ -174,8 +174,11 @@ Model read_model(const Field& field, Method method) {
     model.sample = sample.integer(2, model.population, " (the population)");
   }
   model.observable = section["observable"].word<Observable>(observable_words);
-  if (model.observable != Observable::tmrca && !is_backward && method != Method::exact) {
-    section["observable"].refuse("needs direction: backward or method: exact");
+  if (model.observable != Observable::tmrca && method == Method::exact) {
+    section["observable"].refuse("method: exact solves only tmrca; use tempering or direct");
+  }
+  if (model.observable != Observable::tmrca && !is_backward) {
+    section["observable"].refuse("needs direction: backward");
   }
   model.mutation = read_mutation(section["mutation"], model.observable);
   model.selection = read_selection(section["selection"], model.population);
