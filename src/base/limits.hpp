@@ -17,7 +17,6 @@ inline constexpr int exact_uniform_lineages = 1'000'000;  // beta with alpha = 1
 inline constexpr int exact_population = 5000;             // with variants
 inline constexpr double exact_seconds = 3600;
 inline constexpr double exact_bytes = 4e9;
-inline constexpr int exact_population = 5000;
 inline constexpr int coalescent_sample = 10'000;
 inline constexpr int ploidy = 1000;
 inline constexpr int leaves = 1'000'000;

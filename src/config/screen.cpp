@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <charconv>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -109,6 +111,7 @@ class Screen {
     const Place start = here();
     keep();
     while (!rest_.empty() && (peek() != quote || rest_.starts_with("''"))) {
+      if (quote == '"' && join_surrogates()) continue;
       const bool escapes = peek() == (quote == '"' ? '\\' : '\'');
       keep();
       if (escapes && !rest_.empty()) keep();
@@ -116,6 +119,22 @@ class Screen {
     if (rest_.empty()) refuse(start, fmt::format("the quote {} is never closed", quote));
     keep();
     expects_value_ = false;
+  }
+
+  /// JSON escapes a character past U+FFFF as two halves, which yaml-cpp refuses.
+  bool join_surrogates() {
+    const auto half = [this](std::size_t at, unsigned first) -> std::optional<unsigned> {
+      if (rest_.size() < at + 6 || rest_.substr(at, 2) != "\\u") return {};
+      unsigned code = 0;
+      std::from_chars(rest_.data() + at + 2, rest_.data() + at + 6, code, 16);
+      return code >= first && code < first + 0x400 ? std::optional(code - first) : std::nullopt;
+    };
+    const std::optional<unsigned> high = half(0, 0xD800);
+    const std::optional<unsigned> low = half(6, 0xDC00);
+    if (!high || !low) return false;
+    kept_ += fmt::format("\\U{:08X}", 0x10000 + *high * 0x400 + *low);
+    rest_.remove_prefix(12);
+    return true;
   }
 
   /// The lines that belong to a | or a >.

@@ -59,11 +59,12 @@ std::string inline_model(const std::string& demography, const std::string& sampl
 
 TEST(Demes, ResolvesDefaultsUnitsAndOrderHoweverItIsSaved) {
   const std::string latin1 = edited(valley, "ü", "\xFC");
+  const std::string escaped = edited(valley, "time_units", "doi: [\"\\ud83e\\uddec\"]\ntime_units");
   std::string utf16 = "\xFF\xFE";
   std::string windows = "\xEF\xBB\xBF";
   for (const char c : latin1) utf16 += {c, '\0'};
   for (const char c : valley) windows += c == '\n' ? "\r\n" : std::string(1, c);
-  for (const std::string& bytes : {valley, latin1, utf16, windows})
+  for (const std::string& bytes : {valley, latin1, escaped, utf16, windows})
     EXPECT_EQ(demography_of(bytes), resolved_valley);
 }
 
