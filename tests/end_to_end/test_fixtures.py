@@ -1,13 +1,16 @@
 """Files of every released format are still shown, merged and finished. See ../fixtures/README.md."""
 
+import re
 import shutil
+import zlib
 from pathlib import Path
 
+import h5py
 import pytest
 import yaml
 
 import pins
-from harness import UNFINISHED, Result, attempt, morantail, run, run_process
+from harness import NOT_CONVERGED, UNFINISHED, Result, attempt, morantail, run, run_process
 from truth import assert_agrees, exact
 
 FORMAT_1 = pins.FIXTURES / "format_1"
@@ -28,7 +31,11 @@ def resume(path, **stop):
     shutil.copyfile(path, "run.h5")
     config = yaml.safe_load(Result(path).config)
     config["stop"] = stop or {key: goal for key, goal in config["stop"].items() if key != "wall_time"}
-    printed = run_process(config.pop("process"), config) if "process" in config else attempt(config)
+    if "process" in config:
+        printed = run_process(config.pop("process"), config)
+    else:
+        printed = attempt(config, exit=None if stop else 0)  # a short goal may not converge
+        assert printed.returncode in (0, NOT_CONVERGED), printed.stderr
     assert ("extending" if Result(path).status == "finished" else "resuming") in printed.stderr
     return Result("run.h5")
 
@@ -53,12 +60,26 @@ def test_there_are_fixtures_of_every_stage():
     assert {Result(path).status for path in FINISHED} == {"finished"}
 
 
-@each(STOPPED)
-def test_a_resumed_run_starts_from_the_old_work(path):
-    """A run from scratch ends on the same bits, so only one that is stopped at once can tell."""
+@each([path for path in STOPPED if path.stem.endswith("sampling")])
+def test_a_resumed_run_keeps_its_samples(path):
+    """A run from scratch would end on the same bits, so only a goal that is already met can tell."""
     old = Result(path)
-    assert old.generations > 0
-    assert_keeps(resume(path, **{**yaml.safe_load(old.config)["stop"], "wall_time": "1ms"}), old)
+    assert old.measurements > 0
+    assert_keeps(resume(path, **{"sweeps" if old.sweeps else "samples": 1}), old)
+
+
+@each([path for path in STOPPED if path.stem.endswith("tuning")])
+def test_a_resumed_run_keeps_its_tuning(path):
+    """Under another seed, only what the file holds can set the run apart from a new one."""
+    shutil.copyfile(path, "reseeded.h5")
+    with h5py.File("reseeded.h5", "r+") as file:
+        file.attrs["config"] = re.sub(r"seed: \d+", "seed: 99", file.attrs["config"])
+        texts = [file.attrs.get(name, "") for name in ("version", "status", "config", "ladder")]
+        texts += [file["summary"].attrs[name] for name in ("problems", "notes")]
+        file["checkpoint"].attrs["text_checksum"] = zlib.crc32("\0".join([*texts, ""]).encode())
+    resumed = resume("reseeded.h5", sweeps=64)
+    attempt(resumed.config, output="new.h5", exit=None)
+    assert resumed.generations != Result("new.h5").generations
 
 
 @pytest.mark.slow
@@ -111,7 +132,8 @@ def test_an_old_scan_is_finished():
     done, stopped = Path("scan/population8.h5"), Path("scan/population12.h5")
     before = done.read_bytes()
     morantail("status", "scan", exit=UNFINISHED)
-    morantail("run", FORMAT_1 / "scan.yaml", "--set=stop.wall_time=1ms")
+    morantail("run", FORMAT_1 / "scan.yaml", "--set=stop.sweeps=1", exit=None)
+    assert Result(stopped).status == "finished"
     assert_keeps(Result(stopped), Result(FORMAT_1 / stopped))
     morantail("run", FORMAT_1 / "scan.yaml")
     assert sorted(Path("scan").iterdir()) == [stopped, done] and done.read_bytes() == before
