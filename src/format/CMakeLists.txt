@@ -3,7 +3,8 @@ find_package(HDF5 1.10 REQUIRED COMPONENTS C HL)
 
 morantail_layer(
   format
-  SOURCES disk.cpp global_heap.cpp hdf5_dataset.cpp hdf5_file.cpp hdf5_group.cpp layout.cpp output_claim.cpp
+  SOURCES additions.cpp disk.cpp global_heap.cpp hdf5_copy.cpp
+          hdf5_dataset.cpp hdf5_file.cpp hdf5_group.cpp layout.cpp output_claim.cpp
           read_result_file.cpp report.cpp write_result_file.cpp
   USES base
   PRIVATE ${HDF5_HL_LIBRARIES} HDF5::HDF5 Boost::headers)

@@ -4,6 +4,7 @@
 #include <array>
 #include <boost/endian/conversion.hpp>
 #include <functional>
+#include <set>
 #include <span>
 
 // The layout is that of the HDF5 File Format Specification, "Global Heap", with lengths of 8 bytes.
@@ -19,13 +20,15 @@ constexpr std::size_t header_size = 16;
 
 std::uint64_t stated_size(View header) { return boost::endian::load_little_u64(&header[8]); }
 
-/// Objects are numbered from 1 and padded to 8 bytes. Number 0 is the free space, which runs to the end.
+/// Objects are padded to 8 bytes, and each has a number of its own; an edit leaves gaps among those. Number 0
+/// is the free space, which runs to the end.
 bool objects_are_sound(View rest) {
-  for (std::uint64_t expected = 1; rest.size() >= header_size; ++expected) {
+  std::set<std::uint64_t> seen;
+  while (rest.size() >= header_size) {
     const std::uint64_t index = boost::endian::load_little_u16(rest.data());
     const std::uint64_t size = stated_size(rest);
     if (index == 0) return size == rest.size();
-    if (index != expected || size > rest.size()) return false;
+    if (!seen.insert(index).second || size > rest.size()) return false;
     const std::uint64_t length = header_size + (size + 7) / 8 * 8;
     if (length > rest.size()) return false;
     rest = rest.subspan(length);

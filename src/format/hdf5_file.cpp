@@ -6,8 +6,9 @@
 namespace morantail::hdf5 {
 namespace {
 
-/// The library looks on disk even for a file in memory, so this is a name that no file can have.
-constexpr const char* no_file = "/dev/null/morantail";
+/// The library looks on disk even for a file in memory, so these are names that no file can have.
+constexpr const char* new_file = "/dev/null/new";
+constexpr const char* old_file = "/dev/null/old";
 constexpr const char* whole_file = "its header";
 constexpr std::size_t growth_step = std::size_t{1} << 20U;
 
@@ -77,7 +78,7 @@ Bytes build_image(const std::function<void(const Group&)>& fill) {
   // The superblock of 1.8 has a checksum, but no flag by which a crashed editor locks readers out.
   checked(H5Pset_libver_bounds(access.id(), H5F_LIBVER_V18, H5F_LIBVER_V18), whole_file);
   const Handle creation = untimed(H5P_FILE_CREATE);
-  Handle file(H5Fcreate(no_file, H5F_ACC_TRUNC, creation.id(), access.id()), whole_file);
+  Handle file(H5Fcreate(new_file, H5F_ACC_TRUNC, creation.id(), access.id()), whole_file);
   // The rest is that of 1.10. Before it, the index of chunks had no checksum, and damage there read as zeros.
   checked(H5Fset_libver_bounds(file.id(), H5F_LIBVER_V110, H5F_LIBVER_V110), whole_file);
   fill(root_of(file));
@@ -91,7 +92,7 @@ void read_image(const Bytes& image, const std::function<void(const Group&)>& rea
   const Handle access = in_memory();
   read_from(access, image);
   try {
-    const Handle file(H5Fopen(no_file, H5F_ACC_RDONLY, access.id()), whole_file);
+    const Handle file(H5Fopen(old_file, H5F_ACC_RDONLY, access.id()), whole_file);
     read(root_of(file));
   } catch (...) {
     silence_at_exit();

@@ -47,10 +47,14 @@ void Group::add_texts(const std::string& name, const std::vector<std::string>& t
   Dataset::create_texts(handle_, path_of(name), texts);
 }
 
-void Group::add_array(const std::string& path, const Array& array) const {
+void Group::add_groups(const std::string& path) const {
   for (std::size_t end = path.find('/'); end != std::string::npos; end = path.find('/', end + 1)) {
     if (!has(path.substr(0, end))) std::ignore = add_group(path.substr(0, end));
   }
+}
+
+void Group::add_array(const std::string& path, const Array& array) const {
+  add_groups(path);
   const auto add = [&]<class Value>(const std::vector<Value>& values) {
     if constexpr (std::is_same_v<Value, std::string>) {
       add_texts(path, values);

@@ -13,8 +13,12 @@ class Group {
  public:
   Group(Handle handle, std::string path) : handle_(std::move(handle)), path_(std::move(path)) {}
 
+  [[nodiscard]] hid_t id() const { return handle_.id(); }
+
   [[nodiscard]] bool has(const std::string& name) const;
   [[nodiscard]] Group add_group(const std::string& name) const;
+  /// Makes those that are missing of the groups before the last slash of `path`.
+  void add_groups(const std::string& path) const;
   [[nodiscard]] Group group(const std::string& name) const;
 
   [[nodiscard]] bool has_attribute(const std::string& name) const;

@@ -24,6 +24,7 @@ struct Report {
   Diagnostics diagnostics;
   double cpu_seconds = 0;
   std::int64_t generations = 0;
+  bool continues_file = false;  ///< so that what a user has added to the file it replaces is kept
 };
 
 /// The histograms of K rungs over W = 1 … M + 1, row by row. Without rungs, a file has no /histograms.

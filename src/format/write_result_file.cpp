@@ -3,7 +3,9 @@
 #include <numeric>
 #include <system_error>
 
+#include "format/additions.hpp"
 #include "format/disk.hpp"
+#include "format/global_heap.hpp"
 #include "format/hdf5_file.hpp"
 #include "format/layout.hpp"
 #include "format/result_file.hpp"
@@ -127,6 +129,27 @@ void write_record(const Group& group, const Record& record) {
   group.add_texts(checkpoint_contents, keys);
 }
 
+/// The bytes of the file that `fill` makes, with what a user has added to the one at `path`.
+Bytes build_with_additions(const std::filesystem::path& path, const std::function<void(const Group&)>& fill) {
+  Bytes old = std::filesystem::exists(path) ? read_file(path, hdf5::signature) : Bytes{};
+  if (old.size() <= hdf5::signature.size()) return hdf5::build_image(fill);
+  try {
+    std::vector<Item> additions;
+    hdf5::read_image(old, [&](const Group& root) { additions = additions_in(root); });
+    if (!additions.empty()) {
+      if (!global_heaps_are_sound(old)) throw hdf5::Error("its text");
+      return hdf5::build_image([&](const Group& root) {
+        fill(root);
+        hdf5::read_image(old, [&](const Group& old_root) { copy_additions(additions, old_root, root); });
+      });
+    }
+  } catch (const hdf5::Error&) {
+    replace_file(path.string() + ".before", old);  // neither the user's work nor the run's may be lost
+  }
+  old = Bytes{};
+  return hdf5::build_image(fill);
+}
+
 void write_file(const std::filesystem::path& path, const Report& report, const HistogramTables& histograms,
                 int version, const std::function<void(const Group&)>& write_checkpoint) {
   const auto fill = [&](const Group& root) {
@@ -138,6 +161,7 @@ void write_file(const std::filesystem::path& path, const Report& report, const H
     const Group checkpoint = root.add_group("checkpoint");
     checkpoint.set_number("text_checksum", text_checksum(report));
     write_checkpoint(checkpoint);
+    if (version > 1) mark_as_ours(root);
   };
   const auto failure = [&](const std::string& cause) {
     std::error_code ignored;
@@ -146,7 +170,7 @@ void write_file(const std::filesystem::path& path, const Report& report, const H
                                           existed ? "; the file is as it was before" : ""));
   };
   try {
-    replace_file(path, hdf5::build_image(fill));
+    replace_file(path, report.continues_file ? build_with_additions(path, fill) : hdf5::build_image(fill));
   } catch (const hdf5::Error& error) {
     throw failure(fmt::format("HDF5 could not make {}", error.what()));
   } catch (const std::system_error& error) {

@@ -167,6 +167,7 @@ Report Conductor::write(bool finished) {
         ladder.t_max, ladder.rungs_toward(true) < ladder.size() ? recorded.range.tails : Tails::right,
         ladder.temperatures, ladder.clock);
   }
+  report.continues_file = resumed_ || has_written_;
   report.version = version();
   report.status = finished                      ? Status::finished
                   : sampler_->standing().tuning ? Status::tuning

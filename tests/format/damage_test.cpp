@@ -4,7 +4,7 @@
 #include <random>
 
 #include "format/example.hpp"
-#include "format/hdf5_group.hpp"
+#include "format/hdf5_copy.hpp"
 #include "morantail/error.hpp"
 
 namespace morantail {
@@ -98,6 +98,33 @@ TEST_F(Damage, AUsersOwnAdditionsDoNoHarm) {
     root.add_numbers("my_fit", std::vector{1.0, 2.0});
   });
   EXPECT_TRUE(example::same(read_result_file(path).report, example::report()));
+}
+
+TEST_F(Damage, AdditionsAreKeptAndWhatWasOursIsNot) {
+  edit([](hid_t, const Group& root) {
+    root.group("checkpoint/plan").set_text("comment", "mine");
+    root.group("diagnostics").add_numbers("fit", std::vector{1.0});
+  });
+  Report tuning;
+  tuning.continues_file = true;
+  for (int save = 0; save < 2; ++save) write_result_file(path, tuning, {}, Record{});
+  EXPECT_TRUE(read_result_file(path).checkpoint.empty());
+  edit([](hid_t, const Group& root) {
+    using Names = std::vector<std::string>;
+    EXPECT_EQ(root.group("displaced/checkpoint/plan").text("comment"), "mine");
+    EXPECT_EQ(hdf5::members_of(root, "/displaced"), (Names{"checkpoint", "diagnostics"}));
+    EXPECT_EQ(hdf5::members_of(root, "/displaced/diagnostics"), Names{"fit"});
+    EXPECT_FALSE(root.has("histograms") || root.has_attribute("ladder"));
+  });
+}
+
+TEST_F(Damage, AFileWhoseAdditionsCannotBeCopiedIsSetAside) {
+  example::put(path, good.substr(0, 1000));
+  Report report = example::report();
+  report.continues_file = true;
+  write_result_file(path, report, {}, Record{});
+  EXPECT_TRUE(example::same(read_result_file(path).report, report));
+  EXPECT_EQ(example::contents_of(folder / "run.h5.before"), good.substr(0, 1000));
 }
 
 TEST_F(Damage, ChangedTextIsFound) {
