@@ -7,6 +7,7 @@
 
 #include "config/emit.hpp"
 #include "config/place.hpp"
+#include "models/spelling.hpp"
 
 namespace morantail {
 namespace {
@@ -49,6 +50,7 @@ void refuse_differences(const std::vector<Entry>& requested, const std::vector<E
 Settings settings_for_resume(const Settings& requested, const Settings& stored, const std::string& file) {
   Settings wanted = requested;
   take_stored_choices(wanted.tempering, stored.tempering);
+  if (wanted.model && stored.model) wanted.model = spelt_like(*wanted.model, *stored.model);
   if (!wanted.seed) wanted.seed = stored.seed;
 
   Settings resumed = stored;

@@ -7,7 +7,8 @@
 namespace morantail {
 
 /// The settings under which the run in `file` goes on. `auto` values and an absent seed take the stored ones,
-/// and `stop` and `output` the requested ones. Any other difference is an InputError that names the key.
+/// as does another spelling of the model, and `stop` and `output` the requested ones. Any other difference is
+/// an InputError that names the key.
 Settings settings_for_resume(const Settings& requested, const Settings& stored, const std::string& file);
 
 }  // namespace morantail

@@ -13,7 +13,7 @@ morantail_layer(
           offspring.cpp
           schedule.cpp
           skipping_kernel.cpp
-          support.cpp
+          spelling.cpp support.cpp
           timeline.cpp
   USES random)
 target_link_libraries(morantail_models PUBLIC Boost::boost)

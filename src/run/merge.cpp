@@ -1,10 +1,13 @@
 #include "run/merge.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <set>
+#include <utility>
 
 #include "analysis/analyse.hpp"
 #include "analysis/pool.hpp"
@@ -12,6 +15,7 @@
 #include "config/configuration.hpp"
 #include "config/emit.hpp"
 #include "format/output_claim.hpp"
+#include "models/spelling.hpp"
 #include "morantail/error.hpp"
 #include "run/checkpoint.hpp"
 #include "run/samplers.hpp"
@@ -20,6 +24,8 @@ namespace morantail {
 namespace {
 
 constexpr double significant_difference = 5.5;  // among many pairs of runs
+/// In log10: about 75 independent counts, enough for the logarithm to be normal.
+constexpr double usable_error = 0.05;
 
 struct Input {
   std::string name;
@@ -30,6 +36,12 @@ struct Input {
   /// The `config` of each run in it.
   [[nodiscard]] std::vector<std::string> runs() const {
     return report.merged_from.empty() ? std::vector{report.config} : report.merged_from;
+  }
+
+  [[nodiscard]] std::vector<std::uint64_t> seeds() const {
+    std::vector<std::uint64_t> seeds;
+    for (const std::string& config : runs()) seeds.push_back(parse_recorded(config, name).seed.value());
+    return seeds;
   }
 };
 
@@ -66,8 +78,10 @@ std::map<std::string, std::string> law_of(const Settings& settings) {
 }
 
 void require_same_model(const Input& a, const Input& b) {
+  Settings respelt = b.settings;
+  if (respelt.model && a.settings.model) respelt.model = spelt_like(*respelt.model, *a.settings.model);
   std::map<std::string, std::string> first = law_of(a.settings);
-  std::map<std::string, std::string> second = law_of(b.settings);
+  std::map<std::string, std::string> second = law_of(respelt);
   for (const auto& [key, value] : first) second.try_emplace(key, "absent");
   for (const auto& [key, value] : second) {
     const std::string& other = first.try_emplace(key, "absent").first->second;
@@ -80,8 +94,7 @@ void require_same_model(const Input& a, const Input& b) {
 void require_independent(const std::vector<Input>& inputs) {
   std::map<std::uint64_t, std::string> owners;
   for (const Input& input : inputs) {
-    for (const std::string& config : input.runs()) {
-      const std::uint64_t seed = parse_recorded(config, input.name).seed.value();
+    for (const std::uint64_t seed : input.seeds()) {
       if (owners.try_emplace(seed, input.name).second) continue;
       throw InputError(fmt::format("{} and {} share the seed {}, so they are not independent", owners[seed],
                                    input.name, seed));
@@ -89,36 +102,98 @@ void require_independent(const std::vector<Input>& inputs) {
   }
 }
 
-/// Pooling can hide a run that went wrong, so each must be sound itself, and agree with the deepest.
+/// The last t at which a run speaks for P(T ≥ t). Simple sampling may have a range far past what it saw.
+int right_reach(const Input& run) {
+  const std::vector<double>& error = run.report.result.log10_survival.error;
+  int t = run.evidence.right_end;
+  while (run.settings.method == Method::direct && t > 1 && !(error[t - 1] <= usable_error)) --t;
+  return t;
+}
+
+/// The first t at which a run speaks for P(T ≤ t), or t_max + 1.
+int left_reach(const Input& run) {
+  if (run.evidence.left_end > 0) return run.evidence.left_end;
+  const Curve& cdf = run.report.result.log10_cdf;
+  int t = 1;
+  while (t <= run.report.result.t_max() &&
+         !(cdf.value[t - 1] > -infinity && cdf.error[t - 1] <= usable_error))
+    ++t;
+  return t;
+}
+
+void compare(const Input& a, const Input& b, Curve Result::*tail, int t, std::vector<std::string>& problems) {
+  if (&a == &b || t > std::min(a.report.result.t_max(), b.report.result.t_max())) return;
+  const Curve& x = a.report.result.*tail;
+  const Curve& y = b.report.result.*tail;
+  constexpr double rounding = 1e-12;  // the only error of what is certain
+  const double difference =
+      std::abs(x.value[t - 1] - y.value[t - 1]) / (std::hypot(x.error[t - 1], y.error[t - 1]) + rounding);
+  if (difference <= significant_difference) return;
+  const std::string event = fmt::format("P(T {} {})", tail == &Result::log10_cdf ? "<=" : ">=", t);
+  problems.push_back(
+      std::isnan(difference)
+          ? fmt::format("{} and {} can't be compared: one has no estimate of {}.", a.name, b.name, event)
+          : fmt::format("{} and {} disagree on {} by {:.1f} standard errors.", a.name, b.name, event,
+                        difference));
+}
+
+/// Pooling can hide a run that went wrong, so each must be sound itself, and agree at either end with the run
+/// that gets furthest there.
 std::vector<std::string> problems_among(const std::vector<Input>& inputs, const Input& deepest) {
   std::vector<std::string> problems;
-  const Curve& reference = deepest.report.result.log10_survival;
+  const Input& leftmost = *std::ranges::min_element(inputs, {}, left_reach);
   for (const Input& input : inputs) {
     const Result& result = input.report.result;
     if (!result.converged())
       problems.push_back(fmt::format("{} is not converged: {}", input.name, result.problems.front()));
-    const int t = std::min(input.evidence.right_end, deepest.evidence.right_end);
-    const double difference = std::abs(result.log10_survival.value[t - 1] - reference.value[t - 1]) /
-                              std::hypot(result.log10_survival.error[t - 1], reference.error[t - 1]);
-    if (difference > significant_difference) {
-      problems.push_back(fmt::format("{} and {} disagree on P(T >= {}) by {:.1f} standard errors.",
-                                     input.name, deepest.name, t, difference));
-    }
+    compare(input, deepest, &Result::log10_survival, std::min(right_reach(input), right_reach(deepest)),
+            problems);
+    compare(input, leftmost, &Result::log10_cdf, left_reach(input), problems);
   }
   return problems;
 }
 
-void require_free(const std::filesystem::path& output, const std::vector<std::filesystem::path>& inputs,
-                  bool overwrite) {
-  if (!std::filesystem::exists(output)) return;
-  for (const std::filesystem::path& input : inputs) {
-    if (std::filesystem::equivalent(input, output)) {
-      throw InputError(
-          fmt::format("{}: the output is one of the runs to merge; choose another", output.string()));
-    }
+/// A run's notes, less those of its analysis, which the merge does afresh.
+std::vector<std::string> lasting_notes(Input run) {
+  std::vector<std::string> notes = run.report.result.notes;
+  if (notes == std::exchange(run.evidence.notes, {})) return notes;
+  for (const std::string& note : analyse(run.evidence, kernel_for(run.settings, {}).support).notes)
+    std::erase(notes, note);
+  return notes;
+}
+
+/// A note that holds for only some of the runs names them.
+std::vector<std::string> notes_among(const std::vector<Input>& inputs) {
+  std::map<std::string, std::vector<std::string>> owners;
+  for (const Input& input : inputs) {
+    for (const std::string& note : lasting_notes(input)) owners[note].push_back(input.name);
   }
-  if (!overwrite)
-    throw InputError(fmt::format("{} exists; choose another output, or give --overwrite", output.string()));
+  std::vector<std::string> notes;
+  for (const auto& [note, names] : owners)
+    notes.push_back(names.size() == inputs.size() ? note
+                                                  : fmt::format("{}: {}", fmt::join(names, ", "), note));
+  return notes;
+}
+
+/// `merge *.h5 -o all.h5` names its own output the second time. That is left out, and may be replaced, if it
+/// is a merge of runs that are all among the others. Returns whether it was.
+bool drop_earlier_output(std::vector<Input>& inputs, const std::filesystem::path& output) {
+  std::error_code absent;
+  const auto is_output = [&](const Input& input) {
+    return std::filesystem::equivalent(input.name, output, absent);
+  };
+  std::set<std::uint64_t> others;
+  std::set<std::uint64_t> replaced;
+  bool is_run = false;
+  for (const Input& input : inputs) {
+    for (const std::uint64_t seed : input.seeds()) (is_output(input) ? replaced : others).insert(seed);
+    is_run = is_run || (is_output(input) && input.report.merged_from.empty());
+  }
+  if (is_run || !std::ranges::includes(others, replaced)) {
+    throw InputError(
+        fmt::format("{}: the output is one of the runs to merge; choose another", output.string()));
+  }
+  return std::erase_if(inputs, is_output) > 0;
 }
 
 }  // namespace
@@ -131,13 +206,16 @@ Report merge_files(const std::vector<std::filesystem::path>& inputs, const std::
     runs.push_back(read_input(path));
     require_same_model(runs.front(), runs.back());
   }
+  const bool is_repeat = drop_earlier_output(runs, output);
   require_independent(runs);
-  require_free(output, inputs, overwrite);
+  if (!is_repeat && !overwrite && std::filesystem::exists(output))
+    throw InputError(fmt::format("{} exists; choose another output, or give --overwrite", output.string()));
   std::vector<Evidence> parts(runs.size());
   std::ranges::transform(runs, parts.begin(), &Input::evidence);
   const Input& deepest = runs[deepest_of(parts)];
 
   Report report;
+  report.continues_file = is_repeat && !overwrite;
   report.version = version();
   report.status = Status::finished;
   report.config = deepest.report.config;
@@ -148,6 +226,7 @@ Report merge_files(const std::vector<std::filesystem::path>& inputs, const std::
   }
   Evidence evidence = pool(parts);
   evidence.problems = problems_among(runs, deepest);
+  evidence.notes = notes_among(runs);
   const Kernel kernel = kernel_for(deepest.settings, {});
   report.result = analyse(evidence, kernel.support);
   write_run(output, report, evidence, {kernel.name, pack(evidence)});

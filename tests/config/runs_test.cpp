@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include "base/decimal.hpp"
 #include "config/resume.hpp"
 #include "config/support.hpp"
 #include "random/streams.hpp"
@@ -139,6 +140,21 @@ Settings stored_run() {
                              "tempering.redraw={parent: 1, offspring: 2, survivors: 3}", "stop.sweeps=9"});
 }
 
+TEST(ReadNumber, TakesWhatFromCharsWould) {
+  const auto read = [](std::string_view text) {
+    double value = -1;
+    const auto [end, error] = read_number(text, value);
+    return std::tuple(value, end - text.data(), error);
+  };
+  EXPECT_EQ(read("0.1h"), std::tuple(0.1, 3, std::errc{}));
+  EXPECT_EQ(read("5e-324"), std::tuple(5e-324, 6, std::errc{}));
+  EXPECT_EQ(read("0x10"), std::tuple(0.0, 1, std::errc{}));
+  for (const char* text : {"1e+999", "1e-999"})
+    EXPECT_EQ(read(text), std::tuple(-1.0, 6, std::errc::result_out_of_range));
+  for (const char* text : {"", " 1", "+1", "e"})
+    EXPECT_EQ(read(text), std::tuple(-1.0, 0, std::errc::invalid_argument));
+}
+
 TEST(Resume, TakesStoredChoicesAndTheRequestedStop) {
   Settings expected = stored_run();
   expected.stop = {.precision = 0.01};
@@ -148,12 +164,59 @@ TEST(Resume, TakesStoredChoicesAndTheRequestedStop) {
   EXPECT_EQ(settings_for_resume(requested, stored_run(), "run.h5"), expected);
 }
 
+/// Whether a run of the model with the first settings goes on, as stored, under the second.
+bool resumes(const std::string& stored_model, const std::string& requested_model) {
+  const auto run_of = [](const std::string& model) {
+    const bool has_law = model.find("offspring") != std::string::npos;
+    return settings_of("seed: 1\nmodel: {population: 4, " + model +
+                       (has_law ? "}" : ", offspring: {law: fixed, count: 3}}"));
+  };
+  const Settings stored = run_of(stored_model);
+  const Settings requested = run_of(requested_model);
+  return refusal_of([&] { EXPECT_EQ(settings_for_resume(requested, stored, "run.h5"), stored); }) ==
+         "accepted";
+}
+
+TEST(Resume, ComparesLawsAndKeepsTheStoredSpelling) {
+  const std::string plain = "direction: forward";
+  const std::string grows = ", sizes: [{from: 5, population: 8}]";
+  const std::vector<std::tuple<std::string, std::string, bool>> cases{
+      {plain, "offspring: {law: table, weights: {3: 2, 4: 0}}", true},
+      {plain, "offspring: {law: fraction, psi: 0.7}", true},
+      {plain + grows, "offspring: {law: fraction, psi: 0.7}" + grows, false},
+      {"offspring: {law: fraction, psi: 1, probability: 0.1}",
+       "offspring: {law: table, weights: {2: 9, 4: 1}}", true},
+      {"offspring: {law: fraction, psi: 1, probability: 1e-20}",
+       "offspring: {law: fraction, psi: 1, probability: 2e-20}", false},
+      {"offspring: {law: beta, alpha: 1}", "offspring: {law: table, weights: {0: 1, 1: 1, 2: 1, 3: 1, 4: 1}}",
+       true},
+      {"offspring: {law: table, weights: {0: 1, 3: 1}}", "offspring: {law: table, weights: {1: 1, 3: 1}}",
+       false},
+      {"direction: backward", "direction: backward, sample: 4", true},
+      {"direction: backward", "direction: backward, sample: 3", false},
+      {plain, "demes: {count: 1, migration: 0.5}", true},
+      {"demes: {count: 2, migration: 1}", "demes: {count: 2, migration: 1, layout: ring}", true},
+      {"demes: {count: 2, migration: 1}",
+       "demes: {count: 2, migration: 1}, offspring: {law: fixed, count: 2}", true},
+      {plain, "selection: {carriers: 2, advantage: 0}", true},
+      {"selection: {carriers: 0, advantage: 1}", "selection: {carriers: 4, advantage: 3}", true},
+      {plain, "selection: {carriers: 3, advantage: 3}", false},
+      {plain + grows, "sizes: [{from: 2, population: 4}, {from: 5, population: 8}, {from: 7, population: 8}]",
+       true},
+      {plain + grows, "sizes: [{from: 4, population: 8}]", false},
+  };
+  for (const auto& [one, other, same] : cases) {
+    EXPECT_EQ(resumes(one, other), same) << other;
+    EXPECT_EQ(resumes(other, one), same) << other;
+  }
+}
+
 TEST(Resume, NamesAnyOtherChange) {
   const std::vector<std::pair<std::string, std::string>> cases{
       {"model.offspring.alpha=1.0000000000000002",
        "model.offspring.alpha is 1 in this file's run, but 1.0000000000000002"},
       {"model.offspring={law: fixed, count: 9}", "model.offspring.law is beta"},
-      {"model.demes.count=1", "model.demes.count is not set"},
+      {"model.demes={count: 2, migration: 1}", "model.demes.count is not set"},
       {"range.t_max=51", "range.t_max is 50"},
       {"range.depth=9", "range.depth is not set"},
       {"tempering.moves=auto", "tempering.moves is redraw"},

@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 
-from harness import (BAD_INPUT, DIRECT, NOT_CONVERGED, SMALL, Result, attempt, beta, endless, morantail,
-                     only_message, run)
+from harness import (BAD_INPUT, DIRECT, NOT_CONVERGED, SMALL, Result, attempt, beta, endless, fixed,
+                     morantail, only_message, run)
 from truth import assert_agrees, assert_reaches, exact
 
 
@@ -124,3 +125,46 @@ def test_no_file_is_lost_to_a_merge_or_a_merge_to_a_run():
     assert "merge" in only_message(attempt(SMALL, output="merged.h5", exit=BAD_INPUT))
     assert [Path(file).read_bytes() for file in [*files, "merged.h5"]] == before
     morantail("merge", *files, "-o", "merged.h5", "--overwrite")
+
+
+def test_one_law_spelt_in_several_ways():
+    table = {"population": 20, "offspring": {"law": "table", "weights": {"6": 2}}, "demes": {"count": 1}}
+    models = [fixed(20, 6), table, fixed(20, 6, direction="backward", sample=20)]
+    merged = merge(*[make(seed, DIRECT, model=model) for seed, model in enumerate(models)])
+    assert merged.converged == 1
+    assert_agrees(merged, exact(models[0], merged.t_max))
+    other = make(3, DIRECT, model={**table, "selection": {"carriers": 1, "advantage": 1}})
+    assert "model.selection" in refusal("0.h5", other, "-o", "other.h5")
+
+
+def test_a_merge_may_be_repeated_with_its_output_among_the_inputs():
+    files = [make(seed, DIRECT) for seed in range(3)]
+    merge(*files[:2])
+    first = Path("merged.h5").read_bytes()
+    merge(*files[:2], "./merged.h5")
+    assert "one of the runs" in refusal(*files[1:], "merged.h5", "-o", "merged.h5", "--overwrite")
+    assert Path("merged.h5").read_bytes() == first
+    assert len(merge(".")["merged_from"]) == 3
+
+
+@pytest.mark.parametrize("curve, change, named", [
+    ("log10_survival", -2, "disagree on P(T >="), ("log10_survival", np.nan, "no estimate of P(T >="),
+    ("log10_cdf", -2, "disagree on P(T <="), ("log10_cdf", np.nan, "no estimate of P(T <="),
+])
+def test_runs_must_agree_at_both_ends(curve, change, named):
+    files = [make(seed, model=fixed(10, 4), range={"depth": 4, "tails": "both"}) for seed in (1, 2)]
+    files.append(make(3, DIRECT, model=fixed(10, 4), range={"t_max": 200}))
+    assert merge(*files, output="sound.h5").problems == ""
+    with h5py.File(files[1], "r+") as file:
+        file["distribution"][curve][:] += change
+    merged = merge(*files)
+    assert merged.converged == 0 and named in merged.problems
+
+
+def test_notes_are_kept_unless_the_merge_outdates_them():
+    redraw = {"moves": "redraw", "redraw": {"parent": 1, "offspring": 1, "survivors": 10**6}}
+    noted = [make(seed, model=beta(6), range={"t_max": 3}, tempering=redraw) for seed in (1, 2)]
+    cut, no_fit = Result(noted[0]).notes.splitlines()[:2]
+    assert "is cut" in cut and "not fitted" in no_fit
+    assert merge(*noted, output="both.h5").notes.splitlines().count(cut) == 1
+    assert merge(*noted, make(3, model=beta(6))).notes == f"1.h5, 2.h5: {cut}"

@@ -1,0 +1,56 @@
+#include "models/spelling.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "models/offspring.hpp"
+
+namespace morantail {
+namespace {
+
+/// Far above the rounding of normalised weights, and far below what a run could resolve.
+constexpr double mass_tolerance = 1e-12;
+
+Model without_idle_parts(Model model) {
+  if (model.sample == model.population) model.sample.reset();
+  if (deme_count(model) == 1) model.demes.reset();
+  if (model.demes && model.demes->count == 2) model.demes->layout = Layout::island;
+  const Selection selection = model.selection.value_or(Selection{});
+  if (selection.advantage == 0 || selection.carriers % model.population == 0) model.selection.reset();
+  int population = model.population;
+  for (const Resize& resize : std::exchange(model.sizes, {})) {
+    if (std::exchange(population, resize.population) != resize.population) model.sizes.push_back(resize);
+  }
+  return model;
+}
+
+bool same_offspring(const OffspringLaw& a, const OffspringLaw& b, int size) {
+  if (std::holds_alternative<BetaLaw>(a))
+    return std::holds_alternative<BetaLaw>(b) ? a == b : same_offspring(b, a, size);
+  const std::vector<Mass> masses = offspring_masses(a, size);
+  // A Beta law gives every U a mass, and there may be 1e9 of them to compute.
+  if (std::holds_alternative<BetaLaw>(b) && std::ssize(masses) <= size) return false;
+  return std::ranges::equal(masses, offspring_masses(b, size), [](const Mass& x, const Mass& y) {
+    return x.value == y.value && std::abs(x.probability - y.probability) <= mass_tolerance * x.probability;
+  });
+}
+
+}  // namespace
+
+Model spelt_like(Model model, const Model& other) {
+  const Model a = without_idle_parts(model);
+  const Model b = without_idle_parts(other);
+  const auto agree_at = [&](int population) {
+    return same_offspring(a.offspring, b.offspring, population / deme_count(a));
+  };
+  if (agree_at(a.population) && std::ranges::all_of(a.sizes, agree_at, &Resize::population))
+    model.offspring = other.offspring;
+  if (a.sample == b.sample) model.sample = other.sample;
+  if (a.selection == b.selection) model.selection = other.selection;
+  if (a.sizes == b.sizes) model.sizes = other.sizes;
+  if (a.demes == b.demes) model.demes = other.demes;
+  return model;
+}
+
+}  // namespace morantail
