@@ -1,6 +1,6 @@
 #include "exact/exact.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "exact/law.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <numbers>

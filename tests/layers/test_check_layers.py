@@ -31,7 +31,8 @@ def check(root, path, line):
     ("src/tempering/a.cpp", '#include "exact/exact.hpp"', "later layer"),
     ("src/models/a.hpp", '#include "exact/exact.hpp"', "later layer"),
     ("include/morantail/a.hpp", '#include "base/bytes.hpp"', "not installed"),
-    ("include/morantail/detail/a.hpp", "#include <fmt/core.h>", "may not have"),
+    ("include/morantail/detail/a.hpp", "#include <fmt/format.h>", "may not have"),
+    ("src/base/a.cpp", "#include <fmt/core.h>", "fmt/format.h"),
     ("include/morantail/a.hpp", "#include <mpi.h>", "mpi.h"),
 ])
 def test_a_fault_is_named_with_its_line(tmp_path, path, line, cause):
