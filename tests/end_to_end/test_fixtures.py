@@ -6,6 +6,7 @@ import zlib
 from pathlib import Path
 
 import h5py
+import numpy as np
 import pytest
 import yaml
 
@@ -101,6 +102,16 @@ def test_an_old_file_is_shown_and_finished(path):
 def test_an_old_result_is_shown(path):
     assert "finished" in morantail("show", path).stdout
     morantail("status", path)
+
+
+def test_the_exact_law_is_as_it_was():
+    """It draws nothing, so it has no digest: the order of its sums may change."""
+    old = Result(FORMAT_1 / "finished/exact.h5")
+    new = run(old.config)
+    for name in old.data:
+        if not name.startswith("checkpoint/"):
+            np.testing.assert_allclose(new[name], old[name], rtol=0, atol=1e-13, err_msg=name)
+    assert (new.mean, new.delta) == pytest.approx((old.mean, old.delta), rel=1e-13)
 
 
 def test_an_old_result_is_extended():

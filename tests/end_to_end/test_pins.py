@@ -49,7 +49,6 @@ CASES = {
     "direct": direct(FRACTION),
     "direct_backward": direct(beta(10**6, 0.8, **BACKWARD)),
     "direct_variants": direct(beta(12, **SELECTION, **SIZES, **RING)),
-    "exact": {"model": beta(30, 0.7, sample=10), "method": "exact", "range": {"depth": 20}},
     "process": {"range": {"depth": 5}, "tempering": {"ladders": 1}, "stop": {"sweeps": 64}},
     "process_direct": {"method": "direct", "stop": {"samples": 5000}},
 }
