@@ -68,9 +68,9 @@ Timeline::Timeline(const Demography& demography) : routes(demography.demes.size(
     if (route.rate > 0) routes[route.dest].push_back(route);
   }
   // Forward in time a deme starts before the pulses of that moment, so backward they come first.
-  for (auto pulse = demography.pulses.rbegin(); pulse != demography.pulses.rend(); ++pulse) {
-    add_moves(*this, pulse->time, pulse->dest, pulse->sources, staying_in(*pulse));
-  }
+  std::for_each(demography.pulses.rbegin(), demography.pulses.rend(), [this](const Demography::Pulse& pulse) {
+    add_moves(*this, pulse.time, pulse.dest, pulse.sources, staying_in(pulse));
+  });
   for (int deme = 0; deme < length(routes); ++deme) {
     std::ranges::stable_sort(routes[deme], std::greater(), &Route::rate);
     first_phase.push_back(length(phases));

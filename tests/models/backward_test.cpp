@@ -208,7 +208,7 @@ class MasterEquation {
 
   void scatter(int deme, const std::vector<Ancestry>& targets) {
     Law next;
-    const std::function<void(std::vector<int>, int, double)> place = [&](std::vector<int> counts, int left,
+    const std::function<void(const std::vector<int>&, int, double)> place = [&](const std::vector<int>& counts, int left,
                                                                          double p) {
       if (left == 0) return void(next[counts] += p);
       double staying = 1;
