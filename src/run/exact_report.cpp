@@ -6,6 +6,7 @@
 #include "base/version.hpp"
 #include "config/emit.hpp"
 #include "exact/exact.hpp"
+#include "morantail/error.hpp"
 #include "run/signals.hpp"
 
 namespace morantail {
@@ -23,6 +24,7 @@ void give_up_on_signal() {
 }  // namespace
 
 Report exact_report(const Settings& settings, const Callbacks& callbacks) {
+  if (settings.coalescent) throw InputError("method: exact doesn't take a coalescent");
   const std::clock_t start = std::clock();
   const Poll poll = [&](double depth) {
     give_up_on_signal();

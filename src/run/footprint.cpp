@@ -103,7 +103,7 @@ Footprint estimate_footprint(const Settings& settings, int ranks) {
   Footprint footprint{expected_t_max(settings), program_bytes, ways_to_shrink(settings)};
   const double t_max = footprint.t_max.value_or(typical_t_max);
   if (settings.method == Method::exact) {
-    footprint.bytes += exact_cost(settings.model.value(), {t_max}).bytes + 300 * t_max;
+    footprint.bytes += (settings.model ? exact_cost(*settings.model, {t_max}).bytes : 0) + 300 * t_max;
   } else if (settings.method == Method::direct) {
     footprint.bytes += histogram_bytes(1, t_max);
   } else {

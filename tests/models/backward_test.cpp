@@ -208,19 +208,19 @@ class MasterEquation {
 
   void scatter(int deme, const std::vector<Ancestry>& targets) {
     Law next;
-    const std::function<void(const std::vector<int>&, int, double)> place = [&](const std::vector<int>& counts, int left,
-                                                                         double p) {
-      if (left == 0) return void(next[counts] += p);
-      double staying = 1;
-      for (const Ancestry& target : targets) {
-        std::vector<int> moved = counts;
-        --moved[deme];
-        ++moved[target.deme];
-        place(moved, left - 1, p * target.proportion);
-        staying -= target.proportion;
-      }
-      if (staying > 1e-9) place(counts, left - 1, p * staying);
-    };
+    const std::function<void(const std::vector<int>&, int, double)> place =
+        [&](const std::vector<int>& counts, int left, double p) {
+          if (left == 0) return void(next[counts] += p);
+          double staying = 1;
+          for (const Ancestry& target : targets) {
+            std::vector<int> moved = counts;
+            --moved[deme];
+            ++moved[target.deme];
+            place(moved, left - 1, p * target.proportion);
+            staying -= target.proportion;
+          }
+          if (staying > 1e-9) place(counts, left - 1, p * staying);
+        };
     for (const auto& [counts, p] : law_) place(counts, counts[deme], p);
     law_ = next;
   }
