@@ -1,5 +1,5 @@
-# The exact law, from powers of the transition matrix of the number of lineages. It covers the neutral model
-# of constant size up to N = 5000. Compare it with the result of quickstart.yaml.
+# The exact law, computed instead of sampled. docs/models.md says which models are small enough.
+# Compare it with the result of quickstart.yaml.
 model:
   population: 100
   offspring: {law: beta, alpha: 1}

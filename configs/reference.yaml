@@ -25,7 +25,7 @@ model:
   # sizes: [{from: 40, population: 20}, {from: 45, population: 100}]
   # demes: {count: 4, migration: 0.1, layout: island}      # or ring
 
-method: tempering                     # direct is simple sampling; exact solves the neutral model
+method: tempering                     # direct is simple sampling; exact computes the law
 
 range:
   depth: 20                           # until P(T >= t) <= 10^-depth, or the support ends

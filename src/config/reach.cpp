@@ -42,15 +42,22 @@ void check_exact_lineages(const Field& section, const Model& model) {
                   most, lineage_count(model), model.sample ? "smaller " : ""));
 }
 
-void check_exact_cost(const Field& section, const Model& model, const Range& range) {
+void check_exact_cost(const Field& root, const Model& model, const Range& range) {
   const auto refuse = [&](const std::string& cause) {
-    section.refuse(fmt::format("method: exact {}; take a smaller population{}, or use tempering", cause,
-                               deme_count(model) > 2 ? " or fewer demes" : ""));
+    root["model"].refuse(fmt::format("method: exact {}; take a smaller population{}, or use tempering", cause,
+                                     deme_count(model) > 2 ? " or fewer demes" : ""));
   };
   if (largest_population(model) > limits::exact_population)
     refuse(
         fmt::format("takes up to {} individuals with selection, sizes or demes", limits::exact_population));
   const ExactCost cost = exact_cost(model, {range.t_max, range.depth.value_or(default_depth)});
+  if (range.depth && *range.depth > cost.reach) {
+    root["range"]["depth"].refuse(
+        fmt::format("depth {} lies past the t_max limit of {}, where this model's depth is at most {:.3g}; "
+                    "give a smaller one, "
+                    "or range.t_max",
+                    *range.depth, limits::t_max, cost.reach));
+  }
   if (cost.bytes > limits::exact_bytes)
     refuse(fmt::format("would need more than its limit of {:g} GB of memory", limits::exact_bytes / 1e9));
   if (cost.seconds > limits::exact_seconds) {
@@ -64,7 +71,7 @@ void check_exact_cost(const Field& section, const Model& model, const Range& ran
 void check_reach(const Field& root, const Settings& settings) {
   if (settings.model && settings.method == Method::exact) {
     if (has_variants(*settings.model)) {
-      check_exact_cost(root["model"], *settings.model, settings.range);
+      check_exact_cost(root, *settings.model, settings.range);
     } else {
       check_exact_lineages(root["model"], *settings.model);
     }

@@ -26,10 +26,11 @@ bool needs_no_matrix(const Model& model) {
 
 /// In place, since mass only moves to a smaller k, which has had its turn.
 void step_by_matrix(Weights& law, const LineageChain& chain) {
-  const Real negligible = negligible_state * law[2].probability;
+  Real negligible = 0;
   for (int k = 2; k < length(law); ++k) {
     const auto [probability, offspring] = std::exchange(law[k], {});
     if (probability <= negligible) continue;
+    negligible = std::max(negligible, negligible_state * probability);
     const Losses& losses = chain[k];
     for (int j = 0; j < length(losses.chance); ++j) {
       law[k - j] +=
@@ -82,7 +83,7 @@ void add_generations(LawBuilder& result, const Model& model, const std::function
     for (const Weight& weight : law) left += weight.probability;
     result.add(kept_possible(Passage::between(merged.probability, left), t, support),
                static_cast<double>(merged.offspring / merged.probability / t));
-    while (length(law) > 3 && law.back().probability <= negligible_state * law[2].probability) law.pop_back();
+    while (length(law) > 3 && law.back().probability <= negligible_state * left) law.pop_back();
     for (Weight& weight : law) weight = weight * (left > 0 ? 1 / left : 0);
   }
 }

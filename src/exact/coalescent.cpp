@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "base/limits.hpp"
+#include "base/numeric.hpp"
 #include "exact/lineages.hpp"
 #include "morantail/error.hpp"
 
@@ -34,18 +35,26 @@ LineageChain merger_chain(const TimedCoalescent& coalescent, const Poll& poll) {
   return chain;
 }
 
-/// P(T > t) at increasing times.
+/// P(T > t) at increasing times. Within a stretch that is a sum of numbers, so it is cheap to ask often.
 class Survival {
  public:
   Survival(const TimedCoalescent& coalescent, const LineageChain& chain, std::function<void()> poll)
       : coalescent_(coalescent), lineages_(chain, Clock::continuous, std::move(poll)) {}
 
-  Real log_at(double t) {
-    if (t > t_) log_survival_ += lineages_.advance(coalescent_.intensity(std::exchange(t_, t), t)).log_left;
-    return log_survival_;
+  Real at(double t) {
+    if (t > t_) into_stretch_ += coalescent_.intensity(std::exchange(t_, t), t);
+    while (into_stretch_ > stretch_.span) {
+      into_stretch_ -= stretch_.span;
+      log_before_ += stretch_.passage.log_left;
+      stretch_ = lineages_.advance_at_one_rate(HUGE_VALL);
+    }
+    const Real events = stretch_.rate * into_stretch_;
+    Real chance = std::exp(log_before_ - events);
+    Real left = 0;
+    for (int count = 0; count < length(stretch_.left_by_events); chance *= events / ++count)
+      left += chance * stretch_.left_by_events[count];
+    return left;
   }
-
-  Real at(double t) { return std::exp(log_at(t)); }
 
   /// By Gauss and Legendre.
   Real integrate(double from, double to) {
@@ -59,13 +68,13 @@ class Survival {
     return sum * half;
   }
 
-  [[nodiscard]] const std::vector<Real>& law() const { return lineages_.law(); }
-
  private:
   const TimedCoalescent& coalescent_;
   Lineages lineages_;
+  Lineages::Stretch stretch_{.left_by_events = {1}};
   double t_ = 0;
-  Real log_survival_ = 0;
+  Real into_stretch_ = 0;  ///< in standard time
+  Real log_before_ = 0;    ///< of the survival at the stretch's start
 };
 
 double last_change(const TimedCoalescent& coalescent) {
@@ -94,28 +103,86 @@ double panel_end(const TimedCoalescent& coalescent, double from, double to, Real
   }
 }
 
-/// The integral of P(T > t), which in the last epoch follows from the means of the standard coalescent.
+/// The integral of P(T > t).
 Real mean_time(const TimedCoalescent& coalescent, const LineageChain& chain, std::function<void()> poll) {
-  const std::vector<Real> standard = mean_times(chain);
-  const Real longest_wait = last_change(coalescent) + standard.back() / last_pace(coalescent);
+  const Real mean_in_last_epoch = mean_times(chain).back() / last_pace(coalescent);
+  if (coalescent.epoch_ends.empty()) return mean_in_last_epoch;
+  std::vector<double> ends = coalescent.epoch_ends;
+  ends.push_back(ends.back() + 200 * static_cast<double>(mean_in_last_epoch));
   Survival survival(coalescent, chain, std::move(poll));
   Real mean = 0;
   double t = 0;
-  for (const double epoch_end : coalescent.epoch_ends) {
+  for (const double epoch_end : ends) {
     while (t < epoch_end) {
       const double end = panel_end(coalescent, t, epoch_end, chain.back().any());
       mean += survival.integrate(std::exchange(t, end), end);
-      if (survival.at(t) * longest_wait < 1e-17L * mean) return mean;
+      if (survival.at(t) * ends.back() < 1e-17L * mean) return mean;
     }
   }
-  const Real left = survival.at(t);
-  const std::vector<Real>& law = survival.law();
-  return mean +
-         left * std::inner_product(law.begin(), law.end(), standard.begin(), Real{0}) / last_pace(coalescent);
+  return mean;
+}
+
+/// Whether a lineage that is in the deme from `since` until its start can move elsewhere in that time.
+bool can_leave(const Demography& demography, int deme, double since) {
+  const auto migrates = [&](const Demography::Migration& m) {
+    return m.dest == deme && m.rate > 0 && m.start_time > since;
+  };
+  const auto jumps = [&](const Demography::Pulse& pulse) {
+    return pulse.dest == deme && pulse.time >= since;
+  };
+  return std::ranges::any_of(demography.migrations, migrates) ||
+         std::ranges::any_of(demography.pulses, jumps);
+}
+
+/// The part of an epoch that the lineages live through.
+struct Stay {
+  Epoch epoch;
+  double since;
+};
+
+/// Backward in time, through the sampled deme and its line of ancestors. Empty if the lineages can part.
+std::vector<Stay> stays_of(const Coalescent& model) {
+  const auto sampled = [](int genomes) { return genomes > 0; };
+  if (std::ranges::count_if(model.sample, sampled) != 1) return {};
+  auto index = static_cast<int>(std::ranges::find_if(model.sample, sampled) - model.sample.begin());
+  std::vector<Stay> stays;
+  for (double t = 0;;) {
+    const Demography::Deme& deme = model.demography.demes[index];
+    if (deme.ancestors.size() > 1 || can_leave(model.demography, index, t)) return {};
+    for (auto epoch = deme.epochs.rbegin(); epoch != deme.epochs.rend(); ++epoch) {
+      if (epoch->start_time > t) stays.push_back({*epoch, std::exchange(t, epoch->start_time)});
+    }
+    if (deme.ancestors.empty()) return stays;
+    index = deme.ancestors.front().deme;
+  }
 }
 
 }  // namespace
 }  // namespace exact
+
+std::optional<TimedCoalescent> in_one_deme(const Coalescent& model) {
+  const std::vector<exact::Stay> stays = exact::stays_of(model);
+  if (stays.empty()) return {};
+  TimedCoalescent timed;
+  timed.sample = lineage_count(model);
+  timed.merger_rate = [law = model.law](int k, int h) {
+    return h > 2 && std::holds_alternative<KingmanCoalescent>(law) ? 0 : std::exp(log_merger_rate(law, k, h));
+  };
+  timed.intensity = [stays, ploidy = model.ploidy](double from, double to) {
+    const auto is_over = [from](const exact::Stay& stay) { return stay.epoch.start_time <= from; };
+    double sum = 0;
+    for (auto stay = std::ranges::partition_point(stays, is_over); stay != stays.end() && stay->since < to;
+         ++stay) {
+      const double begin = std::max(from, stay->since);
+      sum += intensity(stay->epoch, begin, std::min(to, stay->epoch.start_time) - begin);
+    }
+    return sum / ploidy;
+  };
+  for (const exact::Stay& stay : stays) {
+    if (stay.since > 0) timed.epoch_ends.push_back(stay.since);
+  }
+  return timed;
+}
 
 ExactLaw solve_in_bins(const TimedCoalescent& coalescent, const ExactRange& range, const Poll& poll) {
   using namespace exact;
@@ -144,7 +211,7 @@ double automatic_bin(const TimedCoalescent& coalescent, const ExactRange& range,
     const double bin = std::pow(10.0, exponent);
     const Real pair_fall = chain[2].any() * coalescent.intensity(0, 1999 * bin);
     if (pair_fall < goal) continue;
-    if (pair_fall - std::log(pairs) >= goal || -survival.log_at(1999 * bin) >= goal) return bin;
+    if (pair_fall - std::log(pairs) >= goal || -std::log(survival.at(1999 * bin)) >= goal) return bin;
   }
   throw InputError(
       fmt::format("range.depth: depth {:g} lies past every time that a double holds", range.depth));

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "exact/law.hpp"
+#include "models/coalescent.hpp"
 
 /// The exact law of the time to the common ancestor under a Λ-coalescent in one deme.
 namespace morantail {
@@ -18,6 +20,9 @@ struct TimedCoalescent {
   /// Increasing and finite. N(t) is smooth between them, and constant after the last.
   std::vector<double> epoch_ends{};
 };
+
+/// Nothing if two lineages can be in different demes. The observable is not read: this is for `tmrca`.
+std::optional<TimedCoalescent> in_one_deme(const Coalescent& model);
 
 /// Over bins of any width. `decay_rate` is that of the last epoch.
 ExactLaw solve_in_bins(const TimedCoalescent& coalescent, const ExactRange& range,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <optional>
 
 #include "exact/law.hpp"
@@ -25,6 +26,8 @@ int most_exact_lineages(const OffspringLaw& law);
 struct ExactCost {
   double bytes = 0;
   double seconds = 0;  ///< 0 without variants, where the limit on lineages bounds the time
+  double reach =
+      std::numeric_limits<double>::infinity();  ///< with variants, a bound on the depth at the limit of t_max
 };
 
 ExactCost exact_cost(const Model& model, const ExactRange& range);

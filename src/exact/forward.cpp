@@ -211,6 +211,27 @@ double generations_to_fall(const Model& model, int population, double depth) {
   return (depth * std::numbers::ln10 + std::log(population)) / rate;
 }
 
+/// A bound on −ln P(T > t) at the limit of t: nobody may migrate, or two neutral lineages may stay apart.
+double greatest_fall(const Model& model) {
+  constexpr double unbounded = std::numeric_limits<double>::infinity();
+  const int demes = deme_count(model);
+  const double unmixed =
+      demes > 1 ? -std::log1p(-model.demes.value().migration) * demes * limits::t_max : unbounded;
+  if (is_selective(model)) return unmixed;
+  double apart = 0;
+  Resize epoch{0, model.population};
+  const auto pass = [&](const Resize& next) {
+    const int size = epoch.population / demes;
+    const double merger = size < 2 ? 1 : std::min(pair_merger_probability(model.offspring, size), 1.0);
+    if (next.from > epoch.from) apart -= std::log1p(-merger) * (next.from - epoch.from);
+    if (next.population > epoch.population) apart += std::numbers::ln2;
+    epoch = next;
+  };
+  std::ranges::for_each(model.sizes, pass);
+  pass({limits::t_max, 0});
+  return std::min(unmixed, apart);
+}
+
 }  // namespace
 
 ExactLaw solve_forward(const Model& model, const ExactRange& range, const Poll& poll) {
@@ -247,6 +268,7 @@ ExactCost forward_cost(const Model& model, const ExactRange& range) {
     population = resize.population;
   }
   pass(end, std::min(depth, depth_when_settled));
+  cost.reach = greatest_fall(model) / std::numbers::ln10;
   return cost;
 }
 

@@ -40,10 +40,11 @@ Real Lineages::apply_event(std::vector<Real>& law) const {
   poll_();
   const bool whole_generation = goes_by_generations();
   const Real rate = whole_generation ? 1 : leaving_[most()];
-  const Real negligible = negligible_state * law[2];
+  Real negligible = std::numeric_limits<Real>::min();
   for (int k = 2; k <= most(); ++k) {
     const Real mass = std::exchange(law[k], 0);
     if (mass <= negligible) continue;
+    negligible = std::max(negligible, negligible_state * mass);
     const std::vector<Real>& chance = chain_[k].chance;
     const Real share = mass / rate;
     law[k] = share * (whole_generation ? chance[0] : std::max<Real>(rate - leaving_[k], 0));
@@ -53,8 +54,10 @@ Real Lineages::apply_event(std::vector<Real>& law) const {
 }
 
 /// The number of events is Poisson, or binomial in whole generations.
-Passage Lineages::mix_events(Real span) {
+Lineages::Stretch Lineages::advance_at_one_rate(Real span) {
+  span = std::min(span, longest_stretch());
   const Real rate = leaving_[most()];
+  Stretch stretch{.span = span, .rate = rate, .left_by_events = {1}};
   const bool poisson = clock_ == Clock::continuous;
   Real chance = std::exp(span * (poisson ? -rate : std::log1p(-rate)));
   std::vector<Real> after_events = law_;
@@ -68,19 +71,20 @@ Passage Lineages::mix_events(Real span) {
     if (chance < std::numeric_limits<Real>::min()) break;
     merged_by_events += apply_event(after_events);
     merged += chance * merged_by_events;
-    const Real left_by_events = sum_of(after_events);
+    const Real left_by_events = stretch.left_by_events.emplace_back(sum_of(after_events));
     left += chance * left_by_events;
     for (int k = 2; k <= most(); ++k) law_[k] += chance * after_events[k];
     // All later terms together are less than this, and must be nothing to either outcome.
     const Real rest = chance / (1 - ratio);
     if (ratio < 1 && rest <= 1e-20L * merged && rest * left_by_events <= 1e-20L * left) break;
   }
-  return condition_on_survival(merged);
+  stretch.passage = condition_on_survival(merged);
+  return stretch;
 }
 
 Passage Lineages::condition_on_survival(Real merged) {
   const Real left = sum_of(law_);
-  while (most() > 2 && law_.back() <= negligible_state * law_[2]) law_.pop_back();
+  while (most() > 2 && law_.back() <= negligible_state * left) law_.pop_back();
   for (Real& probability : law_) probability = left > 0 ? probability / left : 0;
   return Passage::between(merged, left);
 }
@@ -88,9 +92,11 @@ Passage Lineages::condition_on_survival(Real merged) {
 Passage Lineages::advance(Real span) {
   Passage passage;
   while (span > 0 && most() > 2 && std::isfinite(span)) {
-    const Real stretch = goes_by_generations() ? 1 : std::min(span, longest_stretch());
-    passage.append(goes_by_generations() ? condition_on_survival(apply_event(law_)) : mix_events(stretch));
-    span -= stretch;
+    const Stretch stretch = goes_by_generations()
+                                ? Stretch{.span = 1, .passage = condition_on_survival(apply_event(law_))}
+                                : advance_at_one_rate(span);
+    passage.append(stretch.passage);
+    span -= stretch.span;
   }
   poll_();
   if (span > 0) passage.append({-std::expm1(-span * decay_rate()), -span * decay_rate()});

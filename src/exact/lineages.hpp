@@ -10,8 +10,8 @@ namespace morantail::exact {
 /// With all its digits.
 inline constexpr Real smallest_probability = std::numeric_limits<Real>::min() * 1e30L;
 
-/// k lineages outlive two by a factor of k²/2 at most, and never merge sooner. So a state that is this much
-/// rarer than that of two lineages can never matter again, in either tail.
+/// k lineages outlive fewer by a factor of k²/2 at most, and never merge sooner. So a state that is this much
+/// rarer than one with fewer lineages can never matter again, in either tail.
 inline constexpr Real negligible_state = 1e-32L;
 
 enum class Clock { generations, continuous };
@@ -26,7 +26,18 @@ class Lineages {
   /// `poll` is called often.
   Lineages(const LineageChain& chain, Clock clock, std::function<void()> poll);
 
+  /// A span in which events come at one rate.
+  struct Stretch {
+    Real span = 0;
+    Real rate = 0;
+    Passage passage{};
+    std::vector<Real> left_by_events{};  ///< the chance that two or more lineages outlast so many events
+  };
+
   Passage advance(Real span);
+
+  /// Advances by `span`, or by less if the rate of events can then be lowered.
+  Stretch advance_at_one_rate(Real span);
 
   [[nodiscard]] const std::vector<Real>& law() const { return law_; }
 
@@ -38,7 +49,6 @@ class Lineages {
   [[nodiscard]] bool goes_by_generations() const;
   [[nodiscard]] Real longest_stretch() const;
   Real apply_event(std::vector<Real>& law) const;
-  Passage mix_events(Real span);
   Passage condition_on_survival(Real merged);
 
   const LineageChain& chain_;

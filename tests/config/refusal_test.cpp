@@ -241,12 +241,14 @@ TEST(Refusal, OfBadLadders) {
 TEST(Refusal, OfRunsOutOfReach) {
   // Moran's tail falls by 2 / (N (N − 1) ln 10) powers of ten a generation, and that of alpha = 1 by
   // log10(3/2).
-  expect_refusals("model:\n  offspring: {law: fixed, count: 2}\n  population: ",
-                  {
-                      {"500\nrange: {depth: 3.5}", ":4: range.depth:", "a depth up to 3.4 would fit"},
-                      {"5000\nmethod: exact", ": range.depth:", "no depth would fit"},
-                      {"2000\nmethod: direct", ":1: model:", "t_max limit"},
-                  });
+  expect_refusals(
+      "model:\n  offspring: {law: fixed, count: 2}\n  population: ",
+      {
+          {"500\nrange: {depth: 3.5}", ":4: range.depth:", "a depth up to 3.4 would fit"},
+          {"5000\nmethod: exact", ": range.depth:", "no depth would fit"},
+          {"2000\n  sizes: [{from: 9, population: 1000}]\nmethod: exact", ": range.depth:", "at most 0.869"},
+          {"2000\nmethod: direct", ":1: model:", "t_max limit"},
+      });
   expect_refusals(minimal, {{"range: {t_max: 7000}", ":4: range.t_max:", "a t_max up to 5678 would fit"}});
 }
 

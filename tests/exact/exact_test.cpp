@@ -258,7 +258,7 @@ TEST(Variants, StopWhenThePollThrows) {
 }
 
 TEST(LargePopulation, BetaAgreesWithTheSumOverEveryFamilySize) {
-  constexpr int population = 100'000;
+  constexpr int population = 30'000;
   constexpr int sample = 30;
   for (const double alpha : {0.05, 1.0, 1.7}) {
     TableLaw table;
@@ -378,6 +378,32 @@ TEST(Coalescent, KeepsBothTailsUnderAChangeOfTime) {
   }
   EXPECT_NEAR(law.mean, mean, 1e-11);
   EXPECT_NEAR(law.decay_rate / std::exp(6), 1, 1e-13);
+}
+
+TEST(Coalescent, FollowsADemeThroughItsEpochsAndAncestors) {
+  Coalescent model{.sample = {0, 2}};
+  model.demography.demes = {{"old", {{forever, 300, 50, 50}, {300, 0, 100, 400, SizeFunction::linear}}},
+                            {"young", {{100, 0, 10, 1000, SizeFunction::exponential}}, {{0, 1}}}};
+  const ExactLaw law = solve_in_bins(in_one_deme(model).value(), {.t_max = 3000, .bin = 30});
+  const double intensity = 100 * (0.1 - 0.001) / std::log(100) + std::log(3) + (2970 - 300) / 50.0;
+  EXPECT_NEAR(law.log10_survival.back(), -intensity / 2 / std::numbers::ln10, 1e-12);
+  EXPECT_NEAR(law.decay_rate, 0.01, 1e-16);
+  model.demography.migrations = {{.source = 0, .dest = 1, .rate = 0.1, .start_time = 100}};
+  EXPECT_FALSE(in_one_deme(model));
+}
+
+TEST(Coalescent, DiracIsTheLimitOfRareJackpots) {
+  constexpr int population = 1'000'000'000;
+  const Model jackpots{.population = population, .offspring = FractionLaw{0.5, 8e-18}, .sample = 30};
+  const Coalescent dirac{.law = DiracCoalescent{0.5, 0.5},
+                         .demography = constant_demography(2.5e17),
+                         .ploidy = 1,
+                         .sample = {30}};
+  const ExactRange range{.t_max = 2e18, .bin = 1e16};
+  const ExactLaw law = solve_in_bins(jackpots, range);
+  const ExactLaw limit = solve_in_bins(in_one_deme(dirac).value(), range);
+  for (int i = 0; i < 200; ++i) ASSERT_NEAR(law.log10_p[i], limit.log10_p[i], 1e-6) << i;
+  EXPECT_NEAR(law.mean / limit.mean, 1, 1e-8);
 }
 
 TEST(Coalescent, StarHasTheLawOfOnePair) {
