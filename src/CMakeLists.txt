@@ -8,6 +8,6 @@ function(morantail_layer name)
   target_link_libraries(morantail_${name} PUBLIC ${LAYER_USES} fmt::fmt PRIVATE ${LAYER_PRIVATE})
 endfunction()
 
-foreach(layer base random models chain analysis parallel tempering direct exact config format run cli)
+foreach(layer base random process analysis parallel measure moves tuning tempering models exact config format run cli)
   add_subdirectory(${layer})
 endforeach()

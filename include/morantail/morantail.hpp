@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -9,7 +10,8 @@
 #include "morantail/error.hpp"
 #include "morantail/process.hpp"
 
-/// The distribution of the stopping time of any Process, far into its tails. docs/library.md has an example.
+/// The distribution of any Process's stopping time or score, or of any Function, far into its tails.
+/// docs/library.md has an example.
 namespace morantail {
 
 struct Options {
@@ -28,9 +30,13 @@ struct Options {
 
   /// Receives warnings and other messages, on rank 0. The library prints nothing itself.
   std::function<void(const std::string&)> log{};
+  /// Called on rank 0, a few times a second. The stage is "tuning" or "sampling", and the precision is NaN
+  /// until it is known.
+  std::function<void(std::string_view stage, double precision)> progress{};
 };
 
-/// Entry i of each vector is for t = i + 1, and NaN if that time was never seen. Errors are standard errors.
+/// Entry i of each vector is for the bin that ends at t[i], and NaN if that was never seen. Errors are
+/// standard errors.
 struct Distribution {
   bool finished = false;   ///< false after `stop.wall_time` or a signal; the same call then resumes
   bool converged = false;  ///< finished, and without `problems`; otherwise the numbers are not to be trusted
@@ -49,12 +55,20 @@ struct Distribution {
   double delta = 0;  ///< of a tail that falls as δ^t; NaN if it doesn't
   double delta_error = 0;
   double precision = 0;  ///< as reached, in the sense of `stop.precision`
+
+  std::vector<double> t{};  ///< the upper edges of the bins; 1, 2, … for a stopping time
+  double decay_rate = 0;    ///< −ln δ
+  double decay_rate_error = 0;
+  double rarest_start = 0;  ///< the rarest start of any kind that the run would probably have met
 };
 
 namespace detail {
 
 /// `communicator` points to an MPI_Comm, or is null.
 Distribution run(const SimulatorFactory& simulators, const Options& options, const void* communicator);
+
+/// The rows of a stored history, once they are seen to replay to its score.
+Keys stored_history(const SimulatorFactory& simulators, const std::string& file, double score);
 
 }  // namespace detail
 
@@ -63,9 +77,35 @@ Distribution run(const SimulatorFactory& simulators, const Options& options, con
 /// Under an MPI launcher every rank must make this call, and each gets the same result or the same exception:
 /// InputError for bad options, and std::runtime_error for any other failure. MPI is started if nobody has
 /// done so. To use only some ranks, see morantail/mpi.hpp.
-template <Process P>
-Distribution run(P process, const Options& options) {
+template <class P>
+Distribution run(P process, const Options& options) requires Process<P> || Function<P> {
   return detail::run(detail::simulators_of(std::move(process)), options, nullptr);
+}
+
+/// The states of a history in a result file, the start included: one whose score is `score`, or else the
+/// nearest that is stored. It is a fair draw among the histories of its score. Throws InputError if the file
+/// has none, or if they are not this process's.
+template <Process P>
+std::vector<typename P::State> replay(P process, const std::string& file, double score) {
+  std::vector<typename P::State> states{process.start()};
+  for (const std::uint64_t key : detail::stored_history(detail::simulators_of(process), file, score)) {
+    Row row(key);
+    typename P::State state = states.back();
+    process.step(state, row);
+    states.push_back(std::move(state));
+  }
+  return states;
+}
+
+/// The same for a function: its numbers.
+template <Function F>
+std::vector<double> replay(F function, const std::string& file, double score) requires(!Process<F>) {
+  std::vector<double> xi;
+  for (const std::uint64_t key :
+       detail::stored_history(detail::simulators_of(std::move(function)), file, score)) {
+    xi.push_back(Row(key).uniform());
+  }
+  return xi;
 }
 
 }  // namespace morantail

@@ -10,8 +10,9 @@ namespace morantail {
 
 /// The same as `run` in morantail.hpp, on the ranks of a communicator, in a program that has started MPI. The
 /// communicator is duplicated, so the run's messages never meet the program's.
-template <Process P>
-Distribution run(P process, const Options& options, MPI_Comm communicator) {
+template <class P>
+Distribution run(P process, const Options& options,
+                 MPI_Comm communicator) requires Process<P> || Function<P> {
   return detail::run(detail::simulators_of(std::move(process)), options, &communicator);
 }
 

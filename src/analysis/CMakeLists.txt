@@ -1,6 +1,6 @@
 morantail_layer(
   analysis
-  SOURCES analyse.cpp blocks.cpp evidence.cpp jackknife.cpp mixing.cpp pool.cpp reconstruction.cpp tail_fit.cpp
+  SOURCES agreement.cpp analyse.cpp block_arrays.cpp blocks.cpp evidence.cpp jackknife.cpp mixing.cpp pool.cpp reconstruction.cpp tail_fit.cpp weigh.cpp
           wham.cpp
-  USES models
+  USES process
   PRIVATE Eigen3::Eigen)

@@ -13,15 +13,24 @@
 namespace morantail {
 namespace {
 
-constexpr double significant_drift = 5;
+constexpr double significant_drift = 5;  // standard errors; three such tests fail a sound run once in 1e5
 constexpr double fewest_survivors_in_fit = 400;  // below this, the logarithm of a count is visibly biased
+
+/// The limits of a count of steps say nothing of a score.
+Support in_bins(Support support, const Axis& axis) {
+  support.shortest = axis.scale == Scale::steps ? axis.bin_of(support.shortest) : 0;
+  if (support.longest) support.longest = axis.multiple_of(*support.longest);
+  if (support.settled > 0) support.settled = axis.bin_of(support.settled);
+  return support;
+}
 
 class Analysis {
  public:
   Analysis(const Evidence& evidence, const Support& support)
       : evidence_(evidence),
-        support_(support),
-        t_max_(evidence.t_max),
+        axis_(evidence.axis),
+        support_(in_bins(support, axis_)),
+        bins_(axis_.bins),
         total_(evidence.total()),
         wham_(total_.counts, evidence.log_weight),
         law_(wham_.log_p()),
@@ -30,11 +39,14 @@ class Analysis {
 
   [[nodiscard]] Result result() const {
     Result result;
+    result.axis = axis_;
+    if (evidence_.roots > 0) result.rarest_start = std::min(3 / evidence_.roots, 1.0);
     result.problems = evidence_.problems;
     result.notes = evidence_.notes;
     result.scatter = evidence_.scatter;
     add_distribution(result);
-    if (evidence_.families_per_generation > 0) result.mean_offspring = mean_offspring();
+    add_leave_one_out(result);
+    if (evidence_.recorder) add_recorded(result);
     add_tail(result);
     add_precision(result);
     add_problems(result.problems);
@@ -42,24 +54,25 @@ class Analysis {
   }
 
  private:
-  [[nodiscard]] bool support_ends() const { return support_.longest && *support_.longest <= t_max_; }
+  [[nodiscard]] bool support_ends() const { return support_.longest && *support_.longest <= bins_; }
 
   [[nodiscard]] std::vector<int> choose_nodes() const {
-    if (support_.longest || evidence_.right_end < t_max_) return {};
+    if (support_.longest || evidence_.right_end < bins_) return {};
     const auto past_median = [](double log_survival) { return log_survival < -std::numbers::ln2; };
     const auto median = std::find_if(law_.survival.begin() + 1, law_.survival.end(), past_median);
-    int last = t_max_ + 1;
+    int last = bins_ + 1;
     double survivors = wham_.counts()[last];
     do {
       survivors += wham_.counts()[--last];
     } while (last > 0 && survivors < fewest_survivors_in_fit);
-    return tail_nodes(std::max(static_cast<int>(median - law_.survival.begin()), support_.settled + 1), last,
-                      wham_.counts());
+    return tail_nodes(
+        std::max(static_cast<int>(median - law_.survival.begin()), static_cast<int>(support_.settled) + 1),
+        last, wham_.counts());
   }
 
   [[nodiscard]] std::vector<int> times_to_remember() const {
     std::vector<int> times = nodes_;
-    times.insert(times.end(), {evidence_.right_end, t_max_ + 1});
+    times.insert(times.end(), {evidence_.right_end, bins_ + 1});
     return times;
   }
 
@@ -67,7 +80,7 @@ class Analysis {
   /// one count in the nearest sampled bin could have gone the other way.
   [[nodiscard]] double one_count(bool at_left) const {
     const std::vector<double>& counts = wham_.counts();
-    int w = at_left ? 1 : t_max_ + 1;
+    int w = at_left ? 1 : bins_ + 1;
     while (counts[w] == 0) w += at_left ? 1 : -1;
     return std::exp(law_.p[w]) / counts[w];
   }
@@ -80,7 +93,7 @@ class Analysis {
     };
     const double unseen_left = one_count(true);
     const double unseen_right = one_count(false);
-    for (int t = 1; t <= t_max_; ++t) {
+    for (int t = 1; t <= bins_; ++t) {
       const bool early = t < support_.shortest;
       const bool late = support_.longest && t > *support_.longest;
       const bool all_later = t <= support_.shortest;
@@ -93,23 +106,32 @@ class Analysis {
     }
   }
 
-  [[nodiscard]] Curve mean_offspring() const {
-    const std::vector<double> sums = offspring_per_sample(total_);
-    Curve curve;
-    for (int t = 1; t <= t_max_; ++t) {
-      const double families = static_cast<double>(t) * evidence_.families_per_generation;
-      curve.value.push_back(sums[t] / families);
-      curve.error.push_back(errors_.offspring[t].error() / families);
+  void add_leave_one_out(Result& result) const {
+    for (const std::vector<double>& shift : errors_.shifts) {
+      std::vector<double>& estimate = result.leave_one_out.emplace_back();
+      for (int w = 1; w <= bins_ + 1; ++w) {
+        estimate.push_back(law_.p[w] > -infinity ? (law_.p[w] - shift[w]) / std::numbers::ln10
+                                                 : not_a_number);
+      }
     }
-    return curve;
+  }
+
+  void add_recorded(Result& result) const {
+    result.recorder = evidence_.recorder->name;
+    const std::vector<double> sums = means_of(total_.recorded, pooled_counts(total_.counts));
+    for (int t = 1; t <= bins_; ++t) {
+      const double terms = static_cast<double>(t) * evidence_.recorder->terms_per_step;
+      result.recorded.value.push_back(sums[t] / terms);
+      result.recorded.error.push_back(errors_.recorded[t].error() / terms);
+    }
   }
 
   [[nodiscard]] std::string why_no_fit() const {
-    if (support_.longest) return fmt::format("T never exceeds {}", *support_.longest);
-    if (evidence_.right_end < t_max_) return "the samples don't reach the end of the range";
+    if (support_.longest) return fmt::format("T never exceeds {}", axis_.edge(*support_.longest));
+    if (evidence_.right_end < bins_) return "the samples don't reach the end of the range";
     if (nodes_.empty() && support_.settled > 0) {
       return fmt::format("too little of the range lies past the median and the last resize, at t = {}",
-                         support_.settled);
+                         axis_.edge(static_cast<int>(support_.settled)));
     }
     if (nodes_.empty()) return "too little of the tail is sampled";
     return "the end of the range is not exponential; a greater depth may get to where it is";
@@ -118,14 +140,17 @@ class Analysis {
   void add_tail(Result& result) const {
     const std::optional<TailFit> fit = fit_tail(nodes_, errors_.log_survival_at);
     if (fit) {
-      const double delta = std::exp(fit->log_delta.value);
-      result.delta = fit->log_delta.mapped(delta, delta).estimate();
-      result.fit_from = fit->from;
-      result.fit_to = fit->to;
+      const Jackknifed log_delta = 1 / axis_.width * fit->log_delta;
+      const double delta = std::exp(log_delta.value);
+      result.delta = log_delta.mapped(delta, delta).estimate();
+      result.decay_rate = (-1 * log_delta).estimate();
+      result.fit_from = axis_.edge(fit->from);
+      result.fit_to = axis_.edge(fit->to);
     } else {
       result.notes.push_back("δ is not fitted: " + why_no_fit() + ".");
     }
-    result.mean = fit ? mean_with_tail(fit->log_delta) : mean_without_tail();
+    const Estimate mean = fit ? mean_with_tail(fit->log_delta) : mean_without_tail();
+    result.mean = {axis_.edge(0) + mean.value * axis_.width, mean.error * axis_.width};
     if (std::isnan(result.mean.value)) {
       result.notes.emplace_back(
           "The mean is unknown: it depends on the tail past t_max, which can't be fitted.");
@@ -136,7 +161,7 @@ class Analysis {
   [[nodiscard]] Estimate mean_with_tail(const Jackknifed& log_delta) const {
     if (law_.survival.back() == -infinity) return errors_.mean_w.estimate();
     const double hazard = -std::expm1(log_delta.value);
-    const Jackknifed log_tail = errors_.log_survival_at.at(t_max_ + 1) +
+    const Jackknifed log_tail = errors_.log_survival_at.at(bins_ + 1) +
                                 log_delta.mapped(log_delta.value - std::log(hazard), 1 / hazard);
     const double tail = std::exp(log_tail.value);
     return (errors_.mean_w + log_tail.mapped(tail, tail)).estimate();
@@ -146,7 +171,7 @@ class Analysis {
   /// they could last as long as in the largest Moran model.
   [[nodiscard]] Estimate mean_without_tail() const {
     const Estimate mean = errors_.mean_w.estimate();
-    const double lifetime = support_.settled > 0 ? 1e12 : 10.0 * t_max_;
+    const double lifetime = support_.settled > 0 ? 1e12 : 10.0 * bins_;
     const double tail = support_ends() ? 0 : std::exp(law_.survival.back()) * lifetime;
     return tail <= mean.error / 10 || tail == 0 ? mean : Estimate{};
   }
@@ -162,7 +187,7 @@ class Analysis {
     if (!wham_.connected())
       problems.emplace_back("Some rungs share no time with the rest, and are left out.");
     if (!wham_.solved()) problems.emplace_back("The WHAM equations could not be solved to their tolerance.");
-    if (law_.cdf[t_max_] == -infinity)
+    if (law_.cdf[bins_] == -infinity)
       problems.emplace_back("No history ended by t_max. Give a larger range.");
     if (length(evidence_.blocks) < BlockSeries::fewest) {
       problems.push_back(fmt::format("Error bars need {} blocks, and the run has only {}. Run longer.",
@@ -176,14 +201,15 @@ class Analysis {
     };
     check_drift(errors_.mean_w, "the mean");
     check_drift(errors_.log_survival_at.at(evidence_.right_end),
-                fmt::format("P(T >= {})", evidence_.right_end));
-    check_drift(errors_.log_cdf_at_left_end, fmt::format("P(T <= {})", evidence_.left_end));
+                fmt::format("P(T >= {})", axis_.edge(evidence_.right_end)));
+    check_drift(errors_.log_cdf_at_left_end, fmt::format("P(T <= {})", axis_.edge(evidence_.left_end)));
   }
 
   const Evidence& evidence_;
-  const Support& support_;
-  int t_max_;
-  Block total_;
+  const Axis& axis_;
+  Support support_;
+  int bins_;
+  Part total_;
   Wham wham_;
   LogLaw law_;
   std::vector<int> nodes_;

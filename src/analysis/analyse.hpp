@@ -2,7 +2,7 @@
 
 #include "analysis/evidence.hpp"
 #include "analysis/result.hpp"
-#include "models/support.hpp"
+#include "process/kernel.hpp"
 
 namespace morantail {
 

@@ -1,47 +1,83 @@
 #pragma once
 
 #include <array>
-#include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "analysis/blocks.hpp"
+#include "analysis/wham.hpp"
+#include "process/axis.hpp"
+#include "process/kernel.hpp"
+#include "process/outcome.hpp"
 
+/// Everything that a result is computed from, whichever sampler or merge it came from.
 namespace morantail {
 
-/// One history, kept for the scatter of T against U.
+/// One history's point in the scatter of the recorder against the number of steps.
 struct Sample {
   std::int64_t index = 0;  ///< of its sweep, or in direct sampling its own
   int w = 0;
-  std::uint64_t offspring = 0;
-  static void fields(auto& self, auto& archive) { archive(self.index, self.w, self.offspring); }
+  std::uint64_t recorded = 0;
+
+  static void fields(auto& self, auto& archive) { archive(self.index, self.w, self.recorded); }
 };
 
-/// Everything that a result is computed from, whichever sampler or merge it came from.
+/// A history that is kept for replay: a fair draw, given its score. Of those in a drawer, a run of
+/// neighbouring bins, the one with the lowest ticket stays.
+struct Specimen {
+  std::int64_t drawer = 0;
+  double ticket = 0;
+  double score = 0;
+  Keys keys{};
+
+  static void fields(auto& self, auto& archive) { archive(self.drawer, self.ticket, self.score, self.keys); }
+};
+
+void map_samples(const Mapping& map, std::vector<Sample>& samples);
+void map_specimens(const Mapping& map, std::vector<Specimen>& specimens);
+/// Both are in increasing order of their drawers.
+void add_specimens(std::vector<Specimen>& kept, std::vector<Specimen> others);
+
+/// What a block holds besides its counts, where the histories of a bin differ in weight or in score. The sums
+/// are made such that plain averages of them give the weighted means, and their errors.
+struct Weighting {
+  Margins excess{};  ///< counts with the influence that the bins' mean weights leave out
+  std::vector<double> recorded{};
+  std::vector<double> offset{};  ///< of the scores below the upper edge, in bins
+};
+
+/// A block, with every vector but the excess covering bins 0 … bins + 1.
+struct Part : Weighting {
+  std::vector<Histogram> counts{};
+};
+
 struct Evidence {
-  int t_max = 0;
+  Axis axis;
   std::vector<double> theta;
-  std::vector<std::vector<double>> log_weight;  ///< by rung and W
-  std::vector<Bytes> blocks;                    ///< each a packed Block
-  int families_per_generation = 0;              ///< what the sums of U run over; 0 if there are none
+  std::vector<std::vector<double>> log_weight;  ///< by rung and bin
+  std::vector<Bytes> blocks;                    ///< each a packed Block, without cells
+  std::vector<Weighting> weightings;            ///< by block, or none
+  std::optional<Recorder> recorder;
   std::vector<std::array<double, 2>> scatter;
-  int left_end = 0;   ///< where the precision of the left tail is taken; 0 if it is not wanted
-  int right_end = 0;  ///< t_max, unless no history gets that far
+  std::vector<Specimen> specimens;
+  double roots = 0;   ///< independent first rows that were tried; 0 if that is not known
+  int left_end = 0;   ///< the bin at which the precision of the left tail is taken; 0 if it is not wanted
+  int right_end = 0;  ///< the last bin, unless no history gets that far
   std::vector<std::string> problems;  ///< what the sampler has found wrong
   std::vector<std::string> notes;
-  bool open_ended = false;  ///< unbiased, with blocks that tell all times apart: t_max was chosen afterwards
+  bool open_ended =
+      false;  ///< unbiased, with blocks that tell all times apart: the axis was chosen afterwards
 
-  /// Adds the history if it has a T and a U.
+  /// Adds the history if it is in the range and has a recorder.
   void add_to_scatter(const Sample& sample);
 
-  /// Block `b`, with every vector covering W = 0 … t_max + 1.
-  [[nodiscard]] Block block(int b) const;
-  [[nodiscard]] Block total() const;
+  [[nodiscard]] Part part(int b) const;
+  [[nodiscard]] Part total() const;
 
-  static void fields(auto& self, auto& archive) {
-    archive(self.t_max, self.theta, self.log_weight, self.blocks, self.families_per_generation, self.scatter,
-            self.left_end, self.right_end, self.problems, self.notes, self.open_ended);
-  }
+  void tie(const Mapping& map);
 };
+
+void map_axis(const Mapping& map, Axis& axis);
 
 }  // namespace morantail

@@ -38,7 +38,7 @@ double autocorrelation_time(const std::vector<Moments>& blocks) {
 std::vector<double> autocorrelation_times(const Evidence& evidence) {
   std::vector<std::vector<Moments>> rungs(evidence.theta.size());
   for (int b = 0; b < length(evidence.blocks); ++b) {
-    const Block block = evidence.block(b);
+    const Part block = evidence.part(b);
     for (int k = 0; k < length(rungs); ++k) rungs[k].emplace_back().add(block.counts[k]);
   }
   std::vector<double> times(rungs.size());

@@ -19,25 +19,29 @@ std::vector<double> fractions(const std::vector<double>& log_p, const std::vecto
 /// Carries one block's shift of ln P through to everything that depends on it.
 class Propagation {
  public:
-  Propagation(const Evidence& evidence, const Block& total, const LogLaw& law, const std::vector<int>& times)
+  Propagation(const Evidence& evidence, const Part& total, const LogLaw& law, const std::vector<int>& times)
       : left_end_(evidence.left_end),
         bins_(length(law.p)),
         p_(fractions(law.p, std::vector<double>(bins_))),
         of_survival_(fractions(law.p, law.survival)),
         of_cdf_(fractions(law.p, law.cdf)),
-        counts_(pooled_counts(total)),
-        offspring_(offspring_per_sample(total)) {
-    errors_.log_p = errors_.log_survival = errors_.log_cdf = errors_.offspring = std::vector<Spread>(bins_);
+        counts_(pooled_counts(total.counts)),
+        recorded_(means_of(total.recorded, counts_)),
+        offset_(means_of(total.offset, counts_)) {
+    std::ranges::replace_if(
+        offset_, [](double offset) { return std::isnan(offset); }, 0);
+    offset_.back() = offset_[bins_ - 2];  // the overflow bin stands for one like the last
+    errors_.log_p = errors_.log_survival = errors_.log_cdf = errors_.recorded = std::vector<Spread>(bins_);
     for (const int t : times) errors_.log_survival_at[t].value = law.survival[t];
     errors_.log_cdf_at_left_end.value = law.cdf[left_end_];
-    for (int w = 1; w < bins_; ++w) errors_.mean_w.value += w * p_[w];
+    for (int w = 1; w < bins_; ++w) errors_.mean_w.value += (w - offset_[w]) * p_[w];
   }
 
   void add_law(const std::vector<double>& shift) {
     double mean = 0;
     double cdf = 0;
     for (int w = 1; w < bins_; ++w) {
-      mean += w * p_[w] * shift[w];
+      mean += (w - offset_[w]) * p_[w] * shift[w];
       cdf += of_cdf_[w] * (shift[w] - cdf);
       errors_.log_p[w].add(shift[w]);
       errors_.log_cdf[w].add(cdf);
@@ -56,14 +60,17 @@ class Propagation {
 
   /// A block pulls the mean toward itself, which hides part of its excess; the square root makes up for that.
   /// A bin that only one block has sampled gets NaN.
-  void add_offspring(const Block& block) {
-    const Histogram counts = pooled_counts(block);
+  void add_sums(const Part& block) {
+    const Histogram counts = pooled_counts(block.counts);
+    for (int w = 1; w + 1 < bins_; ++w) {
+      const double excess = block.offset[w] - static_cast<double>(counts[w]) * offset_[w];
+      if (excess != 0) errors_.mean_w.shifts.back() -= p_[w] * excess / static_cast<double>(counts_[w]);
+    }
     for (int w = 1; w < bins_; ++w) {
-      const double excess =
-          static_cast<double>(block.offspring[w]) - static_cast<double>(counts[w]) * offspring_[w];
+      const double excess = block.recorded[w] - static_cast<double>(counts[w]) * recorded_[w];
       const auto rest = static_cast<double>(counts_[w] - counts[w]);
-      errors_.offspring[w].add(rest > 0 ? excess / std::sqrt(rest * static_cast<double>(counts_[w]))
-                                        : not_a_number);
+      errors_.recorded[w].add(rest > 0 ? excess / std::sqrt(rest * static_cast<double>(counts_[w]))
+                                       : not_a_number);
     }
   }
 
@@ -76,7 +83,8 @@ class Propagation {
   std::vector<double> of_survival_;
   std::vector<double> of_cdf_;
   Histogram counts_;
-  std::vector<double> offspring_;
+  std::vector<double> recorded_;
+  std::vector<double> offset_;
   LawErrors errors_;
 };
 
@@ -91,30 +99,28 @@ LogLaw::LogLaw(std::vector<double> log_probability) : p(std::move(log_probabilit
     cdf[w] = std::log1p(0 - std::exp(survival[w + 1]));
 }
 
-Histogram pooled_counts(const Block& block) {
-  Histogram sum;
-  for (const Histogram& counts : block.counts) add_to(sum, counts);
-  return sum;
-}
-
-std::vector<double> offspring_per_sample(const Block& total) {
-  const Histogram counts = pooled_counts(total);
+std::vector<double> means_of(const std::vector<double>& sums, const Histogram& counts) {
   std::vector<double> mean(counts.size(), not_a_number);
   for (int w = 1; w < length(counts); ++w) {
-    if (counts[w] > 0) mean[w] = static_cast<double>(total.offspring[w]) / static_cast<double>(counts[w]);
+    if (counts[w] > 0) mean[w] = sums[w] / static_cast<double>(counts[w]);
   }
   return mean;
 }
 
-LawErrors jackknife(const Evidence& evidence, const Block& total, const Wham& wham, const LogLaw& law,
+LawErrors jackknife(const Evidence& evidence, const Part& total, const Wham& wham, const LogLaw& law,
                     const std::vector<int>& times) {
   Propagation propagation(evidence, total, law, times);
+  std::vector<std::vector<double>> shifts;
   for (int b = 0; b < length(evidence.blocks); ++b) {
-    const Block block = evidence.block(b);
-    propagation.add_law(wham.influence(block.counts));
-    propagation.add_offspring(block);
+    const Part block = evidence.part(b);
+    const std::vector<double> shift = wham.influence(wham.margins(block.counts) += block.excess);
+    propagation.add_law(shift);
+    propagation.add_sums(block);
+    if (!evidence.weightings.empty()) shifts.push_back(shift);
   }
-  return propagation.take();
+  LawErrors errors = propagation.take();
+  errors.shifts = std::move(shifts);
+  return errors;
 }
 
 }  // namespace morantail

@@ -7,6 +7,7 @@
 #include "analysis/jackknife.hpp"
 #include "analysis/wham.hpp"
 
+/// From WHAM's law to its sums, and the errors of both.
 namespace morantail {
 
 /// The law of W in natural logarithms, by W = 1 … t_max + 1. It is −inf where nothing was sampled.
@@ -23,19 +24,17 @@ struct LawErrors {
   std::vector<Spread> log_p;
   std::vector<Spread> log_survival;
   std::vector<Spread> log_cdf;
-  std::vector<Spread> offspring;              ///< of the mean over samples of the sum of U
+  std::vector<Spread> recorded;               ///< of the mean of the recorder's sum
+  std::vector<std::vector<double>> shifts;    ///< of ln P, by block; only if the evidence has weightings
   std::map<int, Jackknifed> log_survival_at;  ///< at the times asked for
   Jackknifed log_cdf_at_left_end;
-  Jackknifed mean_w;  ///< E[min(T, t_max + 1)]
+  Jackknifed mean_w;  ///< in bins, with the overflow bin as one more
 };
 
-/// The mean over samples of the sum of U, by W. NaN where there is no sample.
-std::vector<double> offspring_per_sample(const Block& total);
+/// Sums by bin, over the counts there. NaN where there is none.
+std::vector<double> means_of(const std::vector<double>& sums, const Histogram& counts);
 
-LawErrors jackknife(const Evidence& evidence, const Block& total, const Wham& wham, const LogLaw& law,
+LawErrors jackknife(const Evidence& evidence, const Part& total, const Wham& wham, const LogLaw& law,
                     const std::vector<int>& times);
-
-/// The counts of all rungs together.
-Histogram pooled_counts(const Block& block);
 
 }  // namespace morantail

@@ -2,21 +2,21 @@
 
 #include <array>
 #include <cstdint>
-#include <limits>
 #include <string>
 #include <vector>
 
-namespace morantail {
+#include "base/numeric.hpp"
+#include "process/axis.hpp"
 
-inline constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
-inline constexpr double infinity = std::numeric_limits<double>::infinity();
+/// What an analysis gives.
+namespace morantail {
 
 struct Estimate {
   double value = not_a_number;
   double error = not_a_number;  ///< one standard error
 };
 
-/// A function of time with its standard errors. Entry i is for t = i + 1.
+/// A function of the observable with its standard errors. Entry i is for bin i + 1.
 struct Curve {
   std::vector<double> value;
   std::vector<double> error;
@@ -24,21 +24,30 @@ struct Curve {
 
 /// What a run has found. The curves are empty until it has measured something.
 struct Result {
+  Axis axis;
   Curve log10_p;  ///< NaN if never sampled, −inf if known to be impossible
   Curve log10_survival;
   Curve log10_cdf;
-  Curve mean_offspring;                        ///< empty for a user's own process
-  std::vector<std::array<double, 2>> scatter;  ///< (T, mean U)
+  /// By block, log10 P of each bin without it, the overflow bin included. Empty where fixed weights by bin
+  /// would give the same.
+  std::vector<std::vector<double>> leave_one_out;
+
+  std::string recorder;                        ///< empty if the process has none
+  Curve recorded;                              ///< its mean for each term
+  std::vector<std::array<double, 2>> scatter;  ///< single histories, as the observable and that mean
+
   Estimate mean;
   Estimate delta;
-  int fit_from = 0;  ///< δ is fitted on fit_from … fit_to; both 0 if it is not fitted
-  int fit_to = 0;
+  Estimate decay_rate;  ///< −ln δ
+  double fit_from = 0;  ///< δ is fitted on fit_from … fit_to; both 0 if it is not fitted
+  double fit_to = 0;
+  double rarest_start = not_a_number;
   double precision = not_a_number;
   std::vector<std::string> problems;  ///< why the result is not converged, one line each
   std::vector<std::string> notes;     ///< what else its reader should know, such as why δ is NaN
 
   [[nodiscard]] bool converged() const { return problems.empty(); }
-  [[nodiscard]] int t_max() const { return static_cast<int>(log10_p.value.size()); }
+  [[nodiscard]] int bins() const { return length(log10_p.value); }
 };
 
 /// How well the Markov chains mixed. Vectors run over the K rungs, and are empty where they don't apply.

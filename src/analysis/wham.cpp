@@ -18,8 +18,9 @@ using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
 constexpr double tolerance = 1e-11;  // on each rung's predicted count, relative to its real one
-constexpr int most_steps = 200;
-constexpr double longest_step = 4;
+constexpr int most_steps = 200;      // ten are usual
+constexpr int first_iterations = 4;  // each moves a scale by up to 34
+constexpr double longest_step = 4;   // in ln Z; further off, the quadratic model is worthless
 
 Eigen::Map<const VectorXd> as_vector(const std::vector<double>& values) {
   return {values.data(), length(values)};
@@ -87,7 +88,8 @@ struct Wham::Fit {
   }
 };
 
-Wham::Wham(const std::vector<Histogram>& counts, const Table& log_weight) : in_bin_(counts.front().size()) {
+Wham::Wham(const std::vector<Histogram>& counts, const Table& log_weight)
+    : in_bin_(counts.front().size()), all_rungs_(length(counts)) {
   const std::vector<std::optional<double>> guess = guess_log_scales(counts, log_weight);
   std::vector<double> log_scale;
   connected_ = true;
@@ -100,6 +102,28 @@ Wham::Wham(const std::vector<Histogram>& counts, const Table& log_weight) : in_b
     for (int w = 1; w < length(in_bin_); ++w) in_bin_[w] += static_cast<double>(counts[k][w]);
   }
 
+  fit_law(log_scale, log_weight);
+}
+
+Wham::Wham(std::vector<double> in_bin, const std::vector<double>& on_rung, const Table& log_weight)
+    : in_bin_(std::move(in_bin)), all_rungs_(length(on_rung)), connected_(true) {
+  std::vector<double> log_scale;
+  for (int k = 0; k < all_rungs_; ++k) {
+    if (on_rung[k] == 0) continue;
+    rungs_.push_back(k);
+    on_rung_.push_back(on_rung[k]);
+    log_scale.push_back(std::log(on_rung[k]));
+  }
+  // Newton's method needs a start at which every rung supplies some counts. Plain iteration gives one.
+  for (int iteration = 0; iteration < first_iterations; ++iteration) {
+    const Fit fit = evaluate(log_scale, log_weight);
+    for (int i = 0; i < length(rungs_); ++i)
+      log_scale[i] -= std::log(1 + 1e-15 + fit.gradient[i] / on_rung_[i]);
+  }
+  fit_law(log_scale, log_weight);
+}
+
+void Wham::fit_law(const std::vector<double>& log_scale, const Table& log_weight) {
   const Fit fit = solve(evaluate(log_scale, log_weight), log_weight);
   for (int w = 0; w < length(in_bin_); ++w) log_p_.push_back(std::log(in_bin_[w]) - fit.log_exposure[w]);
   const double log_total = log_sum(log_p_);
@@ -145,15 +169,37 @@ Wham::Fit Wham::solve(Fit fit, const Table& log_weight) {
   return fit;
 }
 
-std::vector<double> Wham::influence(const std::vector<Histogram>& part) const {
+Margins& Margins::operator+=(const Margins& other) {
+  add_to(in_bin, other.in_bin);
+  add_to(on_rung, other.on_rung);
+  return *this;
+}
+
+Margins Wham::margins(const std::vector<Histogram>& part) const {
+  Margins sums{std::vector<double>(in_bin_.size()), std::vector<double>(all_rungs_)};
+  for (const int k : rungs_) {
+    sums.on_rung[k] = sum(part[k]);
+    for (int w = 1; w < length(in_bin_); ++w) sums.in_bin[w] += static_cast<double>(part[k][w]);
+  }
+  return sums;
+}
+
+Margins Wham::margins_for(const std::vector<double>& shift) const {
+  Margins sums{in_bin_, std::vector<double>(all_rungs_)};
+  for (int w = 1; w < length(in_bin_); ++w) {
+    sums.in_bin[w] *= shift[w];
+    for (int i = 0; i < length(rungs_); ++i)
+      sums.on_rung[rungs_[i]] += share_[w * rungs_.size() + i] * sums.in_bin[w];
+  }
+  return sums;
+}
+
+std::vector<double> Wham::influence(const Margins& part) const {
   const Eigen::Map<const MatrixXd> share(share_.data(), length(rungs_), length(in_bin_));
   const Eigen::Map<const MatrixXd> inverse_hessian(inverse_hessian_.data(), length(rungs_), length(rungs_));
-  std::vector<double> in_bin(in_bin_.size());
-  std::vector<double> on_rung;
-  for (const int k : rungs_) {
-    on_rung.push_back(sum(part[k]));
-    for (int w = 1; w < length(in_bin); ++w) in_bin[w] += static_cast<double>(part[k][w]);
-  }
+  const std::vector<double>& in_bin = part.in_bin;
+  std::vector<double> on_rung(rungs_.size());
+  std::ranges::transform(rungs_, on_rung.begin(), [&](int k) { return part.on_rung[k]; });
   const VectorXd scale_shift = inverse_hessian * (as_vector(on_rung) - share * as_vector(in_bin));
   std::vector<double> shift(in_bin_.size());
   for (int w = 1; w < length(shift); ++w) {

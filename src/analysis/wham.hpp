@@ -6,6 +6,14 @@
 
 namespace morantail {
 
+/// The sums of a table of counts.
+struct Margins {
+  std::vector<double> in_bin{};
+  std::vector<double> on_rung{};
+
+  Margins& operator+=(const Margins& other);
+};
+
 /// The weighted histogram analysis method (Ferrenberg and Swendsen 1989): the most likely P(W), given
 /// histograms sampled with known weights. For a discrete W it is also MBAR.
 ///
@@ -14,6 +22,11 @@ namespace morantail {
 class Wham {
  public:
   Wham(const std::vector<Histogram>& counts, const std::vector<std::vector<double>>& log_weight);
+
+  /// The same from all that it needs: the counts of all rungs in each bin, and those of each rung in all
+  /// bins. The rungs are taken to be connected.
+  Wham(std::vector<double> in_bin, const std::vector<double>& on_rung,
+       const std::vector<std::vector<double>>& log_weight);
 
   /// By W, normalised; −inf where nothing was sampled.
   [[nodiscard]] const std::vector<double>& log_p() const { return log_p_; }
@@ -25,10 +38,14 @@ class Wham {
   [[nodiscard]] bool connected() const { return connected_; }
 
   /// How much a part of the counts adds to ln P(W), to first order. Leaving the part out subtracts this.
-  [[nodiscard]] std::vector<double> influence(const std::vector<Histogram>& part) const;
+  [[nodiscard]] std::vector<double> influence(const Margins& part) const;
+  [[nodiscard]] Margins margins(const std::vector<Histogram>& part) const;
+  /// Counts whose influence is `shift`, up to a constant.
+  [[nodiscard]] Margins margins_for(const std::vector<double>& shift) const;
 
  private:
   struct Fit;
+  void fit_law(const std::vector<double>& log_scale, const std::vector<std::vector<double>>& log_weight);
   [[nodiscard]] Fit evaluate(const std::vector<double>& log_scale,
                              const std::vector<std::vector<double>>& log_weight) const;
   [[nodiscard]] Fit solve(Fit fit, const std::vector<std::vector<double>>& log_weight);
@@ -41,6 +58,7 @@ class Wham {
   /// Rungs × bins, by column: the part of a bin's counts that a rung should supply.
   std::vector<double> share_;
   std::vector<double> inverse_hessian_;
+  int all_rungs_;
   bool solved_ = false;
   bool connected_ = false;
 };

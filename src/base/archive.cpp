@@ -12,7 +12,7 @@ constexpr unsigned more = 0x80;  // set on every byte of a varint but the last
 constexpr int max_varint_bytes = 19;
 
 void require(bool sound) {
-  if (!sound) throw std::runtime_error("the stored state is damaged");
+  if (!sound) throw std::runtime_error("a message is damaged");
 }
 
 template <class Unsigned>

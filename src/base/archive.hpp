@@ -12,10 +12,10 @@
 
 #include "base/bytes.hpp"
 
-/// Plain structs as bytes, for messages between ranks and for checkpoints. A struct takes part by listing its
+/// Plain structs as bytes, for messages between ranks. A struct takes part by listing its
 /// members: `static void fields(auto& self, auto& archive) { archive(self.a, self.b); }`.
 ///
-/// Checkpoints hold this encoding, so it must not change. Integers are variable-length, and histograms also
+/// No file holds this encoding. Integers are variable-length, and histograms also
 /// drop their runs of zeros, which keeps a sparse histogram of a million bins small.
 namespace morantail {
 
@@ -48,7 +48,10 @@ class Writer {
   template <class T>
   void put(const T& value) {
     if constexpr (Number<T>) {
-      put_varint(static_cast<std::uint64_t>(value));
+      const auto number = static_cast<std::int64_t>(value);
+      put_varint(static_cast<std::uint64_t>(number < 0 ? ~number : number) << 1U | (number < 0 ? 1U : 0U));
+    } else if constexpr (std::same_as<T, Wide>) {
+      put_varint(value);
     } else if constexpr (Raw<T>) {
       put_raw(&value, sizeof value);
     } else {
@@ -97,7 +100,10 @@ class Reader {
   template <class T>
   void get(T& value) {
     if constexpr (Number<T>) {
-      value = static_cast<T>(static_cast<std::int64_t>(get_varint()));
+      const auto coded = static_cast<std::uint64_t>(get_varint());
+      value = static_cast<T>(static_cast<std::int64_t>((coded & 1U) != 0 ? ~(coded >> 1U) : coded >> 1U));
+    } else if constexpr (std::same_as<T, Wide>) {
+      value = get_varint();
     } else if constexpr (Raw<T>) {
       get_raw(&value, sizeof value);
     } else {

@@ -9,7 +9,14 @@ inline constexpr int tasks = 10'000;
 inline constexpr int replicas = 256;
 inline constexpr int ladders = 65'536;
 inline constexpr int depth = 1000;
-inline constexpr int t_max = 1'000'000;
+inline constexpr int t_max = 1'000'000;  ///< where the observable is the number of steps
+inline constexpr int rows = 10'000'000;  ///< of a history with a score
+inline constexpr int bins = 100'000;     ///< of a score
+inline constexpr int guide = 1023;
+inline constexpr int specimens =
+    256;  ///< histories kept for replay; more than the 200 bins that each get one
+inline constexpr int specimen_bytes = 2'400'000;  ///< a merge may hold twice as much
+inline constexpr double score = 9e18;             ///< for a time or a count, which the file holds in 64 bits
 inline constexpr int backward_population = 1'000'000'000;
 inline constexpr int forward_population = 1'000'000;
 inline constexpr int exact_lineages = 5000;

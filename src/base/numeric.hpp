@@ -5,7 +5,11 @@
 #include <limits>
 #include <vector>
 
+/// Small numerical helpers that every layer uses.
 namespace morantail {
+
+inline constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
 
 /// ln(e^a + e^b), for arguments far outside the range of exp. Either may be −inf.
 inline double log_add(double a, double b) {

@@ -47,7 +47,7 @@ void add_verdict(Columns& columns, const Report& report) {
 
 void add_overview(Columns& columns, const Report& report) {
   const Result& result = report.result;
-  columns.add("t_max", std::to_string(result.t_max()));
+  columns.add("t_max", full_text(result.axis.t_max()));
   columns.add_number("depth", depth_of(result), 4);
   columns.add_number("precision", result.precision, 2);
   columns.add_estimate("mean", result.mean);

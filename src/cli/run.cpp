@@ -54,10 +54,10 @@ class Invocation {
  private:
   [[nodiscard]] Exit run_one(std::size_t index, const PlacedTask& task) const {
     require_usable(task);
-    const Outcome outcome = run_task(index, task, /*must_advance=*/true);
-    console_.print(summary_text(task.file, outcome.report));
+    const Conclusion conclusion = run_task(index, task, /*must_advance=*/true);
+    console_.print(summary_text(task.file, conclusion.report));
     console_.flush();
-    return conclude(task.file, outcome);
+    return conclude(task.file, conclusion);
   }
 
   [[nodiscard]] Exit run_scan(const std::vector<PlacedTask>& tasks) const {
@@ -67,11 +67,11 @@ class Invocation {
     Exit exit = Exit::success;
     bool idle = true;
     for (std::size_t index = 0; index < tasks.size(); ++index) {
-      const Outcome outcome = run_task(index, tasks[index], idle);
-      idle = idle && outcome.ending == Ending::already_finished;
-      table.add(tasks[index].file, outcome.report);
-      if (conclude(tasks[index].file, outcome) != Exit::success) exit = Exit::not_converged;
-      if (stopped_early(outcome)) {
+      const Conclusion conclusion = run_task(index, tasks[index], idle);
+      idle = idle && conclusion.ending == Ending::already_finished;
+      table.add(tasks[index].file, conclusion.report);
+      if (conclude(tasks[index].file, conclusion) != Exit::success) exit = Exit::not_converged;
+      if (stopped_early(conclusion)) {
         exit = Exit::success;  // so that a job is requeued; the invocation that finishes the scan judges it
         break;
       }
@@ -113,7 +113,7 @@ class Invocation {
                              others.size() > 1 ? fmt::format(" and {} more are", others.size() - 1) : " is"));
   }
 
-  [[nodiscard]] Outcome run_task(std::size_t index, const PlacedTask& task, bool must_advance) const {
+  [[nodiscard]] Conclusion run_task(std::size_t index, const PlacedTask& task, bool must_advance) const {
     ProgressDisplay display(console_, configuration_.is_scan ? fmt::format("task {}: ", index) : "");
     Callbacks callbacks;
     const bool quiet = arguments_.has("quiet");
@@ -130,25 +130,25 @@ class Invocation {
                     callbacks);
   }
 
-  static bool stopped_early(const Outcome& outcome) {
-    return outcome.ending == Ending::wall_time || outcome.ending == Ending::signal;
+  static bool stopped_early(const Conclusion& conclusion) {
+    return conclusion.ending == Ending::wall_time || conclusion.ending == Ending::signal;
   }
 
   /// Says how a task ended, if there is anything to say.
-  [[nodiscard]] Exit conclude(const fs::path& output, const Outcome& outcome) const {
-    if (stopped_early(outcome)) {
+  [[nodiscard]] Exit conclude(const fs::path& output, const Conclusion& conclusion) const {
+    if (stopped_early(conclusion)) {
       console_.say(fmt::format("stopped {}, and saved {}; to resume, run the same command again{}",
-                               outcome.ending == Ending::signal ? "by a signal" : "at stop.wall_time",
+                               conclusion.ending == Ending::signal ? "by a signal" : "at stop.wall_time",
                                output.string(), arguments_.has("overwrite") ? " without --overwrite" : ""));
       return Exit::success;
     }
-    if (outcome.ending == Ending::already_finished) {
+    if (conclusion.ending == Ending::already_finished) {
       console_.say(fmt::format(
           "{} is already finished; a tighter stop extends a sampled run, and --overwrite starts afresh",
           output.string()));
     }
-    warn_unless_final(output, outcome.report, console_);
-    return outcome.report.result.converged() ? Exit::success : Exit::not_converged;
+    warn_unless_final(output, conclusion.report, console_);
+    return conclusion.report.result.converged() ? Exit::success : Exit::not_converged;
   }
 
   const Arguments& arguments_;

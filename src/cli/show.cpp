@@ -24,12 +24,12 @@ void print_distribution(const Result& result, const Console& console) {
     curves.push_back(&curve);
   };
   for (const Probability& probability : probabilities) add(probability.dataset, result.*probability.curve);
-  if (result.mean_offspring.value.size() == result.log10_p.value.size()) {
-    add("mean_offspring", result.mean_offspring);
+  if (result.recorded.value.size() == result.log10_p.value.size()) {
+    add("mean_offspring", result.recorded);
   }
   console.print(csv_line(header));
   for (std::size_t i = 0; i < result.log10_p.value.size(); ++i) {
-    Cells row{std::to_string(i + 1)};
+    Cells row{full_text(result.axis.edge(static_cast<int>(i) + 1))};
     for (const Curve* curve : curves) {
       row.insert(row.end(), {full_text(curve->value[i]), full_text(curve->error[i])});
     }

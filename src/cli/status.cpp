@@ -67,6 +67,8 @@ Exit print_task(const PlacedTask& task, const Console& console) {
   const Report report = read_result_file(task.file).report;
   const Settings stored = parse_recorded(report.config, name);
   const Stop goal = settings_for_resume(task.settings, stored, name).stop;
+  if (goes_deeper(task.settings.range, stored.range))
+    return unfinished("unfinished (the range is deeper now)");
   if (verdict_of(report) == Exit::success && falls_short(goal, stored.stop, report)) {
     return unfinished("unfinished (the stop is tighter now)");
   }

@@ -58,7 +58,7 @@ std::string caveat(const Report& report) {
 
 void add_results(Rows& rows, const Report& report) {
   const Result& result = report.result;
-  if (result.t_max() == 0) {
+  if (result.bins() == 0) {
     rows.push_back({"results", "none yet"});
     return;
   }
@@ -68,7 +68,7 @@ void add_results(Rows& rows, const Report& report) {
   const Estimate tail{result.log10_survival.value.back(), result.log10_survival.error.back()};
   const std::string window =
       result.fit_to == 0 ? "" : fmt::format(", fitted on t = {} to {}", result.fit_from, result.fit_to);
-  rows.push_back({"t_max", std::to_string(result.t_max())});
+  rows.push_back({"t_max", full_text(result.axis.t_max())});
   add("depth", tail.value,
       fmt::format("{}, as P(T >= t_max) = {}", rounded_text(depth_of(result), 4), probability_text(tail)));
   add("precision", result.precision, rounded_text(result.precision, 3));

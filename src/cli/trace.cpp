@@ -2,6 +2,7 @@
 #include <fmt/ranges.h>
 
 #include "base/limits.hpp"
+#include "base/numeric.hpp"
 #include "cli/inputs.hpp"
 #include "cli/table.hpp"
 #include "models/evolution.hpp"
@@ -70,7 +71,8 @@ Exit trace(const Arguments& arguments, const Console& console) {
   if (!settings.seed) console.say(fmt::format("drew the seed {}", seed));
 
   const bool as_csv = arguments.has("csv");
-  const int t_max = settings.range.t_max.value_or(limits::t_max);
+  const auto t_max =
+      static_cast<int>(std::min<double>(settings.range.t_max.value_or(infinity), limits::t_max));
   const TraceColumns columns(model);
   bool fixed = false;
   console.print(as_csv ? csv_line({"t", "labels", "super_parent", "offspring"}) : columns.header());

@@ -26,6 +26,11 @@ std::string clock_text(const std::vector<Knot>& clock) {
                    [](const Knot& knot) { return fmt::format("[{}, {}]", knot.t, number_text(knot.tau)); });
 }
 
+std::string whole_or_number(double value) {
+  return value == std::floor(value) && std::abs(value) < 1e19 ? fmt::format("{:.0f}", value)
+                                                              : number_text(value);
+}
+
 std::string count_or_auto(std::optional<int> count) { return count ? std::to_string(*count) : "auto"; }
 
 void add_parameters(Entries& entries, const BetaLaw& law) {
@@ -105,7 +110,8 @@ void add_model(Entries& entries, const Model& model) {
 
 void add_range(Entries& entries, const Range& range, Method method) {
   if (range.depth) entries.push_back({"range.depth", number_text(*range.depth)});
-  if (range.t_max) entries.push_back({"range.t_max", std::to_string(*range.t_max)});
+  if (range.t_max) entries.push_back({"range.t_max", whole_or_number(*range.t_max)});
+  entries.push_back({"range.bin", range.bin ? whole_or_number(*range.bin) : "auto"});
   if (method != Method::direct)
     entries.push_back({"range.tails", word_for(range.tails, config::tails_words)});
 }
@@ -165,7 +171,7 @@ std::string to_yaml(const Settings& settings) { return config::block_text(to_ent
 std::string ladder_to_yaml(int t_max, Tails tails, const std::vector<double>& temperatures,
                            const std::vector<Knot>& clock) {
   Entries entries{{"range.t_max", std::to_string(t_max)}};
-  if (tails == Tails::both) entries.push_back({"range.tails", word_for(tails, config::tails_words)});
+  if (tails != Tails::right) entries.push_back({"range.tails", word_for(tails, config::tails_words)});
   const auto write = [](double theta) { return std::isinf(theta) ? "inf" : number_text(theta); };
   entries.push_back({"tempering.temperatures", list_text(temperatures, write)});
   if (!clock.empty()) entries.push_back({"tempering.clock", clock_text(clock)});

@@ -40,6 +40,7 @@ constexpr auto known_keys = std::to_array<std::string_view>({
     "method",
     "range.depth",
     "range.t_max",
+    "range.bin",
     "range.tails",
     "tempering.temperatures",
     "tempering.clock",

@@ -34,7 +34,7 @@ inline constexpr std::array<std::string_view, 3> observable_words{"tmrca", "bran
 inline constexpr std::array<std::string_view, 2> direction_words{"forward", "backward"};
 inline constexpr std::array<std::string_view, 2> layout_words{"island", "ring"};
 inline constexpr std::array<std::string_view, 3> method_words{"tempering", "direct", "exact"};
-inline constexpr std::array<std::string_view, 2> tails_words{"right", "both"};
+inline constexpr std::array<std::string_view, 3> tails_words{"right", "both", "left"};
 inline constexpr std::array<std::string_view, 2> moves_words{"auto", "redraw"};
 inline constexpr std::array<std::string_view, 2> start_words{"typical", "long"};
 

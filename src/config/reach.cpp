@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "base/limits.hpp"
+#include "config/reach.hpp"
 #include "config/read.hpp"
 #include "exact/exact.hpp"
 #include "models/support.hpp"
@@ -76,7 +77,7 @@ void check_reach(const Field& root, const Settings& settings) {
       check_exact_lineages(root["model"], *settings.model);
     }
   }
-  if (!settings.model || has_variants(*settings.model)) return;
+  if (!settings.model || has_variants(*settings.model) || skips_generations(settings)) return;
   const Model& model = *settings.model;
   const Range& range = settings.range;
   const double merger = estimate_pair_merger(model);
@@ -103,3 +104,18 @@ void check_reach(const Field& root, const Settings& settings) {
 }
 
 }  // namespace morantail::config
+
+bool morantail::skips_generations(const Settings& settings) {
+  const Model& model = settings.model.value();
+  if (model.observable != Observable::tmrca) return true;
+  if (model.direction != Direction::backward || !config::has_endless_tail(model)) return false;
+  const Range& range = settings.range;
+  const double rate = -std::log1p(-config::estimate_pair_merger(model));
+  // The bulk takes up to twice the time of one pair, and a tuned range has a margin.
+  const double median = 2 / rate;
+  if (range.t_max > limits::t_max || (range.tails == Tails::left && median > limits::t_max / 2.0))
+    return true;
+  if (range.t_max || range.tails == Tails::left) return false;
+  if (!range.depth) return 1 / rate > limits::t_max;
+  return median / 2 + 1.03 * *range.depth * std::numbers::ln10 / rate > limits::t_max;
+}

@@ -27,11 +27,36 @@ double read_depth(const Field& field) {
                                  meant >= 1 && meant <= limits::depth ? meant : 70));
 }
 
-Range read_range(const Field& field, Method method) {
+/// What a user's process measures is only known when it runs.
+double read_t_max(const Field& field, const Settings& settings) {
+  if (is_users_process(settings))
+    return field.number("a finite number", [](double value) { return std::isfinite(value); });
+  if (settings.coalescent && settings.coalescent->observable != Observable::segregating_sites) {
+    return field.number("a number above 0, up to 9e18",
+                        [](double value) { return value > 0 && value <= limits::score; });
+  }
+  const bool steps_only = settings.model && settings.model->direction == Direction::forward &&
+                          (settings.method != Method::exact || has_variants(*settings.model));
+  return static_cast<double>(
+      field.long_integer(1, steps_only ? limits::t_max : static_cast<std::int64_t>(limits::score)));
+}
+
+double read_bin(const Field& field, const Settings& settings) {
+  if (settings.model ||
+      (settings.coalescent && settings.coalescent->observable == Observable::segregating_sites)) {
+    return static_cast<double>(field.long_integer(1, static_cast<std::int64_t>(limits::score), ", or auto"));
+  }
+  return field.number("a width above 0, or auto",
+                      [](double value) { return value >= 1e-300 && std::isfinite(value); });
+}
+
+Range read_range(const Field& field, const Settings& settings) {
+  const Method method = settings.method;
   const Field section = field.section("{depth: 70}");
   Range range;
   if (section["depth"].given()) range.depth = read_depth(section["depth"]);
-  if (section["t_max"].given()) range.t_max = section["t_max"].integer(1, limits::t_max);
+  if (section["t_max"].given()) range.t_max = read_t_max(section["t_max"], settings);
+  if (section["bin"].chosen()) range.bin = read_bin(section["bin"], settings);
   if (range.depth && range.t_max) {
     section["t_max"].refuse(fmt::format("contradicts range.depth ({}); give only one of them",
                                         describe(section["depth"].place())));
@@ -146,7 +171,7 @@ Reading read_settings(const Field& root, const std::optional<std::string>& proce
   } else {
     settings.model = read_model(root["model"], settings.method);
   }
-  settings.range = read_range(root["range"], settings.method);
+  settings.range = read_range(root["range"], settings);
   settings.tempering = read_tempering(root["tempering"], settings);
   settings.stop = read_stop(root["stop"], settings.method);
   settings.output = read_output(root["output"]);

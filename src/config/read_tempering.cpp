@@ -36,8 +36,9 @@ std::vector<double> read_temperatures(const Field& field, const Range& range) {
   std::ranges::stable_sort(temperatures, {}, beta_of);
   if (!range.t_max)
     field.refuse("a list needs range.t_max; with range.depth, leave the temperatures at auto");
-  if (range.tails == Tails::both && beta_of(temperatures.front()) >= 0) {
-    field.refuse("range.tails: both needs a positive, finite temperature, which seeks short times");
+  if (range.tails != Tails::right && beta_of(temperatures.front()) >= 0) {
+    field.refuse(fmt::format("range.tails: {} needs a positive, finite temperature, which seeks short times",
+                             word_for(range.tails, tails_words)));
   }
   return temperatures;
 }

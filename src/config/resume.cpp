@@ -38,7 +38,8 @@ void refuse_differences(const std::vector<Entry>& requested, const std::vector<E
       const std::string before = value_in(stored, entry.key);
       if (now == before) continue;
       config::refuse(config::whole_file(file),
-                     fmt::format("{} is {} in this file's run, but {} now; only stop and output may change. "
+                     fmt::format("{} is {} in this file's run, but {} now; only stop and output may change, "
+                                 "and the range may grow. "
                                  "Restore it, choose another output, or start afresh with --overwrite",
                                  entry.key, config::excerpt(before), config::excerpt(now)));
     }
@@ -47,6 +48,13 @@ void refuse_differences(const std::vector<Entry>& requested, const std::vector<E
 
 }  // namespace
 
+bool goes_deeper(const Range& requested, const Range& stored) {
+  const bool further = (requested.depth && stored.depth && *requested.depth > *stored.depth) ||
+                       (requested.t_max && stored.t_max && *requested.t_max > *stored.t_max);
+  const bool as_far = requested.depth == stored.depth && requested.t_max == stored.t_max;
+  return requested.tails == stored.tails ? further : requested.tails == Tails::both && (further || as_far);
+}
+
 Settings settings_for_resume(const Settings& requested, const Settings& stored, const std::string& file) {
   Settings wanted = requested;
   take_stored_choices(wanted.tempering, stored.tempering);
@@ -54,6 +62,15 @@ Settings settings_for_resume(const Settings& requested, const Settings& stored, 
   if (!wanted.seed) wanted.seed = stored.seed;
 
   Settings resumed = stored;
+  if (goes_deeper(requested.range, stored.range)) {
+    resumed.range = requested.range;
+    // Bins that were chosen for the shallower range may be too many for this one.
+    const double ratio = requested.range.bin.value_or(0) / stored.range.bin.value_or(1);
+    if (ratio < 1 || ratio != std::round(ratio)) resumed.range.bin = stored.range.bin;
+  }
+  if (!stored.range.bin && requested.range.bin == 1)
+    wanted.range.bin = resumed.range.bin;  // as in release 1.0
+  if (!wanted.range.bin) wanted.range.bin = resumed.range.bin;
   resumed.stop = requested.stop;
   resumed.output = requested.output;
   refuse_differences(to_entries(wanted), to_entries(resumed), file);

@@ -11,4 +11,7 @@ namespace morantail {
 /// an InputError that names the key.
 Settings settings_for_resume(const Settings& requested, const Settings& stored, const std::string& file);
 
+/// True if a range takes in a stored one, and more.
+bool goes_deeper(const Range& requested, const Range& stored);
+
 }  // namespace morantail

@@ -6,7 +6,7 @@
 
 #include "models/coalescent.hpp"
 #include "models/model.hpp"
-#include "tempering/options.hpp"
+#include "tuning/options.hpp"
 
 namespace morantail {
 

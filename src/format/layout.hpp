@@ -9,6 +9,7 @@
 /// What the writer and the reader of a file must agree on.
 namespace morantail {
 
+inline constexpr const char* recorder_name = "offspring";  ///< of the one recorder that a kernel has
 inline constexpr const char* format_name = "morantail";
 
 /// In /checkpoint, the dataset that lists the others. It tells them from what a user has put there.

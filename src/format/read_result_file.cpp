@@ -81,9 +81,8 @@ void read_identity(const Group& root, Report& report) {
   if (root.has("merged_from")) report.merged_from = root.dataset("merged_from", {any_length}).read_texts();
 }
 
-Curve read_curve(const Group& group, const std::string& name, hsize_t t_max) {
-  return {group.dataset(name, {t_max}).read<double>(),
-          group.dataset(name + "_error", {t_max}).read<double>()};
+Curve read_curve(const Group& group, const std::string& name, hsize_t bins) {
+  return {group.dataset(name, {bins}).read<double>(), group.dataset(name + "_error", {bins}).read<double>()};
 }
 
 template <std::size_t Width>
@@ -97,23 +96,36 @@ std::vector<std::array<double, Width>> read_rows(const Group& group, const std::
 void read_curves(const Group& root, Result& result) {
   const Group distribution = root.group("distribution");
   const Dataset times = distribution.dataset("t", {any_length});
-  times.verify();
-  const hsize_t t_max = times.shape().front();
-  result.log10_p = read_curve(distribution, "log10_p", t_max);
-  result.log10_survival = read_curve(distribution, "log10_survival", t_max);
-  result.log10_cdf = read_curve(distribution, "log10_cdf", t_max);
-  if (!root.has("offspring")) return;
-  const Group offspring = root.group("offspring");
-  result.mean_offspring = read_curve(offspring, "mean", t_max);
-  result.scatter = read_rows<2>(offspring, "scatter");
+  const std::vector<double> edges = times.read<double>();
+  const hsize_t bins = edges.size();
+  Axis& axis = result.axis = {length(edges)};
+  if (root.number<int>("format_version") > 1) {
+    axis.width = distribution.number<double>("bin");
+    axis.scale = static_cast<Scale>(distribution.number<int>("scale"));
+  }
+  if (bins > 0) axis.first = std::llround(edges.front() / axis.width);
+  result.log10_p = read_curve(distribution, "log10_p", bins);
+  result.log10_survival = read_curve(distribution, "log10_survival", bins);
+  result.log10_cdf = read_curve(distribution, "log10_cdf", bins);
+  if (!root.has(recorder_name)) return;
+  const Group recorder = root.group(recorder_name);
+  result.recorder = recorder_name;
+  result.recorded = read_curve(recorder, "mean", bins);
+  result.scatter = read_rows<2>(recorder, "scatter");
 }
 
-void read_summary(const Group& summary, Report& report) {
+void read_summary(const Group& summary, int version, Report& report) {
   Result& result = report.result;
   result.mean = {summary.number<double>("mean"), summary.number<double>("mean_error")};
   result.delta = {summary.number<double>("delta"), summary.number<double>("delta_error")};
-  result.fit_from = summary.number<int>("fit_from");
-  result.fit_to = summary.number<int>("fit_to");
+  result.fit_from = summary.number<double>("fit_from");
+  result.fit_to = summary.number<double>("fit_to");
+  if (version > 1) {
+    result.decay_rate = {summary.number<double>("decay_rate"), summary.number<double>("decay_rate_error")};
+    result.rarest_start = summary.number<double>("rarest_start");
+  } else {
+    result.decay_rate = {-std::log(result.delta.value), result.delta.error / result.delta.value};
+  }
   result.precision = summary.number<double>("precision");
   result.problems = split_lines(summary.text("problems"));
   result.notes = split_lines(summary.text("notes"));
@@ -123,14 +135,15 @@ void read_summary(const Group& summary, Report& report) {
   if (summary.number<int>("converged") != (converged ? 1 : 0)) throw hdf5::Error("its verdict");
 }
 
-void verify_histograms(const Group& group, hsize_t t_max) {
-  const Dataset counts = group.dataset("counts", {any_length, t_max > 0 ? t_max + 1 : any_length});
+void verify_histograms(const Group& group, hsize_t bins) {
+  const Dataset counts = group.dataset("counts", {any_length, bins > 0 ? bins + 1 : any_length});
   const hsize_t rungs = counts.shape()[0];
-  const hsize_t bins = counts.shape()[1];
+  const hsize_t columns = counts.shape()[1];
   counts.verify();
   group.dataset("theta", {rungs}).verify();
-  group.dataset("log_weight", {rungs, bins}).verify();
-  group.dataset("blocks", {any_length, rungs, bins}).verify();
+  group.dataset("log_weight", {rungs, columns}).verify();
+  group.dataset("blocks", {any_length, rungs, columns}).verify();
+  if (group.has("leave_one_out")) group.dataset("leave_one_out", {any_length, columns}).verify();
 }
 
 std::vector<std::vector<int>> read_trace(const Group& group) {
@@ -170,15 +183,15 @@ Record read_record(const Group& group) {
 ResultFile read_contents(const Group& root) {
   ResultFile file;
   Report& report = file.report;
+  file.format_version = root.number<int>("format_version");
   read_identity(root, report);
   read_curves(root, report.result);
-  read_summary(root.group("summary"), report);
+  read_summary(root.group("summary"), file.format_version, report);
   if (root.has("histograms")) verify_histograms(root.group("histograms"), report.result.log10_p.value.size());
   if (root.has("diagnostics")) report.diagnostics = read_diagnostics(root.group("diagnostics"));
   const Group checkpoint = root.group("checkpoint");
   if (checkpoint.number<std::int64_t>("text_checksum") != text_checksum(report))
     throw hdf5::Error("its text");
-  file.format_version = root.number<int>("format_version");
   if (file.format_version == 1) {
     file.format_1_state = checkpoint.dataset("state", {any_length}).read<std::uint8_t>();
   } else {

@@ -13,11 +13,7 @@ inline constexpr int format_version = 2;
 
 /// Replaces the file in one step. If that fails, the old file stands and a std::runtime_error says why.
 void write_result_file(const std::filesystem::path& path, const Report& report,
-                       const HistogramTables& histograms, const Record& checkpoint);
-
-/// The same in format 1.
-void write_result_file(const std::filesystem::path& path, const Report& report,
-                       const HistogramTables& histograms, const Bytes& format_1_state);
+                       const HistogramTables& histograms, const Record& record);
 
 struct ResultFile {
   int format_version = 0;

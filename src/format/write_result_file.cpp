@@ -34,9 +34,9 @@ void add_curve(const Group& group, const std::string& name, const Curve& curve, 
   add(name + "_error", curve.error);
 }
 
-void write_identity(const Group& root, const Report& report, int version) {
+void write_identity(const Group& root, const Report& report) {
   root.set_text("format", format_name);
-  root.set_number("format_version", version);
+  root.set_number("format_version", format_version);
   root.set_text("version", report.version);
   root.set_text("status", to_string(report.status));
   root.set_text("config", report.config);
@@ -44,21 +44,37 @@ void write_identity(const Group& root, const Report& report, int version) {
   if (!report.merged_from.empty()) root.add_texts("merged_from", report.merged_from);
 }
 
+template <class Number>
+Dataset add_edges(const Group& group, const Result& result) {
+  const Axis& axis = result.axis;
+  std::vector<Number> edges;
+  for (int bin = 1; bin <= result.bins(); ++bin) {
+    edges.push_back(std::is_integral_v<Number>
+                        ? static_cast<Number>(axis.first + bin - 1) * static_cast<Number>(axis.width)
+                        : static_cast<Number>(axis.edge(bin)));
+  }
+  Dataset dataset = group.add_dataset("t", type_of<Number>(), {edges.size()});
+  dataset.write(edges);
+  return dataset;
+}
+
 void write_curves(const Group& root, const Result& result) {
-  std::vector<std::int64_t> t(result.log10_p.value.size());
-  std::iota(t.begin(), t.end(), 1);
+  const Axis& axis = result.axis;
   const Group distribution = root.add_group("distribution");
-  const Dataset times = distribution.add_dataset("t", type_of<std::int64_t>(), {t.size()});
-  times.write(t);
+  distribution.set_number("bin", axis.width);
+  distribution.set_number("scale", static_cast<int>(axis.scale));
+  const Dataset times = axis.has_whole_edges() ? add_edges<std::int64_t>(distribution, result)
+                                               : add_edges<double>(distribution, result);
   times.make_scale("t");
   add_curve(distribution, "log10_p", result.log10_p, times);
   add_curve(distribution, "log10_survival", result.log10_survival, times);
   add_curve(distribution, "log10_cdf", result.log10_cdf, times);
 
-  if (result.mean_offspring.value.empty() && !t.empty()) return;
-  const Group offspring = root.add_group("offspring");
-  add_curve(offspring, "mean", result.mean_offspring, times);
-  add_rows(offspring, "scatter", result.scatter, 2);
+  if (result.recorder.empty() && result.bins() > 0) return;
+  // Until something is measured, the group is there and empty, as in format 1.
+  const Group recorder = root.add_group(result.bins() > 0 ? result.recorder : recorder_name);
+  add_curve(recorder, "mean", result.recorded, times);
+  add_rows(recorder, "scatter", result.scatter, 2);
 }
 
 void write_summary(const Group& summary, const Report& report) {
@@ -67,8 +83,14 @@ void write_summary(const Group& summary, const Report& report) {
   summary.set_number("mean_error", result.mean.error);
   summary.set_number("delta", result.delta.value);
   summary.set_number("delta_error", result.delta.error);
-  summary.set_number("fit_from", result.fit_from);
-  summary.set_number("fit_to", result.fit_to);
+  summary.set_number("decay_rate", result.decay_rate.value);
+  summary.set_number("decay_rate_error", result.decay_rate.error);
+  for (const auto& [name, edge] :
+       {std::pair("fit_from", result.fit_from), std::pair("fit_to", result.fit_to)}) {
+    result.axis.has_whole_edges() ? summary.set_number(name, static_cast<std::int64_t>(edge))
+                                  : summary.set_number(name, edge);
+  }
+  summary.set_number("rarest_start", result.rarest_start);
   summary.set_number("precision", result.precision);
   // A script that looks at nothing else must not take an unfinished run for a result.
   summary.set_number("converged", report.status == Status::finished && result.converged() ? 1 : 0);
@@ -78,14 +100,15 @@ void write_summary(const Group& summary, const Report& report) {
   summary.set_number("generations", report.generations);
 }
 
-void write_histograms(const Group& root, const HistogramTables& tables, std::size_t t_max) {
+void write_histograms(const Group& root, const HistogramTables& tables, const Result& result) {
   if (tables.theta.empty()) return;
   const std::size_t rungs = tables.theta.size();
-  const std::size_t bins = t_max > 0 ? t_max + 1 : tables.counts.size() / rungs;
+  const std::size_t bins = result.bins() > 0 ? result.bins() + 1 : tables.counts.size() / rungs;
   const Group group = root.add_group("histograms");
   group.add_numbers("theta", tables.theta);
   group.add_numbers("counts", tables.counts, {rungs, bins});
   group.add_numbers("log_weight", tables.log_weight, {rungs, bins});
+  if (!result.leave_one_out.empty()) add_rows(group, "leave_one_out", result.leave_one_out, bins);
   const Dataset blocks = group.add_dataset("blocks", type_of<std::int64_t>(),
                                            {static_cast<hsize_t>(tables.block_count), rungs, bins});
   for (int block = 0; block < tables.block_count; ++block) {
@@ -150,18 +173,20 @@ Bytes build_with_additions(const std::filesystem::path& path, const std::functio
   return hdf5::build_image(fill);
 }
 
-void write_file(const std::filesystem::path& path, const Report& report, const HistogramTables& histograms,
-                int version, const std::function<void(const Group&)>& write_checkpoint) {
+}  // namespace
+
+void write_result_file(const std::filesystem::path& path, const Report& report,
+                       const HistogramTables& histograms, const Record& record) {
   const auto fill = [&](const Group& root) {
-    write_identity(root, report, version);
+    write_identity(root, report);
     write_curves(root, report.result);
     write_summary(root.add_group("summary"), report);
-    write_histograms(root, histograms, report.result.log10_p.value.size());
+    write_histograms(root, histograms, report.result);
     write_diagnostics(root, report.diagnostics);
     const Group checkpoint = root.add_group("checkpoint");
     checkpoint.set_number("text_checksum", text_checksum(report));
-    write_checkpoint(checkpoint);
-    if (version > 1) mark_as_ours(root);
+    write_record(checkpoint, record);
+    mark_as_ours(root);
   };
   const auto failure = [&](const std::string& cause) {
     std::error_code ignored;
@@ -176,20 +201,6 @@ void write_file(const std::filesystem::path& path, const Report& report, const H
   } catch (const std::system_error& error) {
     throw failure(error.code().message());
   }
-}
-
-}  // namespace
-
-void write_result_file(const std::filesystem::path& path, const Report& report,
-                       const HistogramTables& histograms, const Record& checkpoint) {
-  write_file(path, report, histograms, format_version,
-             [&](const Group& group) { write_record(group, checkpoint); });
-}
-
-void write_result_file(const std::filesystem::path& path, const Report& report,
-                       const HistogramTables& histograms, const Bytes& format_1_state) {
-  write_file(path, report, histograms, 1,
-             [&](const Group& group) { group.add_numbers("state", format_1_state); });
 }
 
 }  // namespace morantail

@@ -9,11 +9,12 @@ morantail_layer(
           family_kernel.cpp
           genealogy.cpp
           individual_kernel.cpp
+          kernels.cpp
           mergers.cpp
           offspring.cpp
           schedule.cpp
           skipping_kernel.cpp
           spelling.cpp support.cpp
           timeline.cpp
-  USES random)
+  USES process)
 target_link_libraries(morantail_models PUBLIC Boost::boost)

@@ -8,9 +8,27 @@ Deme::Deme(int size, int carriers) : families_{{1, carriers}, {0, size - carrier
   drop_empty_families();
 }
 
-int Deme::pick_by_fitness(Row& row, double advantage) const {
+Family Deme::largest() const {
+  Family largest{0, 1};
+  for (const Family& family : families_)
+    largest = !family.loners() && family.size >= largest.size ? family : largest;
+  return largest;
+}
+
+int Deme::members(int label) const {
+  int members = 0;
+  for (const Family& family : families_) members += family.label == label ? family.size : 0;
+  return members;
+}
+
+int Deme::carriers() const {
   int carriers = 0;
   for (const Family& family : families_) carriers += family.carriers() ? family.size : 0;
+  return carriers;
+}
+
+int Deme::pick_by_fitness(Row& row, double advantage) const {
+  const int carriers = this->carriers();
   auto [carrier, place] = choose_by_fitness(row.uniform(), carriers, size_ - carriers, advantage);
   int entry = 0;
   for (const Family& family : families_) {

@@ -57,6 +57,11 @@ class Deme {
     return entries() == 2 && !families_[0].loners() && !families_[1].loners() ? families_[0].size : 0;
   }
 
+  /// Loners count as one member.
+  [[nodiscard]] Family largest() const;
+  [[nodiscard]] int members(int label) const;
+  [[nodiscard]] int carriers() const;
+
   /// The entry of a uniformly picked member.
   int pick(Row& row) const { return entry_at(row.below(size_)); }
 

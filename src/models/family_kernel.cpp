@@ -1,6 +1,7 @@
 #include "models/family_kernel.hpp"
 
 #include <algorithm>
+#include <span>
 
 namespace morantail {
 
@@ -23,7 +24,7 @@ VariantKernel::State VariantKernel::start() const {
 }
 
 bool VariantKernel::step(State& state, Row& row) const {
-  reproduce(state, row);
+  drawing_ == Drawing::by_alias ? reproduce_in_turn(state, row) : reproduce(state, row);
   if (++state.t == schedule_.epochs[state.epoch].last) resize(state, row);
   if (schedule_.demes.count > 1) migrate(state, row);
   const int label = state.demes.front().sole_label();
@@ -37,7 +38,42 @@ int VariantKernel::morantail_effort(const State& state) {
   return effort;
 }
 
+Guide VariantKernel::guide(const State& state) const {
+  Family ruling = state.demes.front().largest();
+  bool divided = false;
+  for (const Deme& deme : std::span(state.demes).subspan(1)) {
+    const Family largest = deme.largest();
+    divided = divided || largest.label != ruling.label;
+    if (largest.size > ruling.size) ruling = largest;
+  }
+  const int population = schedule_.epochs[state.epoch].deme_size * schedule_.demes.count;
+  int outside = population;
+  int carriers = 0;
+  for (const Deme& deme : state.demes) {
+    outside -= ruling.loners() ? 0 : deme.members(ruling.label);
+    carriers += deme.carriers();
+  }
+  const bool selecting = schedule_.selection.advantage != 0 && carriers > 0 && carriers < population;
+  return 4 * static_cast<int>(std::bit_width(static_cast<unsigned>(outside))) + (selecting ? 2 : 0) +
+         (divided ? 1 : 0);
+}
+
+/// The families and the parents come first in the row, where the sampler looks for rare draws.
 void VariantKernel::reproduce(State& state, Row& row) const {
+  boost::container::small_vector<std::pair<int, int>, 4> draws;
+  const double advantage = schedule_.selection.advantage;
+  for (const Deme& deme : state.demes) {
+    const int offspring = schedule_.epochs[state.epoch].offspring(row);
+    state.offspring += offspring;
+    draws.emplace_back(advantage == 0 ? deme.pick(row) : deme.pick_by_fitness(row, advantage), offspring);
+  }
+  for (std::size_t d = 0; d < draws.size(); ++d) {
+    if (state.demes[d].sole_label() == 0)
+      state.demes[d].reproduce(draws[d].first, draws[d].second, state.labels, row);
+  }
+}
+
+void VariantKernel::reproduce_in_turn(State& state, Row& row) const {
   const double advantage = schedule_.selection.advantage;
   for (Deme& deme : state.demes) {
     const int offspring = schedule_.epochs[state.epoch].offspring(row);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -20,8 +21,8 @@ class FamilyKernel {
     std::uint64_t offspring = 0;
   };
 
-  explicit FamilyKernel(const Model& model)
-      : population_(model.population), offspring_(model.offspring, model.population) {}
+  explicit FamilyKernel(const Model& model, Drawing drawing = Drawing::by_inversion)
+      : population_(model.population), offspring_(model.offspring, model.population, drawing) {}
 
   [[nodiscard]] State start() const { return {Deme(population_, 0)}; }
 
@@ -34,7 +35,14 @@ class FamilyKernel {
     return state.first_of_two == 0 || state.first_of_two == population_;
   }
 
-  static std::uint64_t morantail_offspring(const State& state) { return state.offspring; }
+  /// A history is the further from its end, the more individuals are outside the largest family.
+  [[nodiscard]] Guide guide(const State& state) const {
+    const int largest = state.deme ? state.deme->largest().size
+                                   : std::max(state.first_of_two, population_ - state.first_of_two);
+    return std::bit_width(static_cast<unsigned>(population_ - largest));
+  }
+
+  static std::uint64_t morantail_recorded(const State& state) { return state.offspring; }
 
   static int morantail_effort(const State& state) { return state.deme ? state.deme->effort() : 3; }
 
@@ -56,22 +64,28 @@ class VariantKernel {
     std::uint64_t offspring = 0;
   };
 
-  explicit VariantKernel(const Model& model) : schedule_(model) {}
+  explicit VariantKernel(const Model& model, Drawing drawing = Drawing::by_inversion)
+      : schedule_(model, drawing), drawing_(drawing) {}
 
   [[nodiscard]] State start() const;
 
   bool step(State& state, Row& row) const;
+  /// As without variants; and whether selection is still at work, and whether the demes are ruled by
+  /// different families.
+  [[nodiscard]] Guide guide(const State& state) const;
 
-  static std::uint64_t morantail_offspring(const State& state) { return state.offspring; }
+  static std::uint64_t morantail_recorded(const State& state) { return state.offspring; }
 
   static int morantail_effort(const State& state);
 
  private:
   void reproduce(State& state, Row& row) const;
+  void reproduce_in_turn(State& state, Row& row) const;
   void resize(State& state, Row& row) const;
   void migrate(State& state, Row& row) const;
 
   Schedule schedule_;
+  Drawing drawing_;
 };
 
 }  // namespace morantail

@@ -16,10 +16,10 @@ class LineageKernel {
     std::uint64_t offspring = 0;
   };
 
-  explicit LineageKernel(const Model& model)
+  explicit LineageKernel(const Model& model, Drawing drawing = Drawing::by_inversion)
       : population_(model.population),
         sample_(lineage_count(model)),
-        offspring_(model.offspring, model.population) {}
+        offspring_(model.offspring, model.population, drawing) {}
 
   [[nodiscard]] State start() const { return {sample_, 0}; }
 
@@ -33,7 +33,7 @@ class LineageKernel {
     return state.lineages == 1;
   }
 
-  static std::uint64_t morantail_offspring(const State& state) { return state.offspring; }
+  static std::uint64_t morantail_recorded(const State& state) { return state.offspring; }
 
   static int morantail_effort(const State& state) {
     return state.lineages <= 2 ? 1 : state.lineages < 1000 ? 4 : 14;

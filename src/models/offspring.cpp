@@ -85,19 +85,23 @@ std::vector<OffspringBand> offspring_bands(const OffspringLaw& law, int size) {
   return bands;
 }
 
-OffspringSampler::OffspringSampler(const OffspringLaw& law, int size) : size_(size) {
+OffspringSampler::OffspringSampler(const OffspringLaw& law, int size, Drawing drawing) : size_(size) {
   if (const auto* beta = std::get_if<BetaLaw>(&law); beta != nullptr && size > largest_beta_table) {
     alpha_ = beta->alpha;
     return;
   }
   cumulative_ = offspring_masses(law, size);
-  table_ = AliasTable(cumulative_);
+  if (drawing == Drawing::by_alias) {
+    alias_ = AliasTable(cumulative_);
+  } else {
+    table_ = InverseTable(cumulative_);
+  }
   double sum = 0;
   for (Mass& mass : cumulative_) mass.probability = sum += mass.probability;
 }
 
 int OffspringSampler::quantile(double u) const {
-  if (table_.empty()) return scale(boost::math::ibeta_inv(alpha_, 2 - alpha_, u, Policy()));
+  if (cumulative_.empty()) return scale(boost::math::ibeta_inv(alpha_, 2 - alpha_, u, Policy()));
   const auto below = [u](const Mass& mass) { return mass.probability <= u; };
   return std::partition_point(cumulative_.begin(), cumulative_.end() - 1, below)->value;
 }

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "models/model.hpp"
-#include "random/alias_table.hpp"
+#include "random/inverse_table.hpp"
 
 namespace morantail {
 
@@ -30,12 +30,17 @@ struct OffspringBand {
 /// band is one value, except that `beta` joins values across which its density changes little.
 std::vector<OffspringBand> offspring_bands(const OffspringLaw& law, int size);
 
+/// Release 1.0 drew by alias, and its files replay only so.
+enum class Drawing { by_inversion, by_alias };
+
 /// Draws U in a deme of one size, in a time that does not depend on the size.
 class OffspringSampler {
  public:
-  OffspringSampler(const OffspringLaw& law, int size);
+  OffspringSampler(const OffspringLaw& law, int size, Drawing drawing = Drawing::by_inversion);
 
-  int operator()(Row& row) const { return table_.empty() ? draw_beta(row) : table_(row); }
+  int operator()(Row& row) const {
+    return !table_.empty() ? table_(row) : alias_.empty() ? draw_beta(row) : alias_(row);
+  }
 
   /// U as a non-decreasing function of one uniform number, as the paper's layout of ξ has it.
   [[nodiscard]] int quantile(double u) const;
@@ -46,8 +51,9 @@ class OffspringSampler {
 
   int size_;
   double alpha_ = 0;
-  AliasTable table_;              ///< empty for `beta` in a large deme
-  std::vector<Mass> cumulative_;  ///< likewise
+  std::vector<Mass> cumulative_;  ///< empty for `beta` in a large deme, as are both tables
+  InverseTable table_;
+  AliasTable alias_;
 };
 
 }  // namespace morantail

@@ -4,14 +4,14 @@
 
 namespace morantail {
 
-Schedule::Schedule(const Model& model)
+Schedule::Schedule(const Model& model, Drawing drawing)
     : selection(model.selection.value_or(Selection{})), demes(model.demes.value_or(Demes{})) {
   int size = model.population / demes.count;
   for (const Resize& resize : model.sizes) {
-    epochs.push_back({size, resize.from, OffspringSampler(model.offspring, size)});
+    epochs.push_back({size, resize.from, OffspringSampler(model.offspring, size, drawing)});
     size = resize.population / demes.count;
   }
-  epochs.push_back({size, 0, OffspringSampler(model.offspring, size)});
+  epochs.push_back({size, 0, OffspringSampler(model.offspring, size, drawing)});
 }
 
 ParentChoice choose_by_fitness(double u, int carriers, int others, double advantage) {

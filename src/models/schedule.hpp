@@ -16,7 +16,7 @@ struct Era {
 
 /// The rules of a forward model, in the form that its kernels read.
 struct Schedule {
-  explicit Schedule(const Model& model);
+  explicit Schedule(const Model& model, Drawing drawing = Drawing::by_inversion);
 
   /// The deme with which `deme` swaps a member. `other` is uniform below the number of demes less one.
   [[nodiscard]] int partner(int deme, int other) const {

@@ -66,7 +66,7 @@ Support support_of(const Model& model) {
   return {.shortest = shortest_time(model, periods),
           .longest = longest,
           .endless = !longest,
-          .settled = model.sizes.empty() ? 0 : model.sizes.back().from};
+          .settled = model.sizes.empty() ? 0.0 : model.sizes.back().from};
 }
 
 bool always_fixes(const Model& model) {

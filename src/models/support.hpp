@@ -3,16 +3,10 @@
 #include <optional>
 
 #include "models/model.hpp"
+#include "process/kernel.hpp"
 
+/// What counting tells of a model's times, without solving it.
 namespace morantail {
-
-/// Which times are possible at all, as far as counting can tell. The default claims nothing.
-struct Support {
-  int shortest = 1;              ///< no T is below this
-  std::optional<int> longest{};  ///< no T is above this
-  bool endless = false;          ///< every T has a longer one
-  int settled = 0;               ///< the rules no longer change after this generation
-};
 
 Support support_of(const Model& model);
 

@@ -15,7 +15,10 @@ enum class Purpose : std::uint64_t {
   swap = 4,
   sample = 5,
   evolution = 6,
-  genealogy = 15
+  genealogy = 15,
+  keep = 20,
+  scout = 21,
+  deeper = 22
 };
 
 /// The stream at an address. Streams are found by hashing, never by adding to the seed, so neighbouring seeds

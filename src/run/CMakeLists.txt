@@ -1,8 +1,8 @@
 morantail_layer(
   run
-  SOURCES checkpoint.cpp conductor.cpp exact_report.cpp footprint.cpp merge.cpp run_job.cpp samplers.cpp
+  SOURCES checkpoint.cpp conductor.cpp exact_report.cpp footprint.cpp merge.cpp replay.cpp run_job.cpp samplers.cpp
           session.cpp signals.cpp
-  USES tempering direct config format
+  USES tempering config format
   PRIVATE ${CMAKE_DL_LIBS})
 
 # The library for users. It is shared, so that their builds need none of our dependencies but MPI.

@@ -1,26 +1,54 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 
-#include "analysis/evidence.hpp"
-#include "chain/kernels.hpp"
+#include "config/settings.hpp"
 #include "format/result_file.hpp"
-#include "parallel/sampler.hpp"
+#include "measure/sampler.hpp"
+#include "process/kernel.hpp"
 
+/// The private part of a file, and what can be had from it.
 namespace morantail {
 
-/// The private part of a file.
 struct Checkpoint {
   std::string kernel;  ///< Kernel::name; the same keys give other histories in another kernel
-  Bytes state;         ///< what Sampler::save gave, or for a merge its packed Evidence
-  static void fields(auto& self, auto& archive) { archive(self.kernel, self.state); }
+  /// What is settled: a merge's runs, or what a run had measured before it was asked to go deeper.
+  std::optional<Evidence> pooled{};
+  int deepenings = 0;  ///< each has random streams of its own
+  std::int64_t pooled_generations = 0;
+
+  /// The sampler's state goes into the group "run" beside these.
+  void tie(const Mapping& map);
 };
 
-void write_run(const std::filesystem::path& path, const Report& report, const Evidence& evidence,
-               const Checkpoint& checkpoint);
+/// A file of any format. `name` stands for it in messages. All failures are InputErrors.
+class StoredRun {
+ public:
+  StoredRun(ResultFile file, const std::string& name);
 
-/// Puts the sampler where the file's run was. `name` stands for the file in messages.
-void restore_run(Sampler& sampler, const Kernel& kernel, const ResultFile& file, const std::string& name);
+  /// Puts a sampler where the file's run was.
+  void restore(Sampler& sampler) const;
+  /// All that the file's result was made from. It has no blocks if nothing has been measured.
+  [[nodiscard]] Evidence evidence() const;
+
+  Report report;
+  Settings settings;
+  Checkpoint checkpoint;
+
+ private:
+  void unless_damaged(const std::function<void()>& action) const;
+
+  std::string name_;
+  Record record_;
+};
+
+/// The sampler's own findings, joined with what was pooled before.
+Findings findings_of(const Sampler& sampler, const Checkpoint& checkpoint, const Support& support);
+
+/// `sampler` may be null.
+void write_run(const std::filesystem::path& path, const Report& report, const Evidence& evidence,
+               Checkpoint& checkpoint, Sampler* sampler);
 
 }  // namespace morantail

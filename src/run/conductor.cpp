@@ -43,24 +43,33 @@ std::optional<std::string> advice_on_ranks(const Plan& plan, int ranks) {
       slots, better);
 }
 
+std::string ladder_text(const Plan& plan, Tails tails) {
+  const Ladder& ladder = plan.ladder;
+  return ladder_to_yaml(plan.course.w_max, ladder.rungs_toward(true) < ladder.size() ? tails : Tails::right,
+                        ladder.temperatures, ladder.clock);
+}
+
 }  // namespace
 
 Conductor::Conductor(Crew& crew, Job job, const Callbacks& callbacks,
-                     const detail::SimulatorFactory& user_process)
+                     const detail::SimulatorFactory& user_process, Checkpoint checkpoint)
     : crew_(crew),
       job_(std::move(job)),
       callbacks_(callbacks),
-      kernel_(kernel_for(job_.settings, user_process)),
-      sampler_(sampler_for(job_.settings, kernel_, crew)) {}
+      checkpoint_(std::move(checkpoint)),
+      kernel_(kernel_for(job_.settings, user_process, checkpoint_.kernel)),
+      sampler_(sampler_for(job_.settings, kernel_, crew)) {
+  checkpoint_.kernel = kernel_.name;
+}
 
-void Conductor::resume(const ResultFile& file) {
-  restore_run(*sampler_, kernel_, file, job_.output.string());
-  earlier_cpu_seconds_ = file.report.cpu_seconds;
+void Conductor::resume(const StoredRun& stored, bool deeper) {
+  if (!deeper) stored.restore(*sampler_);
+  earlier_cpu_seconds_ = stored.report.cpu_seconds;
   resumed_ = true;
 }
 
-Outcome Conductor::conduct() {
-  crew_.hire(pack(Assignment{to_yaml(job_.settings), seconds_left()}));
+Conclusion Conductor::conduct() {
+  crew_.hire(pack(Assignment{to_yaml(job_.settings), kernel_.name, checkpoint_.deepenings, seconds_left()}));
   try {
     const Ending ending = sample();
     const std::chrono::duration<double> pause(
@@ -112,10 +121,8 @@ Ending Conductor::interruption() const {
 }
 
 void Conductor::review(const Standing& standing) {
-  if (standing.t_max > t_max_checked_ && job_.settings.method == Method::tempering) {
-    Settings sized = job_.settings;
-    sized.range.t_max = t_max_checked_ = standing.t_max;
-    require_memory(estimate_footprint(sized, crew_.size()));
+  if (standing.w_max > w_max_checked_ && job_.settings.method == Method::tempering) {
+    require_memory(estimate_footprint(job_.settings, crew_.size(), w_max_checked_ = standing.w_max));
   }
   if (plan() != nullptr && !std::exchange(advised_, true)) {
     if (const auto advice = advice_on_ranks(*plan(), crew_.size())) callbacks_.message(*advice);
@@ -157,16 +164,17 @@ std::optional<Report> Conductor::try_to_write(bool finished) {
 }
 
 Report Conductor::write(bool finished) {
-  Findings found = sampler_->findings();
+  Findings found = findings_of(*sampler_, checkpoint_, kernel_.support);
   Settings recorded = job_.settings;
   Report report;
   if (const Plan* fixed = plan()) {
     recorded.tempering.ladders = fixed->ladders;
-    const Ladder& ladder = fixed->ladder;
-    report.ladder = ladder_to_yaml(
-        ladder.t_max, ladder.rungs_toward(true) < ladder.size() ? recorded.range.tails : Tails::right,
-        ladder.temperatures, ladder.clock);
+    recorded.range.bin = fixed->gauge.axis.width;
+    // The clock of a score runs over its marks, which a configuration can't give.
+    if (!fixed->course.scored) report.ladder = ladder_text(*fixed, recorded.range.tails);
   }
+  // Simple sampling widens its bins as it sees more.
+  if (finished && job_.settings.method == Method::direct) recorded.range.bin = found.evidence.axis.width;
   report.continues_file = resumed_ || has_written_;
   report.version = version();
   report.status = finished                      ? Status::finished
@@ -175,9 +183,9 @@ Report Conductor::write(bool finished) {
   report.config = to_yaml(recorded);
   report.result = std::move(found.result);
   report.diagnostics = std::move(found.diagnostics);
-  report.generations = sampler_->generations();
+  report.generations = checkpoint_.pooled_generations + sampler_->generations();
   report.cpu_seconds = earlier_cpu_seconds_ + crew_.cpu_seconds();
-  write_run(job_.output, report, found.evidence, {kernel_.name, sampler_->save()});
+  write_run(job_.output, report, found.evidence, checkpoint_, sampler_.get());
   has_written_ = true;
   return report;
 }

@@ -8,7 +8,7 @@
 #include "run/checkpoint.hpp"
 #include "run/job.hpp"
 #include "run/samplers.hpp"
-#include "tempering/plan.hpp"
+#include "tuning/plan.hpp"
 
 namespace morantail {
 
@@ -16,16 +16,17 @@ namespace morantail {
 /// read here and nowhere below, and it decides only when to talk and when to write.
 class Conductor {
  public:
-  /// `job.settings` has its seed.
-  Conductor(Crew& crew, Job job, const Callbacks& callbacks, const detail::SimulatorFactory& user_process);
+  /// `job.settings` has its seed. The checkpoint is that of the file, if there is one.
+  Conductor(Crew& crew, Job job, const Callbacks& callbacks, const detail::SimulatorFactory& user_process,
+            Checkpoint checkpoint = {});
 
-  /// Goes on from a file instead of from the start.
-  void resume(const ResultFile& file);
+  /// Goes on in a file instead of making a new one: from where its sampler was, unless the run goes deeper.
+  void resume(const StoredRun& stored, bool deeper);
 
   /// True if there is nothing to do.
   bool finished() { return sampler_->finished(); }
 
-  Outcome conduct();
+  Conclusion conduct();
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -42,6 +43,7 @@ class Conductor {
   Crew& crew_;
   Job job_;
   const Callbacks& callbacks_;
+  Checkpoint checkpoint_;
   Kernel kernel_;
   std::unique_ptr<Sampler> sampler_;
   double earlier_cpu_seconds_ = 0;
@@ -49,7 +51,7 @@ class Conductor {
   bool has_written_ = false;
   bool advised_ = false;
   int failed_saves_ = 0;  ///< in a row
-  int t_max_checked_ = 0;
+  int w_max_checked_ = 0;
   /// The time and the units at which this process first saw the run measuring.
   std::optional<std::pair<Clock::time_point, std::int64_t>> measuring_since_;
 };

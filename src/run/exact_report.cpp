@@ -30,8 +30,10 @@ Report exact_report(const Settings& settings, const Callbacks& callbacks) {
     give_up_on_signal();
     callbacks.progress({.status = Status::sampling, .depth = depth});
   };
-  const ExactLaw law = solve_exactly(settings.model.value(), settings.range.t_max,
-                                     settings.range.depth.value_or(default_depth), poll);
+  const ExactLaw law = solve_exactly(
+      settings.model.value(),
+      settings.range.t_max ? std::optional(static_cast<int>(*settings.range.t_max)) : std::nullopt,
+      settings.range.depth.value_or(default_depth), poll);
   Report report;
   report.version = version();
   report.status = Status::finished;
@@ -39,7 +41,11 @@ Report exact_report(const Settings& settings, const Callbacks& callbacks) {
   report.result.log10_p = without_errors(law.log10_p);
   report.result.log10_survival = without_errors(law.log10_survival);
   report.result.log10_cdf = without_errors(law.log10_cdf);
-  report.result.mean_offspring = without_errors(law.mean_offspring);
+  report.result.axis.bins = length(law.log10_p);
+  report.result.rarest_start = 0;
+  report.result.decay_rate = {law.decay_rate, 0};
+  report.result.recorder = "offspring";
+  report.result.recorded = without_errors(law.mean_offspring);
   report.result.mean = {law.mean, 0};
   report.result.delta = {law.delta, 0};
   report.result.precision = 0;

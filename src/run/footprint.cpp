@@ -13,12 +13,13 @@
 
 #include "base/limits.hpp"
 #include "base/numeric.hpp"
+#include "config/reach.hpp"
 #include "exact/exact.hpp"
 #include "models/individual_kernel.hpp"
 #include "models/support.hpp"
 #include "morantail/error.hpp"
-#include "tempering/calibration.hpp"
-#include "tempering/placement.hpp"
+#include "tuning/calibration.hpp"
+#include "tuning/placement.hpp"
 
 namespace morantail {
 namespace {
@@ -28,7 +29,8 @@ constexpr int typical_t_max = 1000;
 
 /// Only a size: the sampler never sees it.
 std::optional<int> expected_t_max(const Settings& settings) {
-  if (settings.range.t_max) return settings.range.t_max;
+  if (!settings.model || skips_generations(settings)) return std::nullopt;
+  if (settings.range.t_max) return static_cast<int>(*settings.range.t_max);
   if (!settings.model || has_variants(*settings.model) || !settings.range.depth) return std::nullopt;
   const double rate =
       -std::log1p(-pair_merger_probability(settings.model->offspring, settings.model->population));
@@ -99,8 +101,8 @@ double cgroup_memory_limit(const std::filesystem::path& root) {
   return least;
 }
 
-Footprint estimate_footprint(const Settings& settings, int ranks) {
-  Footprint footprint{expected_t_max(settings), program_bytes, ways_to_shrink(settings)};
+Footprint estimate_footprint(const Settings& settings, int ranks, std::optional<int> w_max) {
+  Footprint footprint{w_max ? w_max : expected_t_max(settings), program_bytes, ways_to_shrink(settings)};
   const double t_max = footprint.t_max.value_or(typical_t_max);
   if (settings.method == Method::exact) {
     footprint.bytes += (settings.model ? exact_cost(*settings.model, {t_max}).bytes : 0) + 300 * t_max;

@@ -15,7 +15,7 @@ struct Footprint {
   std::string ways_to_shrink{};
 };
 
-Footprint estimate_footprint(const Settings& settings, int ranks = 1);
+Footprint estimate_footprint(const Settings& settings, int ranks = 1, std::optional<int> w_max = {});
 
 /// The tightest limit on this process's control groups, v1 or v2, or infinity. `root` stands for "/".
 double cgroup_memory_limit(const std::filesystem::path& root = "/");

@@ -39,7 +39,7 @@ struct Callbacks {
 
 enum class Ending { finished, already_finished, wall_time, signal };
 
-struct Outcome {
+struct Conclusion {
   Ending ending = Ending::finished;
   Report report;  ///< as the file now has it
 };

@@ -4,9 +4,11 @@
 #include <stdexcept>
 
 #include "base/archive.hpp"
+#include "base/limits.hpp"
 #include "config/configuration.hpp"
 #include "morantail/morantail.hpp"
 #include "parallel/launch.hpp"
+#include "run/replay.hpp"
 #include "run/run_job.hpp"
 #include "run/samplers.hpp"
 #include "run/signals.hpp"
@@ -24,12 +26,15 @@ struct LastWord {
     auto& d = self.distribution;
     archive(self.failure, self.bad_input, d.finished, d.converged, d.problems, d.notes, d.log10_p,
             d.log10_p_error, d.log10_survival, d.log10_survival_error, d.log10_cdf, d.log10_cdf_error, d.mean,
-            d.mean_error, d.delta, d.delta_error, d.precision);
+            d.mean_error, d.delta, d.delta_error, d.precision, d.t, d.decay_rate, d.decay_rate_error,
+            d.rarest_start);
   }
 };
 
 Distribution distribution_of(const Report& report) {
   const Result& result = report.result;
+  std::vector<double> edges;
+  while (length(edges) < result.bins()) edges.push_back(result.axis.edge(length(edges) + 1));
   return {.finished = report.status == Status::finished,
           .converged = report.status == Status::finished && result.converged(),
           .problems = result.problems,
@@ -44,7 +49,11 @@ Distribution distribution_of(const Report& report) {
           .mean_error = result.mean.error,
           .delta = result.delta.value,
           .delta_error = result.delta.error,
-          .precision = result.precision};
+          .precision = result.precision,
+          .t = edges,
+          .decay_rate = result.decay_rate.value,
+          .decay_rate_error = result.decay_rate.error,
+          .rarest_start = result.rarest_start};
 }
 
 /// One file in the working folder, whatever the name holds, and another for every other name.
@@ -66,13 +75,35 @@ std::string file_named_after(const std::string& name) {
   return fmt::format("{}_{:016x}.h5", stem.substr(0, cut), hash);
 }
 
+/// What the settings can't be checked for until the process is known.
+void check_process(const Settings& settings, const detail::SimulatorFactory& simulators) {
+  const Range& range = settings.range;
+  if (simulators.size < 0 || simulators.size > limits::rows)
+    throw InputError(fmt::format("a function's size() must be from 1 to {}", limits::rows));
+  if (simulators.scored) {
+    if (!settings.tempering.clock.empty())
+      throw InputError("tempering.clock: a score is its own clock; remove it");
+    return;
+  }
+  const auto check = [](const char* key, double value) {
+    if (value >= 1 && value <= limits::t_max && value == std::floor(value)) return;
+    throw InputError(fmt::format("{}: expected a whole number from 1 to {} for a number of steps, not {}",
+                                 key, limits::t_max, value));
+  };
+  check("range.t_max", range.t_max.value_or(1));
+  check("range.bin", range.bin.value_or(1));
+}
+
 Distribution lead(Crew& crew, const detail::SimulatorFactory& simulators, const Options& options) {
   if (options.name.empty()) throw InputError("Options::name is empty; the file needs a name for the process");
   Callbacks callbacks;
   if (options.log) callbacks.message = options.log;
+  if (options.progress)
+    callbacks.progress = [&](const Progress& now) { options.progress(to_string(now.status), now.precision); };
   const Configuration configuration = parse_process_configuration(options.settings, options.name);
   for (const std::string& warning : configuration.warnings) callbacks.message(warning);
   const Settings& settings = configuration.tasks.front().settings;
+  check_process(settings, simulators);
   const std::string output =
       options.output.empty() ? settings.output.path.value_or(file_named_after(options.name)) : options.output;
   return distribution_of(run_job(crew, {settings, output, options.overwrite}, callbacks, simulators).report);
@@ -107,6 +138,11 @@ Distribution detail::run(const SimulatorFactory& simulators, const Options& opti
   if (word.failure && word.bad_input) throw InputError(*word.failure);
   if (word.failure) throw std::runtime_error(*word.failure);
   return word.distribution;
+}
+
+detail::Keys detail::stored_history(const SimulatorFactory& simulators, const std::string& file,
+                                    double score) {
+  return find_history(file, score, simulators).specimen.keys;
 }
 
 }  // namespace morantail

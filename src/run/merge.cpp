@@ -9,6 +9,7 @@
 #include <set>
 #include <utility>
 
+#include "analysis/agreement.hpp"
 #include "analysis/analyse.hpp"
 #include "analysis/pool.hpp"
 #include "base/version.hpp"
@@ -23,15 +24,12 @@
 namespace morantail {
 namespace {
 
-constexpr double significant_difference = 5.5;  // among many pairs of runs
-/// In log10: about 75 independent counts, enough for the logarithm to be normal.
-constexpr double usable_error = 0.05;
-
 struct Input {
   std::string name;
   Report report;
   Settings settings;
   Evidence evidence;
+  std::string kernel;
 
   /// The `config` of each run in it.
   [[nodiscard]] std::vector<std::string> runs() const {
@@ -45,23 +43,11 @@ struct Input {
   }
 };
 
-Evidence evidence_in(const ResultFile& file, const Settings& settings, const std::string& name) {
-  if (!file.report.merged_from.empty())
-    return unpack<Evidence>(unpack<Checkpoint>(file.format_1_state).state);
-  const Team team;
-  Crew idle(team, {});
-  const Kernel kernel = kernel_for(settings, {});
-  const std::unique_ptr<Sampler> sampler = sampler_for(settings, kernel, idle);
-  restore_run(*sampler, kernel, file, name);
-  return sampler->findings().evidence;
-}
-
 Input read_input(const std::filesystem::path& path) {
-  const ResultFile file = read_result_file(path);
-  Input input{path.string(), file.report, parse_recorded(file.report.config, path.string()), {}};
+  const StoredRun run(read_result_file(path), path.string());
+  Input input{path.string(), run.report, run.settings, run.evidence(), run.checkpoint.kernel};
   if (input.settings.method == Method::exact)
     throw InputError(input.name + ": an exact result has no samples to merge");
-  if (file.report.status != Status::tuning) input.evidence = evidence_in(file, input.settings, input.name);
   if (input.evidence.blocks.empty()) throw InputError(input.name + ": this run has no samples to merge yet");
   return input;
 }
@@ -102,62 +88,36 @@ void require_independent(const std::vector<Input>& inputs) {
   }
 }
 
-/// The last t at which a run speaks for P(T ≥ t). Simple sampling may have a range far past what it saw.
-int right_reach(const Input& run) {
-  const std::vector<double>& error = run.report.result.log10_survival.error;
-  int t = run.evidence.right_end;
-  while (run.settings.method == Method::direct && t > 1 && !(error[t - 1] <= usable_error)) --t;
-  return t;
-}
-
-/// The first t at which a run speaks for P(T ≤ t), or t_max + 1.
-int left_reach(const Input& run) {
-  if (run.evidence.left_end > 0) return run.evidence.left_end;
-  const Curve& cdf = run.report.result.log10_cdf;
-  int t = 1;
-  while (t <= run.report.result.t_max() &&
-         !(cdf.value[t - 1] > -infinity && cdf.error[t - 1] <= usable_error))
-    ++t;
-  return t;
-}
-
-void compare(const Input& a, const Input& b, Curve Result::*tail, int t, std::vector<std::string>& problems) {
-  if (&a == &b || t > std::min(a.report.result.t_max(), b.report.result.t_max())) return;
-  const Curve& x = a.report.result.*tail;
-  const Curve& y = b.report.result.*tail;
-  constexpr double rounding = 1e-12;  // the only error of what is certain
-  const double difference =
-      std::abs(x.value[t - 1] - y.value[t - 1]) / (std::hypot(x.error[t - 1], y.error[t - 1]) + rounding);
-  if (difference <= significant_difference) return;
-  const std::string event = fmt::format("P(T {} {})", tail == &Result::log10_cdf ? "<=" : ">=", t);
-  problems.push_back(
-      std::isnan(difference)
-          ? fmt::format("{} and {} can't be compared: one has no estimate of {}.", a.name, b.name, event)
-          : fmt::format("{} and {} disagree on {} by {:.1f} standard errors.", a.name, b.name, event,
-                        difference));
-}
-
-/// Pooling can hide a run that went wrong, so each must be sound itself, and agree at either end with the run
-/// that gets furthest there.
-std::vector<std::string> problems_among(const std::vector<Input>& inputs, const Input& deepest) {
+/// Each run must be sound itself, and agree with the others.
+std::vector<std::string> problems_among(const std::vector<Input>& inputs, const std::vector<Evidence>& parts,
+                                        const Support& support) {
+  std::vector<std::string> names;
   std::vector<std::string> problems;
-  const Input& leftmost = *std::ranges::min_element(inputs, {}, left_reach);
   for (const Input& input : inputs) {
     const Result& result = input.report.result;
+    names.push_back(input.name);
     if (!result.converged())
       problems.push_back(fmt::format("{} is not converged: {}", input.name, result.problems.front()));
-    compare(input, deepest, &Result::log10_survival, std::min(right_reach(input), right_reach(deepest)),
-            problems);
-    compare(input, leftmost, &Result::log10_cdf, left_reach(input), problems);
   }
+  for (std::string& problem : disagreements(names, parts, support)) problems.push_back(std::move(problem));
   return problems;
+}
+
+/// Only histories that the merge's own model and kernel can replay are kept.
+void drop_foreign_specimens(const std::vector<Input>& inputs, const Input& deepest,
+                            std::vector<Evidence>& parts) {
+  for (std::size_t i = 0; i < inputs.size(); ++i) {
+    if (inputs[i].kernel != deepest.kernel || inputs[i].settings.model != deepest.settings.model)
+      parts[i].specimens.clear();
+  }
 }
 
 /// A run's notes, less those of its analysis, which the merge does afresh.
 std::vector<std::string> lasting_notes(Input run) {
   std::vector<std::string> notes = run.report.result.notes;
   if (notes == std::exchange(run.evidence.notes, {})) return notes;
-  for (const std::string& note : analyse(run.evidence, kernel_for(run.settings, {}).support).notes)
+  for (const std::string& note :
+       analyse(run.evidence, kernel_for(run.settings, {}, run.kernel).support).notes)
     std::erase(notes, note);
   return notes;
 }
@@ -212,6 +172,7 @@ Report merge_files(const std::vector<std::filesystem::path>& inputs, const std::
     throw InputError(fmt::format("{} exists; choose another output, or give --overwrite", output.string()));
   std::vector<Evidence> parts(runs.size());
   std::ranges::transform(runs, parts.begin(), &Input::evidence);
+  parts = aligned(std::move(parts));
   const Input& deepest = runs[deepest_of(parts)];
 
   Report report;
@@ -224,12 +185,14 @@ Report merge_files(const std::vector<std::filesystem::path>& inputs, const std::
     report.cpu_seconds += run.report.cpu_seconds;
     report.generations += run.report.generations;
   }
-  Evidence evidence = pool(parts);
-  evidence.problems = problems_among(runs, deepest);
+  drop_foreign_specimens(runs, deepest, parts);
+  const Support support = kernel_for(deepest.settings, {}, deepest.kernel).support;
+  Checkpoint checkpoint{deepest.kernel, pool(parts)};
+  Evidence& evidence = *checkpoint.pooled;
+  evidence.problems = problems_among(runs, parts, support);
   evidence.notes = notes_among(runs);
-  const Kernel kernel = kernel_for(deepest.settings, {});
-  report.result = analyse(evidence, kernel.support);
-  write_run(output, report, evidence, {kernel.name, pack(evidence)});
+  report.result = analyse(evidence, support);
+  write_run(output, report, evidence, checkpoint, nullptr);
   return report;
 }
 

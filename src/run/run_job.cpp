@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "analysis/analyse.hpp"
 #include "config/configuration.hpp"
 #include "config/resume.hpp"
 #include "format/output_claim.hpp"
@@ -14,10 +15,10 @@
 namespace morantail {
 namespace {
 
-ResultFile read_for_resume(const std::filesystem::path& path) {
+StoredRun read_for_resume(const std::filesystem::path& path) {
   try {
     ResultFile file = read_result_file(path);
-    if (file.report.merged_from.empty()) return file;
+    if (file.report.merged_from.empty()) return {std::move(file), path.string()};
     throw InputError(fmt::format("{}: this is a merge of runs, which can't be resumed", path.string()));
   } catch (const InputError& error) {
     throw InputError(
@@ -29,38 +30,62 @@ bool same_goal(const Stop& a, const Stop& b) {
   return a.precision == b.precision && a.sweeps == b.sweeps && a.samples == b.samples;
 }
 
-Outcome start(Crew& crew, Job job, const Callbacks& callbacks, const detail::SimulatorFactory& user_process) {
+Conclusion start(Crew& crew, Job job, const Callbacks& callbacks,
+                 const detail::SimulatorFactory& user_process) {
   if (job.settings.method == Method::exact) {
-    const Report report = exact_report(job.settings, callbacks);
-    write_run(job.output, report, {}, {});
+    Report report = exact_report(job.settings, callbacks);
+    report.continues_file = !job.overwrite;
+    Checkpoint none;
+    write_run(job.output, report, {}, none, nullptr);
     return {Ending::finished, report};
   }
   if (!job.settings.seed) job.settings.seed = random_seed();
   return Conductor(crew, std::move(job), callbacks, user_process).conduct();
 }
 
-Outcome resume(Crew& crew, Job job, const Callbacks& callbacks,
-               const detail::SimulatorFactory& user_process) {
-  const std::string name = job.output.string();
-  ResultFile file = read_for_resume(job.output);
-  const Settings stored = parse_recorded(file.report.config, name);
-  job.settings = settings_for_resume(job.settings, stored, name);
-  const bool was_finished = file.report.status == Status::finished;
-  if (was_finished && same_goal(job.settings.stop, stored.stop))
-    return {Ending::already_finished, file.report};
+/// The weights of a ladder can't change under its counts, so a new run is tuned, and pooled with the old one.
+Checkpoint deepened(const StoredRun& stored, const Settings& settings, const Callbacks& callbacks,
+                    const detail::SimulatorFactory& user_process) {
+  Checkpoint checkpoint{kernel_for(settings, user_process).name, stored.evidence(),
+                        stored.checkpoint.deepenings + 1, stored.report.generations};
+  if (is_users_process(settings)) kernel_for(settings, user_process, stored.checkpoint.kernel);
+  Evidence& earlier = *checkpoint.pooled;
+  if (checkpoint.kernel != stored.checkpoint.kernel) earlier.specimens.clear();
+  const bool sound = !earlier.blocks.empty() && analyse(earlier, {}).converged();
+  if (!sound && !earlier.blocks.empty())
+    callbacks.message("warning: the shallower run had not converged, so what it measured is left out");
+  if (!sound) checkpoint.pooled = stored.checkpoint.pooled;
+  return checkpoint;
+}
 
-  Conductor conductor(crew, std::move(job), callbacks, user_process);
-  conductor.resume(file);
-  if (was_finished && conductor.finished()) return {Ending::already_finished, file.report};
-  callbacks.message(fmt::format("{} {}", was_finished ? "extending" : "resuming", name));
-  file = {};
+Conclusion resume(Crew& crew, Job job, const Callbacks& callbacks,
+                  const detail::SimulatorFactory& user_process) {
+  const std::string name = job.output.string();
+  std::optional<StoredRun> stored = read_for_resume(job.output);
+  job.settings = settings_for_resume(job.settings, stored->settings, name);
+  const bool deeper = goes_deeper(job.settings.range, stored->settings.range);
+  const bool was_finished = stored->report.status == Status::finished && !deeper;
+  if (was_finished && same_goal(job.settings.stop, stored->settings.stop))
+    return {Ending::already_finished, stored->report};
+  if (job.settings.method == Method::exact) return start(crew, std::move(job), callbacks, user_process);
+
+  Conductor conductor(crew, job, callbacks, user_process,
+                      deeper ? deepened(*stored, job.settings, callbacks, user_process) : stored->checkpoint);
+  conductor.resume(*stored, deeper);
+  if (was_finished && conductor.finished()) return {Ending::already_finished, stored->report};
+  callbacks.message(fmt::format("{} {}",
+                                deeper         ? "deepening"
+                                : was_finished ? "extending"
+                                               : "resuming",
+                                name));
+  stored.reset();
   return conductor.conduct();
 }
 
 }  // namespace
 
-Outcome run_job(Crew& crew, Job job, const Callbacks& callbacks,
-                const detail::SimulatorFactory& user_process) {
+Conclusion run_job(Crew& crew, Job job, const Callbacks& callbacks,
+                   const detail::SimulatorFactory& user_process) {
   require_memory(estimate_footprint(job.settings, crew.size()));
   const OutputClaim claim(job.output);
   if (!claim.exclusive()) {

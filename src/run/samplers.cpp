@@ -2,9 +2,14 @@
 
 #include <chrono>
 
+#include <fmt/format.h>
+
 #include "config/configuration.hpp"
-#include "direct/direct.hpp"
+#include "config/reach.hpp"
+#include "measure/direct.hpp"
+#include "models/kernels.hpp"
 #include "morantail/error.hpp"
+#include "random/streams.hpp"
 #include "run/signals.hpp"
 #include "tempering/tempering.hpp"
 
@@ -18,14 +23,28 @@ Interrupt interrupt_after(std::optional<double> seconds) {
   };
 }
 
+Kernel any_kernel(const Settings& settings, const detail::SimulatorFactory& user_process,
+                  const std::string& name) {
+  if (settings.coalescent) return coalescent_kernel(*settings.coalescent);
+  if (!settings.model) return user_kernel(user_process);
+  const MoranKernel kind = !name.empty()                 ? moran_kernel_named(name)
+                           : skips_generations(settings) ? MoranKernel::skipping
+                                                         : MoranKernel::stepping;
+  return moran_kernel(*settings.model, settings.tempering.moves == Moves::redraw, kind);
+}
+
 }  // namespace
 
-Kernel kernel_for(const Settings& settings, const detail::SimulatorFactory& user_process) {
-  if (settings.coalescent || (settings.model && settings.model->observable != Observable::tmrca)) {
-    throw InputError("the sampler doesn't take a coalescent, or an observable other than tmrca");
-  }
-  if (!settings.model) return user_kernel(user_process);
-  return moran_kernel(*settings.model, settings.tempering.moves == Moves::redraw);
+Kernel kernel_for(const Settings& settings, const detail::SimulatorFactory& user_process,
+                  const std::string& name) {
+  Kernel kernel = any_kernel(settings, user_process, name);
+  if (name.empty() || name == kernel.name || !kernel.simulators.make) return kernel;
+  throw InputError(
+      is_users_process(settings)
+          ? "the file is of a process of this name with another observable; choose another name, or "
+            "overwrite it"
+          : fmt::format("the checkpoint can't be used: it needs the kernel {}, which this version lacks",
+                        name));
 }
 
 std::unique_ptr<Sampler> sampler_for(const Settings& settings, const Kernel& kernel, Crew& crew) {
@@ -42,10 +61,13 @@ Hiring hiring_for(const Team& team, const detail::SimulatorFactory& user_process
     const auto assignment = unpack<Assignment>(job);
     const Interrupt interrupt = interrupt_after(assignment.seconds_left);
     const Settings settings = parse_recorded(assignment.config, "the settings from rank 0");
-    const Kernel kernel = kernel_for(settings, user_process);
-    return settings.method == Method::direct
-               ? direct_worker(kernel, settings.range, settings.seed.value(), interrupt)
-               : tempering_worker(team, kernel, settings.seed.value(), interrupt);
+    const Kernel kernel = kernel_for(settings, user_process, assignment.kernel);
+    const std::uint64_t seed =
+        assignment.deepenings == 0
+            ? settings.seed.value()
+            : stream(settings.seed.value(), Purpose::deeper, {assignment.deepenings}).bits();
+    return settings.method == Method::direct ? direct_worker(kernel, settings.range, seed, interrupt)
+                                             : tempering_worker(team, kernel, seed, interrupt);
   };
 }
 

@@ -4,16 +4,18 @@
 #include <optional>
 #include <string>
 
-#include "chain/kernels.hpp"
 #include "config/settings.hpp"
+#include "measure/sampler.hpp"
 #include "parallel/crew.hpp"
-#include "parallel/sampler.hpp"
+#include "process/kernel.hpp"
 
 /// From settings to the objects that carry them out.
 namespace morantail {
 
-/// The model's kernel, or without a model the user's.
-Kernel kernel_for(const Settings& settings, const detail::SimulatorFactory& user_process);
+/// The model's kernel, or without a model the user's. With a `name` from a checkpoint it is that kernel, or
+/// an InputError.
+Kernel kernel_for(const Settings& settings, const detail::SimulatorFactory& user_process,
+                  const std::string& name = "");
 
 /// For tempering or direct sampling.
 std::unique_ptr<Sampler> sampler_for(const Settings& settings, const Kernel& kernel, Crew& crew);
@@ -21,8 +23,12 @@ std::unique_ptr<Sampler> sampler_for(const Settings& settings, const Kernel& ker
 /// What rank 0 tells the others about a job, so that only it reads files.
 struct Assignment {
   std::string config;
+  std::string kernel;
+  int deepenings = 0;
   std::optional<double> seconds_left;
-  static void fields(auto& self, auto& archive) { archive(self.config, self.seconds_left); }
+  static void fields(auto& self, auto& archive) {
+    archive(self.config, self.kernel, self.deepenings, self.seconds_left);
+  }
 };
 
 /// Makes a worker from a packed Assignment.

@@ -9,7 +9,7 @@
 namespace morantail {
 
 /// Runs one job on all ranks. Throws InputError for bad input and std::runtime_error for other failures.
-using RunJob = std::function<Outcome(const Job&, const Callbacks&)>;
+using RunJob = std::function<Conclusion(const Job&, const Callbacks&)>;
 
 /// Every rank calls this once. It starts MPI if a launcher is present, turns signals into clean stops, and
 /// refuses ranks whose `arguments` differ. Rank 0 then calls `lead`, which may run any number of jobs, and

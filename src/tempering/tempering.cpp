@@ -7,10 +7,10 @@
 #include <memory>
 
 #include "analysis/analyse.hpp"
-#include "analysis/reconstruction.hpp"
+#include "analysis/weigh.hpp"
 #include "base/numeric.hpp"
-#include "tempering/engine.hpp"
 #include "tempering/verdict.hpp"
+#include "tuning/ends.hpp"
 
 namespace morantail {
 namespace {
@@ -24,7 +24,7 @@ constexpr double most_effort_for_bins = 0x1p31;
 
 /// The count that all but 1% of the sampled bins from the median on exceed.
 double thinnest_bin(const Evidence& evidence, int home) {
-  Histogram counts = pooled_counts(evidence.total());
+  Histogram counts = pooled_counts(evidence.total().counts);
   counts.pop_back();
   counts.erase(counts.begin(), counts.begin() + std::min(home, length(counts)));
   std::erase(counts, 0);
@@ -35,7 +35,10 @@ double thinnest_bin(const Evidence& evidence, int home) {
 }
 
 std::string awaited(const Snapshot& run) {
-  if (run.stage == Stage::left_survey) return "short histories";
+  if (run.stage == Stage::pilot) return "the first scores";
+  if (run.stage == Stage::scouting) return "the scouts";
+  if (run.stage == Stage::left_survey) return run.plan.course.scored ? "low scores" : "short histories";
+  if (run.stage == Stage::right_survey && run.plan.course.scored) return "high scores";
   if (run.stage != Stage::right_survey) return run.share_of_trips(trusted_trips) < 1 ? "round trips" : "";
   const HazardCounts& seen = run.hazards;
   int t = length(seen.trials) - 1;
@@ -46,19 +49,12 @@ std::string awaited(const Snapshot& run) {
 
 }  // namespace
 
-Worker tempering_worker(const Team& team, const Kernel& kernel, std::uint64_t seed,
-                        const Interrupt& interrupt) {
-  return [engine = std::make_shared<Engine>(team, kernel, seed, interrupt)](const Bytes& order) {
-    return pack(engine->work(unpack<SegmentOrder>(order)));
-  };
-}
-
 Tempering::Tempering(Crew& crew, const Kernel& kernel, const Range& range, const TemperingOptions& options,
                      StopRule stop)
     : crew_(crew),
       support_(kernel.support),
-      families_per_generation_(kernel.families_per_generation),
-      depth_(range.depth),
+      recorder_(kernel.recorder),
+      range_(range),
       stop_(stop),
       tuner_(range, options, kernel, crew.size()),
       run_(tuner_.start()) {}
@@ -76,42 +72,65 @@ bool Tempering::finished() {
 }
 
 bool Tempering::worth_filling_bins(const Findings& found) const {
-  const double count = thinnest_bin(found.evidence, run_.plan.home);
-  const auto effort = static_cast<double>(total_usage(run_.measurements.usage).effort);
+  const double count = thinnest_bin(
+      found.evidence, found.evidence.axis.bin_of(highest_at(run_.plan.course, run_.plan.gauge.home)));
+  const auto effort = static_cast<double>(total_usage(run_.measurements.rest.usage).effort);
   const double wanted = std::min(full_bin, 10 / (*stop_.precision * *stop_.precision));
   return count < wanted && effort * full_bin / count <= most_effort_for_bins;
 }
 
 std::int64_t Tempering::advance(std::int64_t sweeps) {
+  if (run_.stage == Stage::scouting) return send_scouts() ? 1 : 0;
   if (!crew_has_plan_) hand_out_plan();
-  const SegmentOrder order{.first_sweep = run_.sweep,
-                           .sweeps = std::min(sweeps, room()),
-                           .measured = run_.measurements.sweeps(),
-                           .sample_stride = run_.measurements.sample_stride()};
-  SegmentReport segment;
-  for (const Bytes& answer : crew_.ask([&](int /*rank*/) { return pack(order); })) {
-    segment.append(unpack<SegmentReport>(answer));
-  }
-  if (segment.interrupted) return 0;
+  const Segment segment{run_.sweep, std::min(sweeps, room()), run_.measurements.sweeps(),
+                        run_.measurements.sample_stride()};
+  TemperingReport report = gather([&](int /*rank*/) { return TemperingOrder{.segment = segment}; });
+  if (report.interrupted) return 0;
 
-  run_.sweep += order.sweeps;
-  run_.generations += segment.generations;
-  run_.walkers = std::move(segment.walkers);
-  run_.trace.extend(segment.trace, run_.plan.moves, order.sweeps);
-  if (run_.stage >= Stage::warm_up) run_.measurements.add(segment, order.sweeps, run_.ends);
-  if (run_.stage == Stage::sampling) return order.sweeps;
-  run_.round += segment.harvest;
-  if (run_.sweep == run_.round_end) {
+  run_.sweep += segment.sweeps;
+  run_.generations += report.generations;
+  run_.walkers = std::move(report.walkers);
+  run_.trace.extend(report.trace, run_.plan.moves, segment.sweeps);
+  if (run_.stage < Stage::warm_up) {
+    run_.round += report.tally;
+  } else {
+    if (run_.stage == Stage::warm_up) add_to(run_.round.usage, report.tally.usage);
+    run_.measurements.add(std::move(report.tally), report.samples, segment.sweeps, run_.plan.gauge);
+  }
+  if (run_.stage != Stage::sampling && run_.sweep == run_.round_end) {
     tuner_.end_round(run_);
     crew_has_plan_ = false;
   }
-  return order.sweeps;
+  return segment.sweeps;
+}
+
+TemperingReport Tempering::gather(const std::function<TemperingOrder(int rank)>& order_for) {
+  TemperingReport report;
+  for (const Bytes& answer : crew_.ask([&](int rank) { return pack(order_for(rank)); })) {
+    report.append(unpack<TemperingReport>(answer));
+  }
+  return report;
+}
+
+bool Tempering::send_scouts() {
+  const std::vector<Mission> missions = tuner_.missions(run_);
+  const auto first = [&](std::int64_t rank) {
+    return (rank * length(missions) + crew_.size() - 1) / crew_.size();
+  };
+  const TemperingReport report = gather([&](int rank) {
+    return TemperingOrder{.missions = {missions.begin() + first(rank), missions.begin() + first(rank + 1)},
+                          .first_party = std::int64_t{run_.scoutings} * length(missions) + first(rank)};
+  });
+  if (report.interrupted) return false;
+  run_.generations += report.generations;
+  tuner_.end_scouting(run_, report.censuses);
+  return true;
 }
 
 void Tempering::hand_out_plan() {
   const auto slot = [&](int rank) { return run_.walkers.begin() + run_.plan.first_slot(rank, crew_.size()); };
-  crew_.ask([&](int rank) {
-    return pack(SegmentOrder{run_.plan, {slot(rank), slot(rank + 1)}, run_.trace.moves_made, run_.sweep});
+  gather([&](int rank) {
+    return TemperingOrder{Share{run_.plan, {slot(rank), slot(rank + 1)}, run_.trace.moves_made, run_.sweep}};
   });
   crew_has_plan_ = true;
 }
@@ -127,7 +146,7 @@ std::int64_t Tempering::room() const {
 
 Standing Tempering::standing() const {
   Standing standing{.tuning = run_.stage != Stage::sampling,
-                    .t_max = run_.plan.ladder.t_max,
+                    .w_max = run_.plan.course.w_max,
                     .units = run_.measurements.sweeps(),
                     .depth = run_.depth,
                     .waiting_for = awaited(run_)};
@@ -150,18 +169,33 @@ Standing Tempering::standing() const {
 }
 
 Evidence Tempering::evidence() const {
-  const Ladder& ladder = run_.plan.ladder;
+  const Plan& plan = run_.plan;
+  const Course& course = plan.course;
+  const Measurements& measured = run_.measurements;
   Evidence evidence;
-  evidence.t_max = ladder.t_max;
-  evidence.theta = ladder.temperatures;
-  for (int rung = 0; rung < ladder.size(); ++rung) evidence.log_weight.push_back(ladder.log_weights(rung));
-  evidence.blocks = run_.measurements.blocks.packed();
-  evidence.families_per_generation = families_per_generation_;
-  for (const Sample& sample : run_.measurements.samples) evidence.add_to_scatter(sample);
-  evidence.left_end = run_.ends.left;
-  evidence.right_end = run_.ends.right;
+  evidence.axis = course.scored ? plan.gauge.axis : Axis{course.w_max};
+  evidence.theta = plan.ladder.temperatures;
+  evidence.recorder = recorder_;
+  for (const Sample& sample : measured.samples) evidence.add_to_scatter(sample);
+  evidence.specimens = measured.rest.specimens;
+  if (run_.seeks_rare_draws) evidence.roots = static_cast<double>(measured.rest.roots);
   evidence.notes = run_.notes;
-  return evidence;
+  find_end_bins(evidence, run_, range_.tails);
+
+  std::vector<Rung> rungs;
+  while (length(rungs) < plan.ladder.size()) rungs.push_back(plan.rung(length(rungs)));
+  if (plan.gauge.by_cell) {
+    if (measured.rest.fractional) evidence.axis.scale = Scale::real;
+    weigh_cells(evidence, measured.blocks.packed(), evidence.axis.width, [&](int rung, const Cell& cell) {
+      return rungs[rung].log_weight_of({.w = cell.w,
+                                        .level = plan.guided() ? cell.level : cell.w,
+                                        .log_ratio = cell.exponent * std::numbers::ln2});
+    });
+  } else {
+    for (Rung& rung : rungs) evidence.log_weight.push_back(std::move(rung.log_weight));
+    evidence.blocks = measured.blocks.packed();
+  }
+  return course.scored ? evidence : rebinned(std::move(evidence), plan.gauge.axis);
 }
 
 Findings Tempering::findings() const {
@@ -174,10 +208,15 @@ Findings Tempering::findings() const {
   }
   found.result = analyse(found.evidence, support_);
   const std::vector<double>& survival = found.result.log10_survival.value;
-  const bool goes_on = !survival.empty() && pooled_counts(found.evidence.total()).back() > 0;
-  if (depth_ && goes_on && survival.back() > -*depth_) {
+  const bool goes_on = !survival.empty() && pooled_counts(found.evidence.total().counts).back() > 0;
+  if (range_.depth && range_.tails != Tails::left && goes_on && survival.back() > -*range_.depth) {
     found.result.notes.push_back(fmt::format("The range ends at depth {:.2f}, short of the {:g} asked for.",
-                                             -survival.back(), *depth_));
+                                             -survival.back(), *range_.depth));
+  }
+  if (!run_.seeks_rare_draws) {
+    found.result.notes.emplace_back(
+        "Release 1.0 began this run, so it lacks the checks for rare draws. --overwrite starts one that has "
+        "them.");
   }
   return found;
 }

@@ -2,11 +2,11 @@
 
 #include <optional>
 
-#include "chain/kernels.hpp"
+#include "measure/sampler.hpp"
 #include "parallel/crew.hpp"
-#include "parallel/sampler.hpp"
-#include "tempering/snapshot.hpp"
-#include "tempering/tuner.hpp"
+#include "tempering/segment.hpp"
+#include "tuning/snapshot.hpp"
+#include "tuning/tuner.hpp"
 
 namespace morantail {
 
@@ -14,7 +14,8 @@ namespace morantail {
 Worker tempering_worker(const Team& team, const Kernel& kernel, std::uint64_t seed,
                         const Interrupt& interrupt);
 
-/// Replica exchange, from tuning to the stop.
+/// Rank 0's part in replica exchange: it orders segments of sweeps, adds them up, and decides what comes
+/// next.
 class Tempering final : public Sampler {
  public:
   Tempering(Crew& crew, const Kernel& kernel, const Range& range, const TemperingOptions& options,
@@ -25,13 +26,17 @@ class Tempering final : public Sampler {
   [[nodiscard]] Standing standing() const override;
   [[nodiscard]] Findings findings() const override;
   [[nodiscard]] std::int64_t generations() const override { return run_.generations; }
-  [[nodiscard]] Bytes save() const override { return pack(run_); }
-  void restore(const Bytes& saved) override { run_ = unpack<Snapshot>(saved); }
+  void tie(const Mapping& map) override {
+    if (!map.saves()) run_ = {};
+    run_.tie(map);
+  }
 
   /// Null until the surveys have found the ladder and the number of ladders is fixed.
   [[nodiscard]] const Plan* plan() const { return run_.stage >= Stage::warm_up ? &run_.plan : nullptr; }
 
  private:
+  bool send_scouts();
+  TemperingReport gather(const std::function<TemperingOrder(int rank)>& order_for);
   void hand_out_plan();
   [[nodiscard]] std::int64_t room() const;
   [[nodiscard]] Evidence evidence() const;
@@ -39,8 +44,8 @@ class Tempering final : public Sampler {
 
   Crew& crew_;
   Support support_;
-  int families_per_generation_;
-  std::optional<double> depth_;
+  std::optional<Recorder> recorder_;
+  Range range_;
   StopRule stop_;
   Tuner tuner_;
   Snapshot run_;

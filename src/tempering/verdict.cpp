@@ -12,8 +12,10 @@
 namespace morantail {
 namespace {
 
-constexpr std::int64_t fewest_swaps = 5;
-constexpr double shortest_block = 4;  // in autocorrelation times of W
+constexpr std::int64_t fewest_swaps = 5;  // one or two could be luck
+constexpr double shortest_block = 4;      // in autocorrelation times of W
+/// An ordinary run has 40 or more by the time that it has its round trips.
+constexpr double fewest_roots = 30;
 
 double rate(std::int64_t successes, std::int64_t tries) {
   return tries > 0 ? static_cast<double>(successes) / static_cast<double>(tries) : not_a_number;
@@ -22,12 +24,12 @@ double rate(std::int64_t successes, std::int64_t tries) {
 void check_overlap(const Snapshot& run, std::vector<std::string>& problems) {
   const Measurements& measured = run.measurements;
   const std::vector<double>& theta = run.plan.ladder.temperatures;
-  for (int rung = 0; rung < length(measured.swaps_made); ++rung) {
-    const std::int64_t made = measured.swaps_made[rung];
-    if (made >= fewest_swaps || 10 * made >= measured.swaps_tried[rung]) continue;
+  for (int rung = 0; rung < length(measured.rest.swaps_made); ++rung) {
+    const std::int64_t made = measured.rest.swaps_made[rung];
+    if (made >= fewest_swaps || 10 * made >= measured.rest.swaps_tried[rung]) continue;
     problems.push_back(fmt::format(
         "Rungs {} and {} (Θ = {:g} and Θ = {:g}) don't overlap enough: {} of {} swaps were accepted.", rung,
-        rung + 1, theta[rung], theta[rung + 1], made, measured.swaps_tried[rung]));
+        rung + 1, theta[rung], theta[rung + 1], made, measured.rest.swaps_tried[rung]));
   }
 }
 
@@ -53,6 +55,28 @@ void check_block_length(const Snapshot& run, const Diagnostics& diagnostics,
                   block, slowest - times.begin(), *slowest));
 }
 
+/// The Kish number of the first rows from which the end of the range was reached. Each is an independent try
+/// at the whole range, so a few can't give an error bar, however well the chains mix after the first row.
+void check_roots(const Snapshot& run, std::vector<std::string>& problems) {
+  const Plan& plan = run.plan;
+  if (!run.seeks_rare_draws || !plan.redraw_counts.empty() || plan.edit_share == 1) return;
+  auto visits = static_cast<double>(run.measurements.rest.visits);
+  auto squares = static_cast<double>(run.measurements.rest.squared_visits);
+  for (const Walker& walker : run.walkers) {
+    visits += static_cast<double>(walker.excursion.visits);
+    squares += std::pow(walker.excursion.visits, 2);
+  }
+  const double roots = visits * visits / squares;
+  if (std::getenv("MT_DEBUG"))
+    std::fprintf(stderr, "roots %g trips %ld\n", roots, run.measurements.round_trips[1]);
+  if (!(roots < fewest_roots) || plan.gauge.right_end <= plan.gauge.home) return;
+  problems.push_back(
+      fmt::format("The end of the range rests on only {:.1f} independent starts, so rarer starts than those "
+                  "seen may decide "
+                  "it. Run longer, or give the process a guide.",
+                  roots));
+}
+
 }  // namespace
 
 Diagnostics diagnose(const Snapshot& run, const Evidence& evidence) {
@@ -65,12 +89,13 @@ Diagnostics diagnose(const Snapshot& run, const Evidence& evidence) {
   for (std::array<double, 3>& counts : diagnostics.redraw_counts) {
     for (double& count : counts) count = std::round(count);
   }
-  for (int rung = 0; rung < length(measured.swaps_made); ++rung) {
-    diagnostics.swap_acceptance.push_back(rate(measured.swaps_made[rung], measured.swaps_tried[rung]));
+  for (int rung = 0; rung < length(measured.rest.swaps_made); ++rung) {
+    diagnostics.swap_acceptance.push_back(
+        rate(measured.rest.swaps_made[rung], measured.rest.swaps_tried[rung]));
   }
   diagnostics.autocorrelation_time = autocorrelation_times(evidence);
-  for (int rung = 0; rung < length(measured.usage); ++rung) {
-    const Usage& usage = measured.usage[rung];
+  for (int rung = 0; rung < length(measured.rest.usage); ++rung) {
+    const Usage& usage = measured.rest.usage[rung];
     diagnostics.move_acceptance.push_back(
         rate(std::accumulate(usage.accepted.begin(), usage.accepted.end(), std::int64_t{0}), usage.moves()));
     diagnostics.autocorrelation_time[rung] /= rate(usage.moves(), measured.sweeps() * run.plan.ladders);
@@ -88,6 +113,7 @@ std::vector<std::string> mixing_problems(const Snapshot& run, const Diagnostics&
     return problems;
   }
   check_round_trips(run, problems);
+  check_roots(run, problems);
   check_block_length(run, diagnostics, problems);
   return problems;
 }

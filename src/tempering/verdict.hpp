@@ -5,7 +5,7 @@
 
 #include "analysis/evidence.hpp"
 #include "analysis/result.hpp"
-#include "tempering/snapshot.hpp"
+#include "tuning/snapshot.hpp"
 
 /// Whether the chains have mixed well enough for their error bars to be believed.
 namespace morantail {

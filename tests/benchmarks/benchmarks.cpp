@@ -7,10 +7,10 @@
 #include <vector>
 
 #include "base/numeric.hpp"
-#include "chain/kernels.hpp"
-#include "chain/key_replica.hpp"
 #include "models/individual_kernel.hpp"
+#include "models/kernels.hpp"
 #include "models/offspring.hpp"
+#include "moves/key_replica.hpp"
 #include "random/distributions.hpp"
 
 namespace morantail {

@@ -5,8 +5,8 @@
 #include <numeric>
 
 #include "base/numeric.hpp"
-#include "chain/kernels.hpp"
-#include "chain/key_replica.hpp"
+#include "models/kernels.hpp"
+#include "moves/key_replica.hpp"
 #include "random/streams.hpp"
 #include "support/statistics.hpp"
 #include "support/truth.hpp"

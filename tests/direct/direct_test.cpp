@@ -1,4 +1,4 @@
-#include "direct/direct.hpp"
+#include "measure/direct.hpp"
 
 #include <gtest/gtest.h>
 

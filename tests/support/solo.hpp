@@ -8,8 +8,8 @@
 #include <utility>
 
 #include "base/numeric.hpp"
+#include "measure/sampler.hpp"
 #include "parallel/crew.hpp"
-#include "parallel/sampler.hpp"
 #include "support/statistics.hpp"
 #include "support/truth.hpp"
 

@@ -6,12 +6,12 @@
 
 #include "morantail/error.hpp"
 #include "support/synthetic.hpp"
-#include "tempering/calibration.hpp"
-#include "tempering/forecast.hpp"
-#include "tempering/left_survey.hpp"
-#include "tempering/placement.hpp"
-#include "tempering/plan.hpp"
-#include "tempering/right_survey.hpp"
+#include "tuning/calibration.hpp"
+#include "tuning/forecast.hpp"
+#include "tuning/hazard_survey.hpp"
+#include "tuning/placement.hpp"
+#include "tuning/plan.hpp"
+#include "tuning/tail_survey.hpp"
 
 namespace morantail::test {
 namespace {
@@ -135,7 +135,7 @@ HazardCounts hazard_counts(int seen, std::int64_t trials, const std::function<do
 
 double quarter(int /*t*/) { return 0.25; }
 
-TEST(RightSurvey, CountsATrialForEachGenerationSimulated) {
+TEST(HazardSurvey, CountsATrialForEachGenerationSimulated) {
   // Three moves keep 0, 0 and 2 rows, and end at 1, at 3 and in the overflow bin.
   Harvest round;
   round.block.counts = {{0, 1, 0, 0, 0, 0}, {0, 0, 0, 1, 0, 1}};
@@ -147,8 +147,8 @@ TEST(RightSurvey, CountsATrialForEachGenerationSimulated) {
   EXPECT_EQ(counts.deaths, (Histogram{0, 2, 0, 2, 0}));
 }
 
-TEST(RightSurvey, EndsALittlePastTheDepth) {
-  const RightSurvey survey(hazard_counts(1000, 1'000'000, quarter), {.depth = 50}, {});
+TEST(HazardSurvey, EndsALittlePastTheDepth) {
+  const HazardSurvey survey(hazard_counts(1000, 1'000'000, quarter), {.depth = 50}, {});
   const double needed = 1 + 50 / -std::log10(0.75);
   EXPECT_TRUE(survey.complete());
   EXPECT_GT(survey.horizon(), needed);
@@ -159,24 +159,24 @@ TEST(RightSurvey, EndsALittlePastTheDepth) {
   EXPECT_TRUE(std::is_sorted(profile.begin(), profile.end()));
 }
 
-TEST(RightSurvey, LooksPastWhatItKnowsButIsNotDoneBeforeItHasBeenThere) {
-  EXPECT_FALSE(RightSurvey({}, {.depth = 50}, {}).complete());
-  const RightSurvey survey(hazard_counts(100, 1'000'000, quarter), {.depth = 50}, {});
+TEST(HazardSurvey, LooksPastWhatItKnowsButIsNotDoneBeforeItHasBeenThere) {
+  EXPECT_FALSE(HazardSurvey({}, {.depth = 50}, {}).complete());
+  const HazardSurvey survey(hazard_counts(100, 1'000'000, quarter), {.depth = 50}, {});
   EXPECT_FALSE(survey.complete());
   ASSERT_GT(survey.horizon(), 110);
   EXPECT_NEAR(survey.depth()[111], -110 * std::log(0.75), 1e-6);
 
   HazardCounts one_excursion = hazard_counts(1000, 1'000'000, quarter);
   one_excursion.arrivals.assign(1001, 1);
-  EXPECT_FALSE(RightSurvey(one_excursion, {.depth = 50}, {}).complete());
+  EXPECT_FALSE(HazardSurvey(one_excursion, {.depth = 50}, {}).complete());
 }
 
-TEST(RightSurvey, BelievesInAWallOnlyAfterVeryManyTrials) {
+TEST(HazardSurvey, BelievesInAWallOnlyAfterVeryManyTrials) {
   const auto hazard = [](int t) { return t < 6 ? 0.25 : 1; };
-  EXPECT_FALSE(RightSurvey(hazard_counts(6, 1000, hazard), {.depth = 20}, {}).complete());
-  for (const RightSurvey& survey :
-       {RightSurvey(hazard_counts(6, 1'000'000'000, hazard), {.t_max = 30}, {}),
-        RightSurvey(hazard_counts(6, 1000, hazard), {.t_max = 30}, {.longest = 6})}) {
+  EXPECT_FALSE(HazardSurvey(hazard_counts(6, 1000, hazard), {.depth = 20}, {}).complete());
+  for (const HazardSurvey& survey :
+       {HazardSurvey(hazard_counts(6, 1'000'000'000, hazard), {.t_max = 30}, {}),
+        HazardSurvey(hazard_counts(6, 1000, hazard), {.t_max = 30}, {.longest = 6})}) {
     EXPECT_TRUE(survey.complete());
     EXPECT_EQ(survey.wall(), 6);
     EXPECT_EQ(survey.end(), 6);
@@ -185,18 +185,18 @@ TEST(RightSurvey, BelievesInAWallOnlyAfterVeryManyTrials) {
   }
 }
 
-TEST(RightSurvey, RefusesARangePastTheLimits) {
-  EXPECT_THROW(RightSurvey(hazard_counts(10'000, 1000, quarter), {.t_max = 20'000}, {}), InputError);
+TEST(HazardSurvey, RefusesARangePastTheLimits) {
+  EXPECT_THROW(HazardSurvey(hazard_counts(10'000, 1000, quarter), {.t_max = 20'000}, {}), InputError);
   const HazardCounts slow = hazard_counts(1'000'000, 1'000'000, [](int /*t*/) { return 1e-6; });
-  EXPECT_THROW(RightSurvey(slow, {.depth = 20}, {}), InputError);
+  EXPECT_THROW(HazardSurvey(slow, {.depth = 20}, {}), InputError);
 }
 
 /// Surveys with rounds that are in perfect equilibrium, and that see nothing below `cliff`. From below `far`,
 /// only one walker comes back in a round.
-LeftSurvey survey_left(const Values& log_p, int home, double log_depth, int shortest, int cliff,
+TailSurvey survey_left(const Values& log_p, int home, double log_depth, int shortest, int cliff,
                        int far = 0) {
   const int t_max = length(log_p) - 2;
-  LeftSurvey survey(home, log_depth, shortest);
+  TailSurvey survey(home, log_depth, shortest);
   for (int round = 0; round < 200 && !survey.complete(); ++round) {
     const Values weights = flat_ladder(survey.profile(t_max), 1, false).log_weights(0);
     Harvest harvest;
@@ -217,9 +217,9 @@ Values steep_left_tail() {
   return law_of_hazard(70, [](int t) { return t < 5 ? 0 : 0.5 * std::exp(std::min(t - 50, 0)); });
 }
 
-TEST(LeftSurvey, WalksDownToTheDepth) {
+TEST(TailSurvey, WalksDownToTheDepth) {
   const Values law = steep_left_tail();
-  const LeftSurvey survey = survey_left(law, 50, 30, 5, 0);
+  const TailSurvey survey = survey_left(law, 50, 30, 5, 0);
   EXPECT_TRUE(survey.reached_goal());
   EXPECT_LE(LogLaw(law).cdf[survey.end()], -30);
   EXPECT_GT(LogLaw(law).cdf[survey.end()], -35);
@@ -227,20 +227,20 @@ TEST(LeftSurvey, WalksDownToTheDepth) {
   for (int t = survey.end(); t < 50; ++t) EXPECT_NEAR(found[t], law[t], 0.05) << t;
 }
 
-TEST(LeftSurvey, StopsAtTheShortestPossibleTime) {
-  const LeftSurvey survey = survey_left(steep_left_tail(), 50, 500, 5, 0);
+TEST(TailSurvey, StopsAtTheShortestPossibleTime) {
+  const TailSurvey survey = survey_left(steep_left_tail(), 50, 500, 5, 0);
   EXPECT_TRUE(survey.reached_goal());
   EXPECT_EQ(survey.end(), 5);
-  EXPECT_TRUE(LeftSurvey(3, 20, 3).complete());
+  EXPECT_TRUE(TailSurvey(3, 20, 3).complete());
 }
 
-TEST(LeftSurvey, WaitsForWalkersThatAreOnLongTrips) {
-  const LeftSurvey survey = survey_left(steep_left_tail(), 50, 16, 5, 0, 48);
+TEST(TailSurvey, WaitsForWalkersThatAreOnLongTrips) {
+  const TailSurvey survey = survey_left(steep_left_tail(), 50, 16, 5, 0, 48);
   EXPECT_TRUE(survey.reached_goal());
 }
 
-TEST(LeftSurvey, GivesUpAtACliffAndSaysSo) {
-  const LeftSurvey survey = survey_left(steep_left_tail(), 50, 500, 5, 30);
+TEST(TailSurvey, GivesUpAtACliffAndSaysSo) {
+  const TailSurvey survey = survey_left(steep_left_tail(), 50, 500, 5, 30);
   EXPECT_TRUE(survey.complete());
   EXPECT_FALSE(survey.reached_goal());
   EXPECT_EQ(survey.end(), 30);

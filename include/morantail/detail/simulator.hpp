@@ -1,22 +1,44 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
+#include <limits>
 #include <memory>
-#include <span>
 #include <utility>
 #include <vector>
 
 #include "morantail/process.hpp"
 
-/// Not part of the API. This is the one loop that is compiled together with a process, so that a step makes
-/// no virtual call; everything above it sees only `Simulator`.
+/// Not part of the API. These are the loops that are compiled together with a process, so that a step makes
+/// no virtual call; everything above them sees only `Simulator`.
 namespace morantail::detail {
 
-/// How a history ended.
-struct Fate {
-  int time = 0;                 ///< T, or one more than the number of rows if it has not stopped
-  std::uint64_t offspring = 0;  ///< the sum of U, for the Moran kernels
+using Keys = std::vector<std::uint64_t>;
+
+/// What can be seen of a state from outside.
+struct Sight {
+  double score = 0;
+  std::int64_t guide = 0;
+  bool stopped = false;
+};
+
+/// A part of a history to simulate.
+struct Leg {
+  int from = 0;        ///< the rows before this are those of the kept history
+  int known = 0;       ///< rows from here on are drawn as they are needed
+  int limit = 0;       ///< the most rows
+  bool keep = false;   ///< the new history replaces the kept one
+  bool watch = false;  ///< fills `sights`, lengthens the keys as needed, and heeds the members below
+  bool guided = false;
+  double ceiling = std::numeric_limits<double>::infinity();                 ///< a higher score ends the leg
+  const std::function<std::uint64_t(int row, Row& fresh)>* draw = nullptr;  ///< in place of a fair draw
+};
+
+struct LegEnd {
+  int rows = 0;
+  bool stopped = false;
+  std::uint64_t recorded = 0;  ///< the sum that the process's recorder has kept, if it has one
 };
 
 /// Runs one history, and keeps its states so that it can go on from any time.
@@ -29,81 +51,184 @@ class Simulator {
   Simulator& operator=(Simulator&&) = delete;
   virtual ~Simulator() = default;
 
-  /// Simulates `rows` until the process stops or they run out. The first `from` rows must be those of the
-  /// kept history. Rows from `known` on are drawn from `fresh` as they are needed. With `keep`, the new
-  /// history replaces the kept one.
-  virtual Fate run(std::span<std::uint64_t> rows, int from, int known, Row& fresh, bool keep) = 0;
+  virtual LegEnd run(Keys& keys, const Leg& leg, Row& fresh) = 0;
 
+  /// The scout uses the kept states as a pool instead. Place 0 holds the start, and the pool grows as needed.
+  virtual void copy(int /*from*/, int /*to*/) {}
+  virtual Sight step(int /*place*/, std::uint64_t /*key*/) { return {}; }
+
+  std::vector<Sight> sights{{}};  ///< entry t is after t steps of the last leg that was watched
   std::int64_t generations = 0;
   /// A stand-in for CPU time that is the same on every machine, so that the tuner may read it.
   std::int64_t effort = 0;
   /// Called every few thousand steps, even within one history. It may throw, to abandon the simulator.
   std::function<void()> poll = [] {};
+
+ protected:
+  void poll_at(std::int64_t spent) {
+    if (spent < next_poll_) [[likely]]
+      return;
+    next_poll_ = spent + effort_between_polls;
+    poll();
+  }
+
+ private:
+  static constexpr int effort_between_polls = 4096;  // some 50 µs of our own models
+  std::int64_t next_poll_ = 0;
 };
 
-/// Makes a simulator for up to `t_max` rows that keeps the state of every 2^`stride_bits`-th time.
-using SimulatorFactory = std::function<std::unique_ptr<Simulator>(int t_max, int stride_bits)>;
+struct SimulatorFactory {
+  /// The simulator keeps the state of every 2^`stride_bits`-th time, and must not outlive the factory.
+  std::function<std::unique_ptr<Simulator>(int stride_bits)> make{};
+  bool scored = false;
+  bool guided = false;
+  int size = 0;  ///< of a function; 0 for a process
+};
+
+template <class P>
+concept Scored = requires(const P& process, const typename P::State& state) {
+  { process.score(state) } -> std::same_as<Score>;
+};
+
+template <class P>
+concept Guided = requires(const P& process, const typename P::State& state) {
+  { process.guide(state) } -> std::same_as<Guide>;
+};
 
 template <Process P>
 class SimulatorOf final : public Simulator {
  public:
-  SimulatorOf(const P& process, int t_max, int stride_bits)
-      : process_(process),
-        stride_bits_(stride_bits),
-        state_(process.start()),
-        kept_(static_cast<std::size_t>(t_max >> stride_bits) + 1, state_) {}
+  SimulatorOf(const P& process, int stride_bits)
+      : process_(process), stride_bits_(stride_bits), state_(process.start()), kept_{Kept{state_}} {
+    sights[0] = look(state_, false, true);
+  }
 
-  Fate run(std::span<std::uint64_t> rows, int from, int known, Row& fresh, bool keep) override {
-    const auto limit = static_cast<int>(rows.size());
-    const int between = (1 << stride_bits_) - 1;
-    const int first = from & ~between;
-    state_ = kept_[first >> stride_bits_];
-    std::int64_t spent = effort;
-    bool stopped = false;
-    int t = first;
-    while (t < limit) {
-      if (t >= known) rows[t] = fresh.bits();
-      Row row(rows[t++]);
-      spent += effort_of_step();
-      if (spent >= next_poll_) [[unlikely]] {
-        next_poll_ = spent + effort_between_polls;
-        poll();
-      }
-      stopped = process_.step(state_, row);
-      if (stopped) break;
-      if (keep && (t & between) == 0) kept_[t >> stride_bits_] = state_;
+  LegEnd run(Keys& keys, const Leg& leg, Row& fresh) override {
+    if constexpr (!Scored<P>) {
+      if (!leg.watch) return run_leg<false>(keys, leg, fresh);
     }
-    generations += t - first;
-    effort = spent;
-    return {stopped ? t : limit + 1, offspring()};
+    return run_leg<true>(keys, leg, fresh);
+  }
+
+  void copy(int from, int to) override {
+    make_room(to);
+    kept_[to] = kept_[from];
+  }
+
+  Sight step(int place, std::uint64_t key) override {
+    Row row(key);
+    ++generations;
+    poll_at(effort += effort_of(kept_[place].state));
+    const bool stopped = process_.step(kept_[place].state, row);
+    return look(kept_[place].state, stopped, true);
   }
 
  private:
-  static constexpr int effort_between_polls = 4096;
+  using State = typename P::State;
 
-  [[nodiscard]] int effort_of_step() const {
-    if constexpr (requires { P::morantail_effort(state_); }) return P::morantail_effort(state_);
+  template <bool watch>
+  LegEnd run_leg(Keys& keys, const Leg leg, Row& fresh) {
+    const int between = (1 << stride_bits_) - 1;
+    const int first = leg.from & ~between;
+    if (!watch && leg.keep) make_room(leg.limit >> stride_bits_);
+    state_ = kept_[first >> stride_bits_].state;
+    std::int64_t spent = effort;
+    bool stopped = false;
+    int t = first;
+    while (t < leg.limit) {
+      if constexpr (watch) make_room_for_row(keys, t, leg.keep);
+      if (t >= leg.known) keys[t] = watch && leg.draw != nullptr ? (*leg.draw)(t, fresh) : fresh.bits();
+      Row row(keys[t++]);
+      poll_at(spent += effort_of(state_));
+      stopped = process_.step(state_, row);
+      if constexpr (watch) sights[t] = look(state_, stopped, leg.guided);
+      if (stopped || (watch && Scored<P> && !(sights[t].score <= leg.ceiling))) break;
+      if (leg.keep && (t & between) == 0) kept_[t >> stride_bits_].state = state_;
+    }
+    generations += t - first;
+    effort = spent;
+    return {t, stopped, recorded()};
+  }
+
+  void make_room(std::size_t place) {
+    while (kept_.size() <= place) kept_.push_back({state_});
+  }
+
+  void make_room_for_row(Keys& keys, std::size_t row, bool keep) {
+    if (keys.size() <= row) keys.resize(2 * row + 1);
+    if (sights.size() <= row + 1) sights.resize(2 * row + 2);
+    if (keep) make_room((row + 1) >> stride_bits_);
+  }
+
+  [[nodiscard]] Sight look([[maybe_unused]] const State& state, bool stopped,
+                           [[maybe_unused]] bool guided) const {
+    Sight sight{.stopped = stopped};
+    if constexpr (Scored<P>) sight.score = process_.score(state).value;
+    if constexpr (Guided<P>) sight.guide = guided && !stopped ? process_.guide(state).value : 0;
+    return sight;
+  }
+
+  [[nodiscard]] static int effort_of([[maybe_unused]] const State& state) {
+    if constexpr (requires { P::morantail_effort(state); }) return P::morantail_effort(state);
     return 2;
   }
 
-  [[nodiscard]] std::uint64_t offspring() const {
-    if constexpr (requires { P::morantail_offspring(state_); }) return P::morantail_offspring(state_);
+  [[nodiscard]] std::uint64_t recorded() const {
+    if constexpr (requires { P::morantail_recorded(state_); }) return P::morantail_recorded(state_);
     return 0;
   }
 
   const P& process_;
   int stride_bits_;
-  std::int64_t next_poll_ = 0;
-  typename P::State state_;
-  std::vector<typename P::State> kept_;
+  State state_;
+  /// Each in a struct, or a state that is a bool would be packed.
+  struct Kept {
+    State state;
+  };
+  std::vector<Kept> kept_;
 };
 
-/// The factory holds the process, and must outlive its simulators.
+/// Each number is the first of a row. The whole history is one step, whose sight is the first.
+template <Function F>
+class EvaluatorOf final : public Simulator {
+ public:
+  explicit EvaluatorOf(const F& function)
+      : function_(function), keys_(function.size()), xi_(keys_.size(), Row(0).uniform()) {}
+
+  LegEnd run(Keys& keys, const Leg& leg, Row& fresh) override {
+    const auto size = static_cast<int>(xi_.size());
+    keys.resize(size);
+    for (int i = leg.known; i < size; ++i) keys[i] = fresh.bits();
+    for (int i = 0; i < size; ++i) {
+      if (keys[i] != keys_[i]) xi_[i] = Row(keys_[i] = keys[i]).uniform();
+    }
+    generations += size;
+    poll_at(effort += 8 + size / 4);
+    sights[0] = {function_.measure(std::span<const double>(xi_)).value, 0, true};
+    return {size, true, 0};
+  }
+
+ private:
+  const F& function_;
+  Keys keys_;  ///< those that `xi_` was made from
+  std::vector<double> xi_;
+};
+
 template <Process P>
 SimulatorFactory simulators_of(P process) {
-  return [shared = std::make_shared<const P>(std::move(process))](int t_max, int stride_bits) {
-    return std::make_unique<SimulatorOf<P>>(*shared, t_max, stride_bits);
+  const auto make = [shared = std::make_shared<const P>(std::move(process))](int stride_bits) {
+    return std::make_unique<SimulatorOf<P>>(*shared, stride_bits);
   };
+  return {make, Scored<P>, Guided<P>, 0};
+}
+
+/// A size that is not positive is passed on as −1, to be refused with the options.
+template <Function F>
+SimulatorFactory simulators_of(F function) requires(!Process<F>) {
+  const auto shared = std::make_shared<const F>(std::move(function));
+  const int size = shared->size();
+  const auto make = [shared](int /*stride_bits*/) { return std::make_unique<EvaluatorOf<F>>(*shared); };
+  return {make, true, false, size > 0 ? size : -1};
 }
 
 }  // namespace morantail::detail

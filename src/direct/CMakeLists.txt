@@ -1,1 +1,0 @@
-morantail_layer(direct SOURCES direct.cpp USES chain analysis parallel)

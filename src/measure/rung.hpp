@@ -1,0 +1,30 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "process/outcome.hpp"
+
+namespace morantail {
+
+/// The law that a replica samples, the fair one times a weight, and the moves by which it does.
+struct Rung {
+  std::vector<double> log_weight;  ///< by level if it seeks the right tail, and otherwise by W
+  bool seeks_left = false;
+  /// By bin, about what its histories weigh. Empty if they all weigh the same.
+  std::vector<double> usual_log_weight{};
+  bool tilted = false;  ///< its rows have the tilted law in place of the fair one
+
+  std::int64_t edits = 0;  ///< a sweep begins with so many edits, and goes on with regrow
+  bool tweaks = false;     ///< half of the edits change single numbers
+  std::array<int, 3> redraw_counts{1, 1, 1};
+  /// Where it seeks few steps: ln of w(W) / W, by which an edit knows early that it has failed.
+  std::vector<double> edit_bound{};
+
+  [[nodiscard]] double log_weight_of(const Outcome& outcome) const {
+    return log_weight[seeks_left ? outcome.w : outcome.level] - (tilted ? outcome.log_ratio : 0);
+  }
+};
+
+}  // namespace morantail

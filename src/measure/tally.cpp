@@ -1,0 +1,82 @@
+#include "measure/tally.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "base/numeric.hpp"
+
+namespace morantail {
+namespace {
+
+void map_wide(const Mapping& map, const std::string& name, Wide& sum) {
+  std::array halves{static_cast<std::uint64_t>(sum), static_cast<std::uint64_t>(sum >> 64U)};
+  map(name, halves);
+  sum = Wide{halves[1]} << 64U | halves[0];
+}
+
+}  // namespace
+
+Usage& Usage::operator+=(const Usage& other) {
+  for (std::size_t kind = 0; kind < proposed.size(); ++kind) {
+    proposed[kind] += other.proposed[kind];
+    accepted[kind] += other.accepted[kind];
+  }
+  generations += other.generations;
+  effort += other.effort;
+  edits += other.edits;
+  edit_effort += other.edit_effort;
+  return *this;
+}
+
+Usage total_usage(const std::vector<Usage>& rungs) {
+  Usage total;
+  for (const Usage& rung : rungs) total += rung;
+  return total;
+}
+
+Tally& Tally::operator+=(const Tally& other) {
+  block += other.block;
+  add_to(usage, other.usage);
+  add_to(cuts, other.cuts);
+  add_to(arrival_steps, other.arrival_steps);
+  add_to(swaps_tried, other.swaps_tried);
+  add_to(swaps_made, other.swaps_made);
+  roots += other.roots;
+  visits += other.visits;
+  squared_visits += other.squared_visits;
+  const auto middle = outliers.insert(outliers.end(), other.outliers.begin(), other.outliers.end());
+  std::inplace_merge(outliers.begin(), middle, outliers.end());
+  fractional = fractional || other.fractional;
+  add_specimens(specimens, other.specimens);
+  return *this;
+}
+
+Histogram Tally::arrivals() const {
+  Histogram sums(arrival_steps.size());
+  std::partial_sum(arrival_steps.begin(), arrival_steps.end(), sums.begin());
+  return sums;
+}
+
+void Tally::tie(const Mapping& map) {
+  std::vector<Bytes> blocks{pack(block)};
+  map_blocks(map.group("block"), blocks);
+  if (!blocks.empty()) block = unpack<Block>(blocks.front());
+  map.rows("proposed", usage, &Usage::proposed);
+  map.rows("accepted", usage, &Usage::accepted);
+  map.column("generations", usage, &Usage::generations);
+  map.column("effort", usage, &Usage::effort);
+  map.column("edits", usage, &Usage::edits);
+  map.column("edit_effort", usage, &Usage::edit_effort);
+  map("cuts", cuts);
+  map("arrival_steps", arrival_steps);
+  map("swaps_tried", swaps_tried);
+  map("swaps_made", swaps_made);
+  map("roots", roots);
+  map_wide(map, "visits", visits);
+  map_wide(map, "squared_visits", squared_visits);
+  map("outliers", outliers);
+  map("fractional", fractional);
+  map_specimens(map.group("specimens"), specimens);
+}
+
+}  // namespace morantail

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+#include "analysis/blocks.hpp"
+#include "analysis/evidence.hpp"
+
+/// What moves have seen. Nothing in it depends on the order in which tallies are added, and so on the ranks.
+namespace morantail {
+
+/// Where a history has been of late.
+///
+/// One that has been home, at the median, has forgotten its past, so the excursions that reach a W count the
+/// independent histories seen there. Nothing counts before the first visit home. On the left an excursion
+/// counts only once it is back, as the survey there would take walkers that it has trapped for a success.
+struct Excursion {
+  int highest = std::numeric_limits<int>::max();
+  int lowest = 0;
+  std::int64_t visits = 0;  ///< to the right end, since its first row was last changed
+
+  static void fields(auto& self, auto& archive) { archive(self.highest, self.lowest, self.visits); }
+};
+
+/// What moves have cost, and how they fared. Arrays are by the class of a redraw; other moves use the first.
+struct Usage {
+  std::array<std::int64_t, 3> proposed{};
+  std::array<std::int64_t, 3> accepted{};
+  std::int64_t generations = 0;
+  std::int64_t effort = 0;
+  std::int64_t edits = 0;  ///< those of the moves, and below of the effort, that were edits
+  std::int64_t edit_effort = 0;
+
+  Usage& operator+=(const Usage& other);
+  [[nodiscard]] std::int64_t moves() const { return proposed[0] + proposed[1] + proposed[2]; }
+
+  static void fields(auto& self, auto& archive) {
+    archive(self.proposed, self.accepted, self.generations, self.effort, self.edits, self.edit_effort);
+  }
+};
+
+Usage total_usage(const std::vector<Usage>& rungs);
+
+/// Vectors by rung may end early.
+struct Tally {
+  Block block;
+  std::vector<Usage> usage;  ///< by rung
+  Histogram cuts;            ///< by the number of rows that regrow kept, where W counts steps
+  /// The running sum of this is the number of excursions that have reached each W.
+  Histogram arrival_steps;
+  std::vector<std::int64_t> swaps_tried;  ///< by the lower rung of the pair
+  std::vector<std::int64_t> swaps_made;
+
+  std::int64_t roots = 0;        ///< first rows that were drawn afresh
+  Wide visits = 0;               ///< to the right end, by the roots that have been left
+  Wide squared_visits = 0;       ///< root by root
+  std::vector<double> outliers;  ///< some of the scores at the W that a survey is exploring, in order
+  bool fractional = false;       ///< a score was not a whole number
+  std::vector<Specimen> specimens;
+
+  Tally& operator+=(const Tally& other);
+  [[nodiscard]] Histogram arrivals() const;
+
+  void tie(const Mapping& map);
+  static void fields(auto& self, auto& archive) {
+    archive(self.block, self.usage, self.cuts, self.arrival_steps, self.swaps_tried, self.swaps_made,
+            self.roots, self.visits, self.squared_visits, self.outliers, self.fractional, self.specimens);
+  }
+};
+
+}  // namespace morantail

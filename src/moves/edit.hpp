@@ -1,0 +1,46 @@
+#pragma once
+
+#include "measure/rung.hpp"
+#include "moves/history.hpp"
+
+namespace morantail {
+
+/// The Metropolis move: it changes some rows and keeps the later ones. It reaches what regrow can't: the
+/// left tail, the tails of a function, and a score that needs a good start.
+class Edit {
+ public:
+  Edit(History& history, const RareProposals& proposals) : history_(history), proposals_(proposals) {}
+
+  /// Returns true if the change was accepted.
+  bool operator()(const Rung& rung, Row& random);
+
+ private:
+  enum class Change { remove, insert, replace };
+
+  struct Proposal {
+    int known = 0;            ///< keys in the draft
+    double log_hastings = 0;  ///< apart from the odds of picking the row
+  };
+
+  struct Trial {
+    int row = 0;
+    int known = 0;
+    int longest = 0;    ///< a count of steps past this has failed
+    double needed = 0;  ///< ln of the weight that passes
+    bool row_was_uniform = true;
+  };
+
+  bool change_rows(const Rung& rung, Row& random);
+  bool change_number(const Rung& rung, Row& random);
+  bool decide(const Rung& rung, const Trial& trial, Row& random);
+  Proposal propose_rare_row(int row, Row& random);
+  Proposal propose_nudge(int row, Row& random);
+  int splice(int row, Change change, int count, const auto& next_key);
+  [[nodiscard]] Change pick_change(Row& random) const;
+  [[nodiscard]] int choices(const Outcome& outcome) const;
+
+  History& history_;
+  const RareProposals& proposals_;
+};
+
+}  // namespace morantail

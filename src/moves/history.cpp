@@ -1,0 +1,87 @@
+#include "moves/history.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace morantail {
+
+History::History(const Kernel& kernel, const Course& course, int stride_bits, std::function<void()> poll)
+    : course_(course),
+      levels_(course.guidance),
+      simulator_(kernel.simulators.make(stride_bits)),
+      tilted_draw_([&course](int row, Row& fresh) { return course.tilt.draw(row, fresh); }),
+      is_function_(kernel.simulators.size > 0),
+      watched_(course.scored || !course.guidance.empty()),
+      most_rows_(course.scored ? limits::rows : course.w_max),
+      keys_(course.scored ? 0 : course.w_max),
+      draft_(keys_),
+      milestones_{{.score = -infinity}} {
+  simulator_->poll = std::move(poll);
+  if (watched_ && !is_function_) pass(milestones_[0], 0, keys_);
+}
+
+void History::load(std::span<const std::uint64_t> keys, Row& fresh) {
+  const int known = std::min(length(keys), most_rows_);
+  keys_.resize(std::max(length(keys_), known));
+  std::copy_n(keys.begin(), known, keys_.begin());
+  outcome_ = simulate(keys_, {.known = known, .limit = most_rows_, .keep = true}, fresh, false);
+}
+
+void History::adopt_draft(int row, const Outcome& tried) {
+  Row unused(0);
+  const detail::Leg leg{.from = row, .known = tried.rows, .limit = most_rows_, .keep = true};
+  outcome_ = is_function_ ? tried : simulate(draft_, leg, unused, false);
+  keys_.swap(draft_);
+}
+
+Outcome History::simulate_watched(Keys& keys, detail::Leg leg, Row& fresh, bool tilted) {
+  if (!is_function_ && milestones_[0].score > course_.ceiling) leg.limit = 1;
+  leg.watch = true;
+  leg.guided = course_.guidance.guides > 1;
+  leg.ceiling = course_.ceiling;
+  leg.draw = tilted ? &tilted_draw_ : nullptr;
+  const detail::LegEnd end = simulator_->run(keys, leg, fresh);
+  if (is_function_) {
+    const double score = checked(simulator_->sights[0], 0).score;
+    const int w = course_.w_of(score);
+    return {end.rows, score, w, w};
+  }
+  if (leg.keep && length(milestones_) <= end.rows) milestones_.resize(2 * static_cast<std::size_t>(end.rows));
+  Milestone last = milestones_[leg.from];
+  for (int rows = leg.from + 1; rows <= end.rows; ++rows) {
+    pass(last, rows, keys);
+    if (leg.keep) milestones_[rows] = last;
+  }
+  if (end.rows == limits::rows && !end.stopped) refuse_endless_history();
+  return {end.rows, last.score, last.w, last.level, last.log_ratio, end.recorded};
+}
+
+/// Carries a milestone over one more row, or for no rows makes it that of the start.
+inline void History::pass(Milestone& milestone, int rows, const Keys& keys) const {
+  const Sight& sight = checked(simulator_->sights[rows], rows);
+  // A history that goes on is sure to count one more step.
+  const double score = course_.scored ? sight.score : rows + static_cast<int>(!sight.stopped);
+  const bool is_highest = score >= milestone.score;
+  if (is_highest) {
+    milestone.score = score;
+    const bool same_w =
+        course_.scored && (milestone.w > course_.w_max || score <= course_.marks[milestone.w - 1]);
+    if (!same_w) milestone.w = course_.w_of(score);
+  }
+  if (course_.guidance.empty()) {
+    milestone.level = milestone.w;
+    return;
+  }
+  if (rows > 0 && !course_.tilt.empty()) {
+    const Tilt::Surprise surprise = course_.tilt.surprise(rows - 1, keys[rows - 1]);
+    milestone.log_ratio += std::log(surprise.ratio);
+    milestone.bands = std::max(milestone.bands, surprise.bands);
+  }
+  const int w = is_highest ? milestone.w : course_.w_of(score);
+  const int level = sight.stopped ? levels_.of_end(w, milestone.log_ratio)
+                                  : levels_.of_state(w, milestone.bands, static_cast<int>(sight.guide),
+                                                     milestone.log_ratio);
+  milestone.level = std::max(milestone.level, level);
+}
+
+}  // namespace morantail

@@ -1,0 +1,142 @@
+#include "moves/rare_draws.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <numeric>
+
+#include "base/numeric.hpp"
+
+namespace morantail {
+namespace {
+
+constexpr std::uint64_t increment = 0x9e3779b97f4a7c15U;  // of SplitMix64
+/// A million keys are left this close to an end. With fewer, the row's other numbers would not be random.
+constexpr int most_bits = 44;
+constexpr int first_band_bits = 12;  // a run of default length tries more first rows than 2^12 anyway
+constexpr int bits_per_band = 4;
+
+/// Modulo 2^64, by Newton's method.
+constexpr std::uint64_t inverse_of(std::uint64_t odd) {
+  std::uint64_t inverse = odd;
+  for (int i = 0; i < 5; ++i) inverse *= 2 - odd * inverse;
+  return inverse;
+}
+
+constexpr std::uint64_t undo_shift(std::uint64_t z, unsigned shift) {
+  return z ^ (z >> shift) ^ (z >> (2 * shift));
+}
+
+std::uint64_t key_of(const RareDraw& rare, Row& random) {
+  const std::uint64_t distance = random.bits() >> static_cast<unsigned>(rare.bits);
+  return key_with(rare.position, rare.high ? ~distance : distance);
+}
+
+/// The rarest kind of draw that a number is.
+RareDraw rarity(std::uint64_t key, int position) {
+  const std::uint64_t number = number_in(key, position);
+  const bool high = (number >> 63U) != 0;
+  return {position, high, std::min(std::countl_zero(high ? ~number : number), most_bits)};
+}
+
+int lead_of(const RareDraw& rare) { return 2 * rare.position + static_cast<int>(rare.high); }
+
+int pick(const std::vector<double>& chances, double u) {
+  int index = 0;
+  while (index + 1 < length(chances) && (u -= chances[index]) >= 0) ++index;
+  return index;
+}
+
+int band_bits(int band, int row) {
+  const int of_time = static_cast<int>(std::bit_width(static_cast<unsigned>(row) + 1)) - 1;
+  return std::min(first_band_bits + bits_per_band * band + of_time, most_bits);
+}
+
+double tilted_share(int row) { return 0.5 / (row + 1); }
+
+}  // namespace
+
+std::uint64_t number_in(std::uint64_t key, int position) { return Row(key + position * increment).bits(); }
+
+std::uint64_t key_with(int position, std::uint64_t number) {
+  std::uint64_t z = undo_shift(number, 31) * inverse_of(0x94d049bb133111ebU);
+  z = undo_shift(z, 27) * inverse_of(0xbf58476d1ce4e5b9U);
+  return undo_shift(z, 30) - (position + 1) * increment;
+}
+
+std::vector<double> even_leads(int draws) {
+  std::vector<double> leads;
+  for (int position = 0; position < draws; ++position) leads.insert(leads.end(), 2, 1.0 / (position + 2));
+  const double total = std::accumulate(leads.begin(), leads.end(), 0.0);
+  for (double& lead : leads) lead /= total;
+  return leads;
+}
+
+RareProposals::RareProposals(const Kernel& kernel)
+    : draws_(kernel.draws), density_(2 * draws_ * (most_bits + 1)) {
+  const auto add = [&](const RareDraw& rare, double chance) {
+    strata_.push_back(rare);
+    cumulative_.push_back(chance + (cumulative_.empty() ? 0 : cumulative_.back()));
+    for (int bits = rare.bits; bits <= most_bits; ++bits) {
+      density_[lead_of(rare) * (most_bits + 1) + bits] += std::ldexp(chance, rare.bits);
+    }
+  };
+  const double known_share = kernel.rare_draws.empty() ? 0 : 0.5;
+  const std::vector<double> leads = even_leads(draws_);
+  for (int lead = 0; lead < length(leads); ++lead) {
+    for (int bits = 1; bits <= most_bits; ++bits) {
+      add({lead / 2, lead % 2 == 1, bits}, (1 - known_share) * leads[lead] / most_bits);
+    }
+  }
+  for (const RareDraw& rare : kernel.rare_draws) {
+    add({rare.position, rare.high, std::min(rare.bits, most_bits)}, known_share / length(kernel.rare_draws));
+  }
+}
+
+int RareProposals::position(Row& random) const { return random.below(random.below(draws_) + 1); }
+
+std::uint64_t RareProposals::draw(Row& random) const {
+  const auto stratum = std::upper_bound(cumulative_.begin(), cumulative_.end() - 1, random.uniform());
+  return key_of(strata_[stratum - cumulative_.begin()], random);
+}
+
+double RareProposals::log_density(std::uint64_t key) const {
+  double density = 0;
+  for (int position = 0; position < draws_; ++position) {
+    const RareDraw rare = rarity(key, position);
+    density += density_[lead_of(rare) * (most_bits + 1) + rare.bits];
+  }
+  return std::log(density);
+}
+
+std::uint64_t Tilt::draw(int row, Row& random) const {
+  if (empty() || random.uniform() >= tilted_share(row)) return random.bits();
+  const int lead = pick(leads, random.uniform());
+  const int band = first_band + random.below(last_band - first_band + 1);
+  return key_of({lead / 2, lead % 2 == 1, band_bits(band, row)}, random);
+}
+
+Tilt::Surprise Tilt::surprise(int row, std::uint64_t key) const {
+  Surprise found;
+  if (empty()) return found;
+  double density = 0;
+  for (int position = 0; 2 * position < length(leads); ++position) {
+    const RareDraw rare = rarity(key, position);
+    for (int band = first_band; band <= last_band && band_bits(band, row) <= rare.bits; ++band) {
+      density += std::ldexp(leads[lead_of(rare)], band_bits(band, row)) / (last_band - first_band + 1);
+      if (band >= found.bands) found = {band + 1, lead_of(rare)};
+    }
+  }
+  found.ratio = 1 / (1 + tilted_share(row) * (density - 1));
+  return found;
+}
+
+double Tilt::fair_share(int band, int rows) const {
+  double share = 0;
+  for (int row = 0; row < rows; row = 2 * row + 1) {
+    share += std::ldexp(std::min(row + 1, rows - row), -band_bits(band, row));
+  }
+  return share * length(leads);
+}
+
+}  // namespace morantail

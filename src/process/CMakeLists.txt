@@ -1,0 +1,1 @@
+morantail_layer(process SOURCES axis.cpp outcome.cpp USES random)

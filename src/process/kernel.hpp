@@ -1,0 +1,68 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "morantail/detail/simulator.hpp"
+
+/// The one door through which a process reaches the samplers, be it ours or a user's.
+namespace morantail {
+
+/// Which values are possible at all, as far as counting can tell. The default claims nothing.
+struct Support {
+  int shortest = 1;              ///< no history has fewer steps
+  std::optional<int> longest{};  ///< none has more
+  bool endless = false;          ///< every history has a longer one
+  double settled = 0;            ///< the rules no longer change once the observable is past this
+  /// Of a score: it lies in or above the bin that holds this, and is reported from there.
+  std::optional<double> lowest{};
+};
+
+/// A quantity that a process sums over its steps. Its mean is reported given the observable.
+struct Recorder {
+  std::string name;
+  int terms_per_step = 1;
+};
+
+/// The process as a function of an array of uniform numbers, for the paper's move.
+struct ArrayForm {
+  std::array<int, 3> layout{};  ///< the entries of a row, in three classes
+  /// Makes a function that simulates rows from the start.
+  std::function<std::function<detail::LegEnd(std::span<const double> xi)>()> make{};
+};
+
+/// One of a row's first numbers lies within 2^−bits of 0 or of 1.
+struct RareDraw {
+  int position = 0;
+  bool high = false;
+  int bits = 0;
+};
+
+struct Kernel {
+  /// Says how rows become histories, generator included. A change to either needs a new name, with the old
+  /// kernel kept for the checkpoints that bear the old one.
+  std::string name;
+  detail::SimulatorFactory simulators;
+  Support support{};
+  std::optional<Recorder> recorder{};
+  ArrayForm array_form{};
+  int draws = 4;                       ///< how many of a row's first numbers may decide something rare
+  std::vector<RareDraw> rare_draws{};  ///< those that are known to; they only make the search quicker
+};
+
+/// A process that gains a score is another process, whatever its name.
+inline Kernel user_kernel(detail::SimulatorFactory simulators) {
+  const bool is_function = simulators.size > 0;
+  Kernel kernel{is_function         ? "function/splitmix64"
+                : simulators.scored ? "scored/splitmix64"
+                                    : "user/splitmix64",
+                std::move(simulators)};
+  if (is_function) kernel.draws = 1;
+  return kernel;
+}
+
+}  // namespace morantail

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <filesystem>
+
+#include "analysis/evidence.hpp"
+#include "config/settings.hpp"
+
+/// The histories that a result file keeps.
+namespace morantail {
+
+struct StoredHistory {
+  Settings settings;
+  std::string kernel;  ///< the name of the one that replays it
+  Specimen specimen;
+};
+
+/// The one in the bin of `score`, or else the nearest. It is replayed, and checked against its stored score.
+/// Throws InputError if the file has none.
+StoredHistory find_history(const std::filesystem::path& file, double score,
+                           const detail::SimulatorFactory& user_process = {});
+
+}  // namespace morantail

@@ -1,0 +1,51 @@
+#include "random/streams.hpp"
+#include "tempering/replica_exchange.hpp"
+#include "tempering/tempering.hpp"
+
+namespace morantail {
+namespace {
+
+class TemperingWorker {
+ public:
+  TemperingWorker(const Team& team, Kernel kernel, std::uint64_t seed, const Interrupt& interrupt)
+      : team_(team), kernel_(std::move(kernel)), seed_(seed), poll_(throw_on(interrupt)) {}
+
+  TemperingReport obey(TemperingOrder order) {
+    if (order.segment) return replica_exchange(replicas_.value(), *order.segment, seed_);
+    if (!order.share) return send_scouts(order);
+    replicas_.emplace(team_, kernel_, std::move(*order.share), seed_, poll_);
+    return {};
+  }
+
+ private:
+  TemperingReport send_scouts(const TemperingOrder& order) {
+    TemperingReport report;
+    std::int64_t party = order.first_party;
+    try {
+      for (const Mission& mission : order.missions) {
+        report.censuses.push_back(scout(kernel_, mission, stream(seed_, Purpose::scout, {party++}), poll_));
+        report.generations += report.censuses.back().generations;
+      }
+    } catch (const Interrupted&) {
+      return {.interrupted = true};
+    }
+    return report;
+  }
+
+  const Team& team_;
+  Kernel kernel_;
+  std::uint64_t seed_;
+  std::function<void()> poll_;
+  std::optional<Replicas> replicas_;
+};
+
+}  // namespace
+
+Worker tempering_worker(const Team& team, const Kernel& kernel, std::uint64_t seed,
+                        const Interrupt& interrupt) {
+  return [worker = std::make_shared<TemperingWorker>(team, kernel, seed, interrupt)](const Bytes& order) {
+    return pack(worker->obey(unpack<TemperingOrder>(order)));
+  };
+}
+
+}  // namespace morantail

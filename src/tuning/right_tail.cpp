@@ -1,0 +1,30 @@
+#include "tuning/right_tail.hpp"
+
+#include <algorithm>
+
+namespace morantail {
+
+/// 3% for a shallow range, where a run's own error is the danger; for a deep one, five of the survey's
+/// errors.
+double safety_margin(double log_depth) { return std::min(0.03 * log_depth, 2.2 + 0.002 * log_depth); }
+
+double RightTail::slope() const {
+  const int last = w_max() + 1;
+  const int first = last - std::max(last / 4, 1);
+  return wall > 0 ? 0 : (depth[last] - depth[first]) / (last - first);
+}
+
+void RightTail::resize(int w_max) {
+  const double step = slope();
+  while (length(depth) < w_max + 2) depth.push_back(depth.back() + step);
+  depth.resize(w_max + 2);
+}
+
+/// Halfway between W and W + 1, so that a step which few survive gets more trials than the others.
+std::vector<double> RightTail::profile() const {
+  std::vector<double> profile(w_max() + 1);
+  for (int w = 1; w <= w_max(); ++w) profile[w] = (depth[w] + depth[w + 1] - depth[2]) / 2;
+  return profile;
+}
+
+}  // namespace morantail

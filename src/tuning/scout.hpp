@@ -1,0 +1,59 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "moves/course.hpp"
+#include "process/kernel.hpp"
+
+/// The scout: a weighted ensemble (Huber and Kim 1996) that walks a population of histories up the range.
+///
+/// It sorts them into classes, by their guide and by their rarest draw, and gives each class about the same
+/// number of walkers whatever its probability. A class that looks worthless for a long time is thus still
+/// there when it starts to count. It needs no weights, and its estimates are unbiased.
+namespace morantail {
+
+struct Mission {
+  Course course;            ///< without guidance
+  std::vector<int> stages;  ///< the W at which the walkers are counted and drawn anew; the first is 1
+  int walkers = 0;          ///< for each band
+
+  static void fields(auto& self, auto& archive) { archive(self.course, self.stages, self.walkers); }
+};
+
+struct Class {
+  static constexpr int ended = -1;  ///< the guide of a history that has stopped with a high score
+
+  int bands = 0;  ///< as in Tilt::Surprise
+  int guide = 0;
+
+  auto operator<=>(const Class&) const = default;
+};
+
+/// The probability of being in one class at a stage and in another at the next, given the first stage.
+struct Flow {
+  Class from;
+  Class to;
+  double probability = 0;
+
+  static void fields(auto& self, auto& archive) {
+    archive(self.from.bands, self.from.guide, self.to.bands, self.to.guide, self.probability);
+  }
+};
+
+/// What one party of scouts has found.
+struct Census {
+  std::vector<std::vector<Flow>> flows;  ///< by stage, as far as any walker got
+  std::vector<double> leads;             ///< how much of the probability came by each rare draw
+  double highest = 0;                    ///< score
+  int rows = 0;                          ///< the most of any history
+  std::int64_t generations = 0;
+
+  static void fields(auto& self, auto& archive) {
+    archive(self.flows, self.leads, self.highest, self.rows, self.generations);
+  }
+};
+
+Census scout(const Kernel& kernel, const Mission& mission, Row random, std::function<void()> poll);
+
+}  // namespace morantail

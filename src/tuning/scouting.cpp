@@ -1,0 +1,174 @@
+#include "tuning/scouting.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+#include "base/limits.hpp"
+#include "morantail/error.hpp"
+#include "tuning/marks.hpp"
+
+namespace morantail {
+namespace {
+
+constexpr double stage_depth = 0.3;  // in ln P; three walkers in four get through
+/// The variance of a party's ln P is about the depth over its walkers, times the process's own inefficiency.
+constexpr double walkers_per_depth = 3;
+constexpr double fewest_walkers = 64;
+constexpr double most_walkers = 2000;
+/// A band matters if it holds this share of some stage, and so many times the share that chance gives it.
+/// Ordinary draws gain a factor of 2 or 3 at their extremes.
+constexpr double least_share = 0.01;
+constexpr double least_gain = 8;
+/// A scout that ends this far below the survey, in ln P, has lost its way: the score does not show progress.
+constexpr double lost = 3;
+constexpr int most_scoutings = 10;
+
+std::vector<int> stages_of(const Snapshot& run) {
+  const std::vector<double>& depth = run.right.depth;
+  std::vector<int> stages{1};
+  for (int w = 2; w <= run.right.end() + 1; ++w) {
+    // Short stages at first keep the rare draws of one walker apart.
+    const bool due = run.plan.course.scored || 4 * w >= 5 * stages.back();
+    if (due || depth[w] - depth[stages.back()] >= stage_depth || w >= run.right.end()) stages.push_back(w);
+  }
+  return stages;
+}
+
+/// The depth at every W, from that at the stages.
+RightTail tail_from(const std::vector<int>& stages, const std::vector<double>& log_p, int w_max) {
+  RightTail tail{{0, 0}};
+  for (int stage = 1; stage < length(stages) && tail.wall == 0; ++stage) {
+    const double from = tail.depth.back();
+    const int steps = stages[stage] - stages[stage - 1];
+    if (log_p[stage] == -infinity) tail.wall = stages[stage - 1];
+    for (int i = 1; i <= steps && tail.wall == 0; ++i) {
+      tail.depth.push_back(std::lerp(from, std::max(from, -log_p[stage]), 1.0 * i / steps));
+    }
+  }
+  tail.resize(w_max);
+  return tail;
+}
+
+bool matters(const std::vector<double>& log_rare, const std::vector<double>& log_plain, double fair_share) {
+  const double needed = std::log(std::min(std::max(least_share, least_gain * fair_share), 0.5));
+  for (std::size_t stage = 0; stage < log_rare.size(); ++stage) {
+    if (log_rare[stage] - log_add(log_rare[stage], log_plain[stage]) > needed) return true;
+  }
+  return false;
+}
+
+/// Mostly the draws that were seen to matter.
+std::vector<double> leads_of(Censuses parties, int draws) {
+  constexpr double unseen_share = 0.2;
+  std::vector<double> seen;
+  for (const Census& party : parties) add_to(seen, party.leads);
+  const double total = std::accumulate(seen.begin(), seen.end(), 0.0);
+  std::vector<double> leads = even_leads(draws);
+  for (std::size_t i = 0; i < leads.size(); ++i)
+    leads[i] = std::lerp(seen[i] / total, leads[i], unseen_share);
+  return leads;
+}
+
+}  // namespace
+
+double Scouting::wanted_depth() const {
+  const double asked = range_.depth.value_or(default_depth) * std::numbers::ln10;
+  return asked + safety_margin(asked);
+}
+
+std::vector<Mission> Scouting::missions(const Snapshot& run) const {
+  const double walkers = std::clamp(walkers_per_depth * run.right.depth.back(), fewest_walkers, most_walkers);
+  std::vector<Mission> missions(Tilt::bands, {run.plan.course, stages_of(run), static_cast<int>(walkers)});
+  for (int band = 0; band < Tilt::bands; ++band) {
+    missions[band].course.tilt = run.tilt.empty() ? Tilt{band, band, even_leads(draws_)} : run.tilt;
+  }
+  return missions;
+}
+
+/// All bands up to the rarest that matters: a rarer one holds only a part of the draws that count.
+Tilt Scouting::tilt_for(const Snapshot& run, Censuses parties, int stages) const {
+  const std::vector<double> log_plain = log_probability(parties, stages, 0, 0);
+  const int rows = std::ranges::max(parties, {}, &Census::rows).rows;
+  for (int band = Tilt::bands - 1; band >= 0; --band) {
+    const Censuses tilted = run.tilt.empty() ? parties.subspan(band, 1) : parties;
+    const Tilt tilt{0, band, even_leads(draws_)};
+    if (!matters(log_probability(tilted, stages, band + 1, Tilt::bands), log_plain,
+                 tilt.fair_share(band, rows)))
+      continue;
+    return run.tilt.empty() ? Tilt{0, band, leads_of(parties.first(band + 1), draws_)} : run.tilt;
+  }
+  return {};
+}
+
+bool Scouting::learn(Snapshot& run, Censuses parties) const {
+  const std::vector<int> stages = stages_of(run);
+  const RightTail found =
+      tail_from(stages, log_probability(parties, length(stages), 0, Tilt::bands), run.right.w_max());
+  const int end = run.right.end();
+  const bool steering = !run.guidance.empty();
+  const bool last_chance = ++run.scoutings >= most_scoutings;
+  if (std::getenv("MT_DEBUG"))
+    std::fprintf(stderr, "scout %d: w_max %d survey %g scout %g (end %d) tilt %d\n", run.scoutings, end,
+                 run.right.depth[end], found.depth[end], found.end(),
+                 tilt_for(run, parties, length(stages)).last_band);
+  if (!steering && run.tilt.empty() && run.plan.course.scored &&
+      (found.end() < end || found.depth[end] > run.right.depth[end] + lost))
+    return false;
+
+  const bool was_tilted = !run.tilt.empty();
+  run.tilt = tilt_for(run, parties, length(stages));
+  if (!was_tilted && !run.tilt.empty()) return true;
+  if (!may_steer_ && !run.tilt.empty()) {
+    run.problems.emplace_back(
+        "Part of the tail belongs to histories with a rare draw, which this ladder and move "
+        "don't find. Leave tempering.temperatures and tempering.moves at auto.");
+    run.tilt = {};
+  }
+  if (!may_steer_ || (run.tilt.empty() && !steering && !guide_is_useful(parties))) return false;
+
+  run.right = found;
+  run.guidance = {stages};
+  learn_bonuses(run.guidance, parties, run.tilt.last_band + 2);
+  return !last_chance && reach_further(run, parties);
+}
+
+/// The survey has missed what the scouts found, so its range is too short, or now and then too long.
+bool Scouting::reach_further(Snapshot& run, Censuses parties) const {
+  constexpr double overshoot = 1.2;  // the slope is still falling, and another scouting costs as much again
+  RightTail& tail = run.right;
+  Course& course = run.plan.course;
+  const auto resize = [&](int w_max) {
+    tail.resize(w_max);
+    if (course.scored) extend_marks(course, w_max, std::ranges::max(parties, {}, &Census::highest).highest);
+    course.w_max = w_max;
+  };
+  const int w_max = tail.w_max();
+  if (tail.wall > 0) return false;
+  if (range_.t_max || run.target < infinity) {
+    // Only a wall that was none leaves the scouts short of a given end.
+    const bool arrived =
+        course.scored ? course.marks.back() >= run.target : run.guidance.stages.back() > w_max;
+    if (!arrived && course.scored) resize(2 * w_max);
+    return !arrived;
+  }
+  const auto deep = std::ranges::lower_bound(tail.depth, wanted_depth());
+  if (deep < tail.depth.end() - 1) {
+    resize(std::max(static_cast<int>(deep - tail.depth.begin()), std::min(run.plan.gauge.home, w_max)));
+    return false;
+  }
+  const double more =
+      std::min(overshoot * (wanted_depth() - tail.depth[w_max]) / tail.slope(), 3.0 * w_max) + 2;
+  if (w_max == limits::t_max) {
+    throw InputError(
+        fmt::format("range.depth: {:g} lies past the limit of t_max = {}, where the depth is about {:.2g}",
+                    range_.depth.value_or(default_depth), w_max, tail.depth[w_max] / std::numbers::ln10));
+  }
+  resize(std::min(w_max + static_cast<int>(more), limits::t_max));
+  return true;
+}
+
+}  // namespace morantail

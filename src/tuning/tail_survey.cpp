@@ -1,0 +1,136 @@
+#include "tuning/tail_survey.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+#include "base/numeric.hpp"
+#include "tuning/right_tail.hpp"
+
+namespace morantail {
+namespace {
+
+constexpr std::int64_t enough_trips = 32;  // the depth is then known to a quarter in ln P
+constexpr double lean = 3;                 // how much more weight, in ln w, the times not yet seen may get
+
+/// Luck alone gains ln 4 when the number of moves grows fourfold. A survey that gains little more faces a
+/// cliff.
+constexpr std::int64_t first_review = std::int64_t{1} << 19;
+constexpr int review_factor = 4;
+constexpr double least_gain = 2.5;
+
+/// A walker that has come back from this much deeper than the end, in ln P, was no fluke: the trips are just
+/// long, and most walkers are still away on theirs. They get until `longest_wait` moves.
+constexpr double beyond_luck = 8;
+constexpr std::int64_t longest_wait = std::int64_t{1} << 25;
+
+}  // namespace
+
+TailSurvey::TailSurvey(int home, double log_depth, int shortest)
+    : home_(home),
+      log_depth_(log_depth + safety_margin(log_depth)),
+      shortest_(shortest),
+      counts_(home + 1),
+      arrivals_(home),
+      exposure_(home + 1),
+      log_cdf_(home + 1, -infinity),
+      next_review_(first_review),
+      reviewed_depth_(-infinity) {}
+
+void TailSurvey::add(Histogram counts, const Histogram& arrivals, const std::vector<double>& log_weights) {
+  moves_ += std::accumulate(counts.begin(), counts.end(), std::int64_t{0});
+  counts[home_] = std::accumulate(counts.begin() + home_, counts.end(), std::int64_t{0});
+  double below = 0;
+  for (int t = 1; t <= home_; ++t) {
+    below *= std::exp(log_weights[t] - log_weights[t - 1]);
+    exposure_[t] += below;
+    counts_[t] += counts[t];
+    below += static_cast<double>(counts[t]);
+    if (t < home_) arrivals_[t] += arrivals[t];
+  }
+  log_cdf_[home_] = 0;
+  for (int t = home_; t >= 1; --t) {
+    log_cdf_[t - 1] = exposure_[t] > 0
+                          ? log_cdf_[t] - std::log1p(static_cast<double>(counts_[t]) / exposure_[t])
+                          : -infinity;
+  }
+  if (moves_ >= next_review_) review_progress();
+}
+
+void TailSurvey::split(int marks) {
+  counts_[1] = 0;
+  log_cdf_[0] = -infinity;
+  counts_.insert(counts_.begin(), marks, 0);
+  arrivals_.insert(arrivals_.begin(), marks, 0);
+  exposure_.insert(exposure_.begin(), marks, 0);
+  log_cdf_.insert(log_cdf_.begin(), marks, -infinity);
+  home_ += marks;
+}
+
+void TailSurvey::tie(const Mapping& map) {
+  map("home", home_);
+  map("log_depth", log_depth_);
+  map("shortest", shortest_);
+  map("counts", counts_);
+  map("arrivals", arrivals_);
+  map("exposure", exposure_);
+  map("log_cdf", log_cdf_);
+  map("moves", moves_);
+  map("next_review", next_review_);
+  map("reviewed_depth", reviewed_depth_);
+  map("stalled", stalled_);
+}
+
+void TailSurvey::review_progress() {
+  const double depth = -log_cdf_[end()];
+  const bool under_way = moves_ < longest_wait && -log_cdf_[reached_by(1)] > depth + beyond_luck;
+  stalled_ = depth < reviewed_depth_ + least_gain && !under_way;
+  reviewed_depth_ = depth;
+  next_review_ = review_factor * moves_;
+}
+
+/// The longest time that is deep enough, or else the shortest possible one.
+int TailSurvey::goal() const {
+  int t = home_ - 1;
+  while (t > std::max(shortest_, 1) && (counts_[t] == 0 || log_cdf_[t] > -log_depth_)) --t;
+  return t;
+}
+
+bool TailSurvey::reached_goal() const {
+  return std::max(shortest_, 1) >= home_ || (end() == goal() && (shortest_ > 0 || goal() > 1));
+}
+
+int TailSurvey::end() const { return reached_by(enough_trips); }
+
+int TailSurvey::reached_by(std::int64_t trips) const {
+  int t = std::max(goal(), 1);
+  while (t < home_ && arrivals_[t] < trips) ++t;
+  return t;
+}
+
+std::vector<double> TailSurvey::log_p() const {
+  std::vector<double> law(home_, -infinity);
+  for (int t = 1; t < home_; ++t) {
+    if (counts_[t] > 0) law[t] = log_cdf_[t] + std::log(-std::expm1(log_cdf_[t - 1] - log_cdf_[t]));
+  }
+  return law;
+}
+
+std::vector<double> TailSurvey::profile(int w_max) const {
+  std::vector<double> profile(w_max + 1);
+  const int last = std::min(home_ - 1, w_max);
+  int edge = complete() ? end() : std::max(goal(), 1);
+  while (edge <= last && log_cdf_[edge] == -infinity) ++edge;
+  if (edge > last) return profile;
+  for (int t = edge; t <= last; ++t) profile[t] = std::min(log_cdf_[t] + std::numbers::ln2, 0.0);
+
+  int inside = edge;
+  while (inside < last && profile[inside] < profile[edge] + lean) ++inside;
+  const bool exploring = !complete() && edge > goal() && inside > edge;
+  const double slope = exploring ? (profile[inside] - profile[edge]) / (inside - edge) : 0;
+  for (int t = 1; t < edge; ++t) profile[t] = profile[edge] - std::min(slope * (edge - t), lean);
+  return profile;
+}
+
+}  // namespace morantail
