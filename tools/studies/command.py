@@ -13,7 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from morantail import ReadError
-from reproduce.program import CHECKOUT, Failure
+from reproduce.program import CHECKOUT, Failure, find
+
+from .runner import Runner
+from .study import Setup, Study
 
 
 def cores() -> int:
@@ -28,34 +31,82 @@ def at_least(least: int) -> Callable[[str], int]:
     return count
 
 
-def parser_for(tool: str, description: str, names: Sequence[str]) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog=f"tools/{tool}", description=description)
-    parser.add_argument("--only", nargs="+", action="extend", choices=names, metavar="NAME",
-                        help=f"a subset of: {', '.join(names)}")
-    parser.add_argument("--seeds", type=at_least(3), default=50, metavar="N", help="(default: 50)")
-    parser.add_argument("--first-seed", type=at_least(0), default=0, metavar="N",
-                        help="to repeat the study on other seeds (default: 0)")
-    parser.add_argument("--jobs", type=at_least(1), default=cores(), metavar="N",
-                        help="runs side by side (default: one a core)")
-    parser.add_argument("-o", "--output", type=Path, default=CHECKOUT / "build" / tool, metavar="FOLDER",
-                        help=f"for the tables and the raw numbers (default: build/{tool})")
-    return parser
-
-
-def exit_status(study: Callable[[], bool]) -> int:
-    """0 if the study passes, 1 if it does not, and 2 if it could not be carried out."""
+def main(tool: str, description: str, studies: Sequence[Study]) -> int:
+    """Runs the studies that the command line names."""
+    parser = parser_for(tool, description, studies)
+    options = parser.parse_args()
+    by_name = {study.name: study for study in studies}
+    if unknown := [name for name in options.study if name not in by_name]:
+        parser.error(f"there is no study '{unknown[0]}'; valid are {', '.join(by_name)}")
+    if options.study:
+        chosen = [by_name[name] for name in options.study]
+    elif options.only or getattr(options, "plant", None):
+        chosen = [studies[0]]
+    else:
+        chosen = [study for study in studies if study.by_default]
+    statuses = []
     try:
-        return 0 if study() else 1
+        for study in chosen:
+            statuses.append(exit_status(study, options))
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return 130
+    return max(statuses)
+
+
+def parser_for(tool: str, description: str, studies: Sequence[Study]) -> argparse.ArgumentParser:
+    listing = "".join(f"\n  {study.name:<15} {study.about}\n{'':<18}({study.seeds} seeds, "
+                      f"{study.time_limit} s a run{'' if study.by_default else '; only if named'})"
+                      for study in studies)
+    parser = argparse.ArgumentParser(prog=f"tools/{tool}", description=description,
+                                     epilog=f"studies:{listing}",
+                                     formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("study", nargs="*", metavar="STUDY", help="(default: all; with --only, the first)")
+    parser.add_argument("--only", nargs="+", action="extend", metavar="CASE",
+                        help="some of the study's cases")
+    parser.add_argument("--seeds", "--models", type=at_least(1), metavar="N",
+                        help="seeds a case, or random models")
+    parser.add_argument("--first-seed", type=at_least(0), default=0, metavar="N",
+                        help="to repeat the study on other seeds (default: 0)")
+    parser.add_argument("--time-limit", type=at_least(1), metavar="SECONDS",
+                        help="a run that takes longer is stopped, and counts as failed")
+    parser.add_argument("--jobs", type=at_least(1), default=cores(), metavar="N",
+                        help="runs side by side (default: one a core)")
+    parser.add_argument("--build", type=Path, metavar="FOLDER",
+                        help="the build to study, as it is (default: that of $MORANTAIL, or build/release)")
+    parser.add_argument("-o", "--output", type=Path, default=CHECKOUT / "build" / tool, metavar="FOLDER",
+                        help=f"for the tables and the raw numbers (default: build/{tool})")
+    for study in studies:
+        study.add_options(parser)
+    return parser
+
+
+def setup_for(study: Study, options: argparse.Namespace) -> Setup:
+    program = str(options.build.absolute() / "morantail") if options.build else find()
+    if not os.path.isfile(program):
+        raise Failure(f"--build: there is no {program}")
+    options.output.mkdir(parents=True, exist_ok=True)
+    return Setup(Runner(program, options.jobs, options.time_limit or study.time_limit),
+                 range(options.first_seed, options.first_seed + (options.seeds or study.seeds)),
+                 options.output.absolute(), options)
+
+
+def exit_status(study: Study, options: argparse.Namespace) -> int:
+    """0 if the study passes, 1 if it does not, and 2 if it could not be carried out."""
+    try:
+        setup = setup_for(study, options)
+        report = study.run(setup)
+        publish(setup.folder / (report.name or study.name), report.paragraphs,
+                {"seeds": len(setup.numbers), "first_seed": setup.numbers.start, "jobs": options.jobs,
+                 **report.raw})
+        return 0 if report.passed else 1
     except (Failure, ReadError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        print(f"error: {study.name}: {error}", file=sys.stderr)
         return 2
 
 
 def progress(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
+    print(text + "\n", end="", file=sys.stderr, flush=True)  # one write, since threads share the stream
 
 
 def machine() -> str:

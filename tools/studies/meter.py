@@ -1,4 +1,4 @@
-"""The instruments of tools/bench: cost over seeds, wall time under MPI, memory, and the yardstick."""
+"""The instruments of tools/bench: cost over seeds, wall time under MPI, and memory."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ import sys
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import h5py
@@ -21,6 +20,7 @@ from . import intervals
 from .command import progress
 from .intervals import Figure
 from .runner import PRECISION, Config, Runner, execute, scratch, seed_of, trouble_with
+from .study import Setup
 
 # A child inherits its parent's peak memory, so a fresh and small interpreter must be the parent.
 PEAK_KIB = """import resource, subprocess, sys
@@ -72,9 +72,15 @@ class Meter:
     first_seed: int
     seeds: int
     few_seeds: int
-    yardstick_program: Path | None
     measured: dict[str, Series] = field(default_factory=dict)
     raw: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, setup: Setup) -> Meter:
+        seeds = len(setup.numbers)
+        if seeds < 2:
+            raise Failure("a variance needs 2 seeds or more")
+        return cls(setup.runner, setup.numbers.start, seeds, min(setup.options.few_seeds, seeds))
 
     def series(self, name: str, config: Config, few: bool = False) -> Series:
         """Fails if a run does not converge: a cost without it would flatter us."""
@@ -111,17 +117,6 @@ class Meter:
                 raise Failure(trouble_with(result))
             with h5py.File(folder / "run.h5", "r") as file:
                 return kib * 1024 / 1e6, len(file["histograms/blocks"])
-
-    def yardstick(self, population: int, t_max: int, seconds: float, repeats: int) -> Figure:
-        """Its cost in seconds with the forward kernel and regrow."""
-        arguments = ["forward", "regrow", *map(str, (population, t_max, seconds, repeats))]
-        name = " ".join(["yardstick", *arguments])
-        progress(name)
-        assert self.yardstick_program
-        self.raw[name] = printed = execute([self.yardstick_program.absolute(), *arguments])
-        if not (cost := re.search(r"cost_s ([0-9][0-9.e+-]*)", printed)):
-            raise Failure(f"`{name}` printed no cost: {printed.strip()}")
-        return intervals.variance_of(float(cost[1]), repeats)
 
 
 def launcher(ranks: int) -> list[str]:

@@ -22,6 +22,8 @@ Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 PRECISION = 0.1
+BAD_INPUT = 2
+GRACE = 60  # seconds past its time limit, after which a run is killed
 
 
 def beta_model(population: int, alpha: float = 1, **more: Any) -> Config:
@@ -44,13 +46,22 @@ def trouble_with(result: Result) -> str:
     return "" if result.summary.converged else " ".join(["not converged.", *result.summary.problems])
 
 
-def execute(command: Sequence[str | Path], allowed: Sequence[int] = (0,)) -> str:
+class Refused(Failure):
+    """The program has turned its input down."""
+
+
+def execute(command: Sequence[str | Path], allowed: Sequence[int] = (0,),
+            timeout: float | None = None) -> str:
     """Runs a command to its end and returns its standard output."""
     words = [str(word) for word in command]
-    ended = subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8",
-                           errors="replace", check=False)
+    try:
+        ended = subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8",
+                               errors="replace", check=False, timeout=timeout)
+    except subprocess.TimeoutExpired as error:
+        raise Failure(f"`{shlex.join(words)}` had not ended after {timeout} s") from error
     if ended.returncode not in allowed:
-        raise Failure(f"`{shlex.join(words)}` failed:\n{(ended.stdout[-2000:] + ended.stderr).strip()}")
+        kind = Refused if ended.returncode == BAD_INPUT else Failure
+        raise kind(f"`{shlex.join(words)}` failed:\n{(ended.stdout[-2000:] + ended.stderr).strip()}")
     return ended.stdout
 
 
@@ -79,7 +90,7 @@ class Runner:
         with scratch() as folder:
             files = [folder / f"{index}.h5" for index in range(len(configs))]
             for config, file in zip(configs, files):
-                execute(self.command(config, file), allowed=(0, NOT_CONVERGED))
+                execute(self.command(config, file), (0, NOT_CONVERGED), self.patience + GRACE)
             results = [load_run(file) for file in files]
             if len(results) == 1 or any(result.t.size == 0 for result in results):
                 return min(results, key=lambda result: result.t.size)

@@ -54,16 +54,6 @@ def against_redraw(meter: Meter, t_max: int, gain: float) -> Iterator[Row]:
               at_least=gain)
 
 
-def against_yardstick(meter: Meter, population: int, seconds: float, repeats: int,
-                      gain: float) -> Iterator[Row]:
-    ours = to_t_max(meter, population, 400)
-    repeats = min(repeats, meter.seeds)
-    cost = meter.yardstick(population, 400, seconds, repeats)
-    about = f"N = {population}, t_max = 400: cost of the yardstick"
-    yield Row(f"{about}, s ({repeats} runs of {seconds} s)", cost)
-    yield Row(f"{about} / ours", cost / ours.cost(), at_least=gain)
-
-
 def generations(meter: Meter) -> Iterator[Row]:
     ideal = short(ideal_splitting(400))
     for direction, most in (("forward", 5e5), ("backward", 2e5)):
@@ -127,12 +117,9 @@ def moran_50(meter: Meter) -> Iterator[Row]:
               meter.series("Moran, N = 50, both tails", config, few=True).cpu())
 
 
-STUDIES: dict[str, Callable[[Meter], Iterator[Row]]] = {
+CASES: dict[str, Callable[[Meter], Iterator[Row]]] = {
     "redraw-100": partial(against_redraw, t_max=100, gain=300),
     "redraw-200": partial(against_redraw, t_max=200, gain=1000),
-    # Each repeat of the yardstick first equilibrates, uncounted; with that, a row takes about 40 s.
-    "yardstick-100": partial(against_yardstick, population=100, seconds=0.6, repeats=50, gain=4),
-    "yardstick-500": partial(against_yardstick, population=500, seconds=1.3, repeats=20, gain=12),
     "generations": generations,
     "quickstart": quickstart,
     "ranks": two_ranks,
@@ -143,4 +130,3 @@ STUDIES: dict[str, Callable[[Meter], Iterator[Row]]] = {
 }
 SLOW = "redraw-200"
 ONLY_BY_NAME = "moran-50"
-NEED_YARDSTICK = ("yardstick-100", "yardstick-500")

@@ -1,0 +1,158 @@
+"""The study `random-models`: small models, rich in rare draws, each against `method: exact`."""
+
+from __future__ import annotations
+
+import json
+import math
+import random
+from dataclasses import asdict, replace
+
+from reproduce.program import Failure
+
+from . import command
+from .judge import FAILED, RIGHT, WRONG, Truth, Verdict, judge, rms, tally
+from .runner import Config, Refused, Runner, seed_of
+from .study import Report, Setup, Study
+
+DEPTHS = (8, 40)
+LENGTHS = (300, 3000)  # of the exact law; the short one spares most models the long one
+MARGIN = 1.1  # the truth goes this much deeper than the run is asked to
+CONVERGING_SHARE = 0.9
+SOLVER_PATIENCE = 600
+
+# The variants, how often they are drawn, and the largest N that the solver does in a second or two.
+KINDS = (
+    ((), 40, 100),
+    (("selection",), 22, 30),
+    (("sizes",), 12, 60),
+    (("demes",), 10, 24),
+    (("selection", "sizes"), 6, 16),
+    (("sizes", "demes"), 4, 12),
+    (("selection", "demes"), 4, 8),
+    (("selection", "sizes", "demes"), 2, 6),
+)
+
+
+def log_uniform(draw: random.Random, low: float, high: float) -> float:
+    """With two digits, so that a configuration is short."""
+    return float(f"{low * (high / low) ** draw.random():.2g}")
+
+
+def draw_offspring(draw: random.Random, population: int) -> Config:
+    kind = draw.choices(("beta", "fixed", "fraction", "jackpot", "table"), (35, 10, 10, 30, 15))[0]
+    if kind == "beta":
+        return {"law": "beta", "alpha": draw.choice((1, round(draw.uniform(0.1, 1.95), 2)))}
+    if kind == "fixed":
+        return {"law": "fixed", "count": draw.randint(2, max(2, population // 2))}
+    if kind == "table":
+        sizes = draw.sample(range(population + 1), 3)
+        weights = {sizes[0]: log_uniform(draw, 1e-9, 1e-3), sizes[1]: log_uniform(draw, 1e-6, 1), sizes[2]: 1}
+        return {"law": "table", "weights": dict(sorted(weights.items()))}
+    probability = log_uniform(draw, 1e-9, 1e-3) if kind == "jackpot" else log_uniform(draw, 1e-2, 1)
+    return {"law": "fraction", "psi": draw.choice((1, *(round(draw.uniform(0.2, 0.95), 2),) * 5)),
+            "probability": probability}
+
+
+def draw_selection(draw: random.Random, population: int) -> Config:
+    advantage = draw.choice((round(log_uniform(draw, 1e-7, 0.5) - 1, 9), log_uniform(draw, 10, 1e7),
+                             log_uniform(draw, 0.05, 10)))
+    return {"carriers": draw.choice((1, population - 1, draw.randint(1, population - 1))),
+            "advantage": advantage}
+
+
+def draw_sizes(draw: random.Random, population: int, largest: int, demes: int) -> list[Config]:
+    """A bottleneck, or one lasting change."""
+    start = draw.randint(1, 40)
+    if draw.random() < 0.3:
+        return [{"from": start, "population": demes * draw.randint(2, largest // demes)}]
+    return [{"from": start, "population": demes * draw.randint(2, max(2, population // demes // 3))},
+            {"from": start + draw.randint(1, 20), "population": population}]
+
+
+def draw_model(draw: random.Random, variants: tuple[str, ...], largest: int) -> Config:
+    demes = 1 if "demes" not in variants else draw.choice((2, 2, 3)) if variants == ("demes",) else 2
+    largest = min(largest, 12) if demes == 3 else largest
+    population = demes * max(2, round(log_uniform(draw, 4, largest)) // demes)
+    model: Config = {"population": population, "offspring": draw_offspring(draw, population)}
+    if "selection" in variants:
+        model["selection"] = draw_selection(draw, population)
+    if "sizes" in variants:
+        model["sizes"] = draw_sizes(draw, population, largest, demes)
+    if demes > 1:
+        model["demes"] = {"count": demes, "migration": log_uniform(draw, 0.02, 1),
+                          "layout": draw.choice(("island", "ring"))}
+    if not variants and draw.random() < 0.5:
+        model["direction"] = "backward"
+        if draw.random() < 0.4:
+            model["sample"] = draw.randint(2, population)
+    return model
+
+
+def truth_of(runner: Runner, model: Config, depth: float) -> tuple[Truth, float]:
+    """The exact law, and the depth up to `depth` for which it is long enough."""
+    solver = replace(runner, patience=SOLVER_PATIENCE)
+    for t_max in LENGTHS:
+        truth = Truth.of(solver.run({"model": model, "method": "exact", "range": {"t_max": t_max}}))
+        reach = math.inf if truth.t.size < t_max else -truth.log10_survival[-1] / MARGIN
+        if not reach < depth:
+            return truth, depth
+    return truth, math.floor(reach)
+
+
+def draw_case(runner: Runner, number: int) -> tuple[Config, Truth]:
+    """The first model of this number's stream that can end, and is deep enough by the longest length."""
+    draw = random.Random(f"random model {number}")
+    variants, _, largest = draw.choices(KINDS, [weight for _, weight, _ in KINDS])[0]
+    for _ in range(100):
+        model, tails = draw_model(draw, variants, largest), draw.choice(("right", "right", "both", "both"))
+        try:
+            truth, depth = truth_of(runner, model, round(log_uniform(draw, *DEPTHS)))
+        except Refused:
+            continue
+        if depth >= DEPTHS[0] and truth.t.size > 1:
+            return {"model": model, "range": {"depth": depth, "tails": tails},
+                    "seed": seed_of("random model", number)}, truth
+    raise Failure(f"the solver has refused every model for number {number}")
+
+
+def verdict_on(runner: Runner, config: Config, truth: Truth) -> Verdict:
+    try:
+        return judge(runner.run(config), truth, config["range"])
+    except Failure as failure:
+        return Verdict(FAILED, str(failure))
+
+
+def line_for(name: object, config: Config, verdict: Verdict) -> str:
+    """The configuration is JSON, and so YAML: saved to a file, it repeats the run."""
+    return f"{name}: {verdict}" + ("" if verdict.outcome == RIGHT else f" {json.dumps(config)}")
+
+
+def validate(setup: Setup) -> Report:
+    if not all(map(str.isdecimal, setup.options.only or ())):
+        raise Failure("--only takes the numbers of models")
+    numbers = list(map(int, setup.options.only or setup.numbers))
+
+    def examine(number: int) -> tuple[int, Config, Verdict]:
+        config, truth = draw_case(setup.runner, number)
+        verdict = verdict_on(setup.runner, config, truth)
+        command.progress(line_for(number, config, verdict))
+        return number, config, verdict
+
+    cases = setup.runner.map(examine, numbers)
+    verdicts = [verdict for _, _, verdict in cases]
+    outcomes = [verdict.outcome for verdict in verdicts]
+    share = (outcomes.count(RIGHT) + outcomes.count(WRONG)) / len(cases)
+    passed = WRONG not in outcomes and FAILED not in outcomes and share >= CONVERGING_SHARE
+    end_z = [z for verdict in verdicts if verdict.outcome in (RIGHT, WRONG) for z in verdict.end_z]
+    return Report(
+        passed,
+        ["\n".join(f"- {line_for(*case)}" for case in cases if case[2].outcome != RIGHT),
+         f"{len(cases)} random models on {command.machine()}: {tally(verdicts)}.\n"
+         f"{share:.0%} converge within {setup.runner.patience} s. The rms z at the ends of their ranges is "
+         f"{rms(end_z):.2f}.\nTarget: none is wrong and converged, and {CONVERGING_SHARE:.0%} converge. "
+         + ("Met." if passed else "**Missed.**")],
+        {"cases": {number: {"config": config, **asdict(verdict)} for number, config, verdict in cases}})
+
+
+STUDY = Study("random-models", "small models with rare draws, each against the exact law; --only takes "
+              "their numbers", validate, seeds=300)
