@@ -22,7 +22,7 @@ class RunCommand : public InFolder {
     const auto run_job = [&](const Job& job, const Callbacks& callbacks) {
       callbacks.progress({});
       callbacks.message("a rank is idle");
-      Outcome outcome = outcomes.contains(jobs.size()) ? outcomes[jobs.size()] : finished();
+      Conclusion outcome = outcomes.contains(jobs.size()) ? outcomes[jobs.size()] : finished();
       outcome.report.config = to_yaml(job.settings);
       jobs.push_back(job);
       return outcome;
@@ -37,11 +37,11 @@ class RunCommand : public InFolder {
     return outputs;
   }
 
-  static Outcome finished() { return {Ending::finished, converged_report()}; }
-  static Outcome not_converged() { return {Ending::finished, example::report()}; }
-  static Outcome stopped(Ending ending) { return {ending, Report{}}; }
+  static Conclusion finished() { return {Ending::finished, converged_report()}; }
+  static Conclusion not_converged() { return {Ending::finished, example::report()}; }
+  static Conclusion stopped(Ending ending) { return {ending, Report{}}; }
 
-  std::map<std::size_t, Outcome> outcomes;
+  std::map<std::size_t, Conclusion> outcomes;
   std::vector<Job> jobs;
 };
 

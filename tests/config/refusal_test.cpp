@@ -83,7 +83,7 @@ TEST(Refusal, OfUnknownKeys) {
                   {
                       {"  popultion: 3", ":4: unknown key 'model.popultion'", "did you mean 'population'?"},
                       {"range: {tmax: 3}", ":4: unknown key 'range.tmax'",
-                       "'t_max'? Valid in range are depth, t_max and tails"},
+                       "'t_max'? Valid in range are depth, t_max, bin and tails"},
                       {"depth: 70", ":4:", "did you mean range.depth?"},
                       {"  seed: 1", ":4:", "seed at the top level"},
                       {"range.depth: 70", ":4:", "dotted keys"},

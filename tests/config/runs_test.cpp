@@ -104,6 +104,7 @@ TEST(Emit, WritesNumbersThatYaml11ReadsAsNumbers) {
 method: tempering
 range:
   t_max: 9
+  bin: auto
   tails: right
 tempering:
   temperatures: [.inf, -1.0e+20]
@@ -217,7 +218,7 @@ TEST(Resume, NamesAnyOtherChange) {
        "model.offspring.alpha is 1 in this file's run, but 1.0000000000000002"},
       {"model.offspring={law: fixed, count: 9}", "model.offspring.law is beta"},
       {"model.demes={count: 2, migration: 1}", "model.demes.count is not set"},
-      {"range.t_max=51", "range.t_max is 50"},
+      {"range.t_max=49", "range.t_max is 50"},
       {"range.depth=9", "range.depth is not set"},
       {"tempering.moves=auto", "tempering.moves is redraw"},
       {"tempering.replicas=3", "tempering.replicas"},

@@ -70,11 +70,12 @@ inline auto fields_of(const Report& report) {
   const Result& r = report.result;
   const Diagnostics& d = report.diagnostics;
   return std::tie(report.version, report.status, report.config, report.merged_from, report.ladder,
-                  report.cpu_seconds, report.generations, r.log10_p.value, r.log10_p.error,
+                  report.cpu_seconds, report.generations, r.axis, r.recorder, r.decay_rate.value,
+                  r.decay_rate.error, r.rarest_start, r.log10_p.value, r.log10_p.error,
                   r.log10_survival.value, r.log10_survival.error, r.log10_cdf.value, r.log10_cdf.error,
-                  r.mean_offspring.value, r.mean_offspring.error, r.scatter, r.mean.value, r.mean.error,
-                  r.delta.value, r.delta.error, r.fit_from, r.fit_to, r.precision, r.problems, r.notes,
-                  d.sweeps, d.round_trips, d.swap_acceptance, d.move_acceptance, d.autocorrelation_time,
+                  r.recorded.value, r.recorded.error, r.scatter, r.mean.value, r.mean.error, r.delta.value,
+                  r.delta.error, r.fit_from, r.fit_to, r.precision, r.problems, r.notes, d.sweeps,
+                  d.round_trips, d.swap_acceptance, d.move_acceptance, d.autocorrelation_time,
                   d.moves_per_sweep, d.redraw_counts, d.tuning_moves, d.trace_move, d.trace);
 }
 
@@ -98,15 +99,20 @@ inline Report report(int t_max = 20) {
   report.ladder = "tempering:\n  temperatures: [.inf, -4, -2.5]\n";
   report.cpu_seconds = 1.5;
   report.generations = 5'000'000'000;
-  report.result = {.log10_p = curve(t_max, -0.3),
+  report.result = {.axis = {t_max},
+                   .log10_p = curve(t_max, -0.3),
                    .log10_survival = curve(t_max, -0.2),
                    .log10_cdf = curve(t_max, -0.1),
-                   .mean_offspring = curve(t_max, 2),
+                   .leave_one_out = {},
+                   .recorder = "offspring",
+                   .recorded = curve(t_max, 2),
                    .scatter = {{3, 4.5}, {7, 2.25}, {9, 1}},
                    .mean = {6.25, 0.03},
                    .delta = {0.6667, 0.0004},
+                   .decay_rate = {0.4054, 0.0006},
                    .fit_from = 8,
-                   .fit_to = t_max,
+                   .fit_to = static_cast<double>(t_max),
+                   .rarest_start = 1e-7,
                    .precision = 0.09,
                    .problems = {"rungs 1 and 2 do not overlap", "rung 2 is stuck"},
                    .notes = {"δ is rough"}};

@@ -61,7 +61,7 @@ TEST_F(Format, ARunThatIsTuningHasEmptyCurvesAndIsNotConverged) {
   write_result_file(path, Report{}, {}, example::checkpoint());
   const ResultFile file = read_result_file(path);
   EXPECT_EQ(file.report.status, Status::tuning);
-  EXPECT_EQ(file.report.result.t_max(), 0);
+  EXPECT_EQ(file.report.result.bins(), 0);
   EXPECT_EQ(file.checkpoint, example::checkpoint());
   inspect(path, [](const Group& root) {
     EXPECT_EQ(root.group("summary").number<int>("converged"), 0);
@@ -74,18 +74,29 @@ TEST_F(Format, ARunThatIsTuningHasEmptyCurvesAndIsNotConverged) {
 
 TEST_F(Format, AUsersProcessHasNoOffspring) {
   Report report = example::report();
-  report.result.mean_offspring = {};
+  report.result.recorder.clear();
+  report.result.recorded = {};
   report.result.scatter = {};
   write_result_file(path, report, {}, Record{});
   EXPECT_TRUE(example::same(read_result_file(path).report, report));
   inspect(path, [](const Group& root) { EXPECT_FALSE(root.has("offspring")); });
 }
 
+TEST_F(Format, AnyAxisReadsBack) {
+  for (const Axis& axis : {Axis{20, Scale::real, 0.1, -7}, Axis{20, Scale::whole, 1, 0},
+                           Axis{20, Scale::whole, 1e12, 3}, Axis{20, Scale::real, 1e-9, 123'456'789}}) {
+    Report report = example::report();
+    report.result.axis = axis;
+    write_result_file(path, report, {}, Record{});
+    EXPECT_TRUE(example::same(read_result_file(path).report, report)) << axis.width;
+  }
+}
+
 TEST_F(Format, HistogramsThatSpanSeveralChunksAreLaidOutByBlockRungAndTime) {
   constexpr int t_max = 70'000;
   const HistogramTables tables = example::histograms(t_max, 2, 2);
   write_result_file(path, example::report(t_max), tables, Record{});
-  EXPECT_EQ(read_result_file(path).report.result.t_max(), t_max);
+  EXPECT_EQ(read_result_file(path).report.result.bins(), t_max);
   std::vector<std::int64_t> blocks = tables.block(0);
   for (const std::int64_t count : tables.block(1)) blocks.push_back(count);
   inspect(path, [&](const Group& root) {

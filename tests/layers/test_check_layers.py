@@ -17,10 +17,10 @@ def check(root, path, line):
 
 
 @pytest.mark.parametrize("path, line, cause", [
-    ("src/models/a.cpp", '#include "chain/replica.hpp"', "later layer"),
-    ("src/models/a.cpp", "#include <chain/replica.hpp>", "later layer"),
-    ("src/models/a.cpp", '#include "models/../chain/replica.hpp"', "later layer"),
-    ("src/models/a.cpp", '#include "../chain/replica.hpp"', "by its layer"),
+    ("src/process/a.cpp", '#include "moves/replica.hpp"', "later layer"),
+    ("src/process/a.cpp", "#include <moves/replica.hpp>", "later layer"),
+    ("src/process/a.cpp", '#include "process/../moves/replica.hpp"', "later layer"),
+    ("src/models/a.cpp", '#include "../moves/replica.hpp"', "by its layer"),
     ("src/tempering/a.cpp", "#include <mpi.h>", "mpi.h"),
     ("src/run/a.cpp", "MPI_Barrier(communicator);", "MPI call"),
     ("src/run/a.cpp", "#include <yaml-cpp/yaml.h>", "yaml-cpp"),
@@ -28,7 +28,15 @@ def check(root, path, line):
     ("src/config/a.cpp", "#include <boost/program_options.hpp>", "Program_options"),
     ("src/run/a.cpp", 'fmt::print("hello");', "printing"),
     ("src/run/a.cpp", "std::cerr << '\"' << \"hello\";", "printing"),
-    ("src/tempering/a.cpp", '#include "exact/exact.hpp"', "later layer"),
+    *((f"src/{layer}/a.cpp", f'#include "{header}"', "later layer")
+      for layer in "process analysis parallel measure moves tuning tempering".split()
+      for header in ("models/model.hpp", "exact/exact.hpp")),
+    ("src/analysis/a.cpp", '#include "tempering/verdict.hpp"', "later layer"),
+    ("src/config/a.cpp", '#include "tempering/tempering.hpp"', "may include only"),
+    ("src/config/a.cpp", '#include "tuning/plan.hpp"', "may include only"),
+    ("src/format/v1/a.cpp", '#include "base/archive.hpp"', "may include only"),
+    ("src/format/v1/a.cpp", '#include "analysis/blocks.hpp"', "may include only"),
+    ("src/format/v1/a.cpp", "#include <morantail/process.hpp>", "may include only"),
     ("src/models/a.hpp", '#include "exact/exact.hpp"', "later layer"),
     ("include/morantail/a.hpp", '#include "base/bytes.hpp"', "not installed"),
     ("include/morantail/detail/a.hpp", "#include <fmt/format.h>", "may not have"),
@@ -47,7 +55,10 @@ def test_a_new_folder_must_be_given_a_place(tmp_path):
 
 
 @pytest.mark.parametrize("path, line", [
-    ("src/chain/a.cpp", '#include "models/model.hpp"'),
+    ("src/models/a.cpp", '#include "process/kernel.hpp"'),
+    ("src/config/a.cpp", '#include "tuning/options.hpp"'),
+    ("src/format/v1/a.cpp", '#include "base/record.hpp"'),
+    ("src/format/v1/a.cpp", "#include <vector>"),
     ("src/base/a.cpp", '#include "morantail/error.hpp"'),
     ("src/base/a.cpp", "#include <random>"),
     ("src/run/a.cpp", '#include "exact/exact.hpp"'),
