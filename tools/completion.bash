@@ -6,7 +6,7 @@ _morantail() {
     COMPREPLY=()
 
     if ((COMP_CWORD == 1)); then
-        words="run check show status merge trace --help --version"
+        words="run check show status merge trace replay --help --version"
     elif [[ $word == -* ]]; then
         words=$("$program" "$command" --help 2>/dev/null | grep -E '^ +-' | grep -oE -e '--[a-z][a-z-]*' | sort -u)
     elif [[ $previous =~ ^(--set|--task|--at|=)$ ]]; then

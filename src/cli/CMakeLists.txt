@@ -12,6 +12,7 @@ morantail_layer(
           probabilities.cpp
           program.cpp
           progress.cpp
+          replay.cpp
           run.cpp
           show.cpp
           status.cpp

@@ -52,5 +52,6 @@ Command show_command();
 Command status_command();
 Command merge_command();
 Command trace_command();
+Command replay_command();
 
 }  // namespace morantail::cli

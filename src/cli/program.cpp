@@ -18,8 +18,8 @@ using Words = std::vector<std::string>;
 
 /// Here `run` has nobody to run its jobs, and serves only for its name and help.
 std::vector<Command> all_commands() {
-  return {run_command({}),  check_command(), show_command(),
-          status_command(), merge_command(), trace_command()};
+  return {run_command({}), check_command(), show_command(),  status_command(),
+          merge_command(), trace_command(), replay_command()};
 }
 
 Command find_command(const std::string& word) {

@@ -1,3 +1,5 @@
+#include "cli/trace.hpp"
+
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -5,7 +7,6 @@
 #include "base/numeric.hpp"
 #include "cli/inputs.hpp"
 #include "cli/table.hpp"
-#include "models/evolution.hpp"
 #include "models/support.hpp"
 #include "morantail/error.hpp"
 #include "random/streams.hpp"
@@ -49,11 +50,6 @@ class TraceColumns {
   std::size_t parents_width_;
 };
 
-std::string csv_row(const Generation& generation) {
-  return csv_line({std::to_string(generation.t), spaced(generation.labels), spaced(generation.parents),
-                   spaced(generation.offspring)});
-}
-
 void require_individuals(const Model& model) {
   if (model.direction == Direction::backward || model.sample) {
     throw InputError(
@@ -75,9 +71,9 @@ Exit trace(const Arguments& arguments, const Console& console) {
       static_cast<int>(std::min<double>(settings.range.t_max.value_or(infinity), limits::t_max));
   const TraceColumns columns(model);
   bool fixed = false;
-  console.print(as_csv ? csv_line({"t", "labels", "super_parent", "offspring"}) : columns.header());
+  console.print(as_csv ? evolution_csv_header() : columns.header());
   trace_evolution(model, seed, t_max, [&](const Generation& generation) {
-    console.print(as_csv ? csv_row(generation) : columns.line(generation));
+    console.print(as_csv ? evolution_csv_row(generation) : columns.line(generation));
     fixed = generation.fixed;
   });
   console.flush();
@@ -86,6 +82,13 @@ Exit trace(const Arguments& arguments, const Console& console) {
 }
 
 }  // namespace
+
+std::string evolution_csv_header() { return csv_line({"t", "labels", "super_parent", "offspring"}); }
+
+std::string evolution_csv_row(const Generation& generation) {
+  return csv_line({std::to_string(generation.t), spaced(generation.labels), spaced(generation.parents),
+                   spaced(generation.offspring)});
+}
 
 Command trace_command() {
   return {.name = "trace",

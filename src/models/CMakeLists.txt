@@ -13,6 +13,7 @@ morantail_layer(
           mergers.cpp
           offspring.cpp
           schedule.cpp
+          seating.cpp
           skipping_kernel.cpp
           spelling.cpp support.cpp
           timeline.cpp

@@ -1,10 +1,5 @@
 #include "models/backward.hpp"
 
-#include <fmt/format.h>
-
-#include <numeric>
-
-#include "base/limits.hpp"
 #include "models/coalescent_kernel.hpp"
 #include "models/lineage_kernel.hpp"
 #include "models/skipping_kernel.hpp"
@@ -15,27 +10,23 @@ namespace morantail {
 namespace {
 
 /// `step(row, tree)` is a kernel's step.
-std::string replayed_newick(const std::vector<std::string>& names, const std::vector<int>& sample,
-                            std::span<const std::uint64_t> rows, auto step) {
-  if (const int leaves = std::reduce(sample.begin(), sample.end()); leaves > limits::leaves) {
-    throw InputError(fmt::format("a tree of {} leaves is past the limit of {}; run a smaller model.sample",
-                                 leaves, limits::leaves));
-  }
+Genealogy replayed_genealogy(const std::vector<std::string>& names, const std::vector<int>& sample,
+                             std::span<const std::uint64_t> rows, auto step) {
   std::uint64_t seed = 0;
   for (const std::uint64_t key : rows) seed = Row(seed ^ key).bits();
   Genealogy tree(names, sample, stream(seed, Purpose::genealogy));
   for (const std::uint64_t key : rows) {
     Row row(key);
-    if (step(row, tree)) return tree.newick();
+    if (step(row, tree)) return tree;
   }
   throw InputError("this history leaves the range before its lineages have met, so it has no tree");
 }
 
-std::string newick_of(const auto& kernel, const std::vector<std::string>& names,
-                      const std::vector<int>& sample, std::span<const std::uint64_t> rows) {
+Genealogy genealogy_of(const auto& kernel, const std::vector<std::string>& names,
+                       const std::vector<int>& sample, std::span<const std::uint64_t> rows) {
   auto state = kernel.start();
-  return replayed_newick(names, sample, rows,
-                         [&](Row& row, Genealogy& tree) { return kernel.step(state, row, &tree); });
+  return replayed_genealogy(names, sample, rows,
+                            [&](Row& row, Genealogy& tree) { return kernel.step(state, row, &tree); });
 }
 
 }  // namespace
@@ -49,22 +40,22 @@ detail::SimulatorFactory skipping_simulators(const Model& model) {
   return detail::simulators_of(SkippingKernel(model));
 }
 
-std::string coalescent_newick(const Coalescent& model, std::span<const std::uint64_t> rows) {
+Genealogy coalescent_genealogy(const Coalescent& model, std::span<const std::uint64_t> rows) {
   std::vector<std::string> names;
   for (const Demography::Deme& deme : model.demography.demes)
     names.push_back(model.population ? "" : deme.name);
-  return newick_of(CoalescentKernel(model), names, model.sample, rows);
+  return genealogy_of(CoalescentKernel(model), names, model.sample, rows);
 }
 
-std::string skipping_newick(const Model& model, std::span<const std::uint64_t> rows) {
-  return newick_of(SkippingKernel(model), {""}, {lineage_count(model)}, rows);
+Genealogy skipping_genealogy(const Model& model, std::span<const std::uint64_t> rows) {
+  return genealogy_of(SkippingKernel(model), {""}, {lineage_count(model)}, rows);
 }
 
-std::string lineage_newick(const Model& model, std::span<const std::uint64_t> rows) {
-  const LineageKernel kernel(model);
+Genealogy lineage_genealogy(const Model& model, std::span<const std::uint64_t> rows, Drawing drawing) {
+  const LineageKernel kernel(model, drawing);
   LineageKernel::State state = kernel.start();
   int time = 0;
-  return replayed_newick({""}, {state.lineages}, rows, [&](Row& row, Genealogy& tree) {
+  return replayed_genealogy({""}, {state.lineages}, rows, [&](Row& row, Genealogy& tree) {
     const int before = state.lineages;
     const bool stopped = kernel.step(state, row);
     ++time;

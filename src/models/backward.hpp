@@ -2,9 +2,10 @@
 
 #include <cstdint>
 #include <span>
-#include <string>
 
 #include "models/coalescent.hpp"
+#include "models/genealogy.hpp"
+#include "models/offspring.hpp"
 #include "morantail/detail/simulator.hpp"
 
 /// The backward kernels as the other layers see them: simulators, and the tree that a history stands for.
@@ -16,11 +17,11 @@ detail::SimulatorFactory coalescent_simulators(const Coalescent& model);
 /// The neutral Moran model, without its empty generations.
 detail::SimulatorFactory skipping_simulators(const Model& model);
 
-/// The genealogy of a history of each kernel, in Newick's format and in generations. The same rows always
-/// give the same tree. They must reach the common ancestor; otherwise, or for too many leaves, these throw
-/// InputError.
-std::string coalescent_newick(const Coalescent& model, std::span<const std::uint64_t> rows);
-std::string skipping_newick(const Model& model, std::span<const std::uint64_t> rows);
-std::string lineage_newick(const Model& model, std::span<const std::uint64_t> rows);
+/// The genealogy of a history of each kernel, in generations. The same rows always give the same tree. They
+/// must reach the common ancestor; otherwise these throw InputError.
+Genealogy coalescent_genealogy(const Coalescent& model, std::span<const std::uint64_t> rows);
+Genealogy skipping_genealogy(const Model& model, std::span<const std::uint64_t> rows);
+Genealogy lineage_genealogy(const Model& model, std::span<const std::uint64_t> rows,
+                            Drawing drawing = Drawing::by_inversion);
 
 }  // namespace morantail

@@ -64,14 +64,16 @@ void Deme::resize(int size, Labels& labels, Row& row) {
   drop_empty_families();
 }
 
-void Deme::swap_member(Deme& other, Row& row) {
+std::pair<int, int> Deme::swap_member(Deme& other, Row& row) {
   Family& mine = families_[pick(row)];
   Family& theirs = other.families_[other.pick(row)];
   --mine.size;
   --theirs.size;
   const int leaving = mine.label;
-  add_member(theirs.label);
+  const int coming = theirs.label;
+  add_member(coming);
   other.add_member(leaving);
+  return {leaving, coming};
 }
 
 void Deme::remove_members(int count, int among, Row& row) {

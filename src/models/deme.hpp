@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <boost/container/small_vector.hpp>
+#include <span>
+#include <utility>
 
 #include "models/schedule.hpp"
 #include "random/distributions.hpp"
@@ -42,6 +44,8 @@ class Deme {
  public:
   Deme(int size, int carriers);
 
+  [[nodiscard]] int size() const { return size_; }
+  [[nodiscard]] std::span<const Family> families() const { return {families_.data(), families_.size()}; }
   [[nodiscard]] int entries() const { return static_cast<int>(families_.size()); }
 
   /// The rough cost of reproducing here, in the units of Simulator::effort.
@@ -72,8 +76,8 @@ class Deme {
 
   void resize(int size, Labels& labels, Row& row);
 
-  /// Swaps a uniformly picked member with one of another deme.
-  void swap_member(Deme& other, Row& row);
+  /// Swaps a uniformly picked member with one of another deme. Returns the labels that leave and come.
+  std::pair<int, int> swap_member(Deme& other, Row& row);
 
  private:
   [[nodiscard]] int entry_at(int place) const {

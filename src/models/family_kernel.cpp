@@ -3,7 +3,20 @@
 #include <algorithm>
 #include <span>
 
+#include "base/numeric.hpp"
+#include "models/seating.hpp"
+
 namespace morantail {
+namespace {
+
+void breed(VariantKernel::State& state, int d, int parent, int offspring, Row& row, Seating* seating) {
+  Deme& deme = state.demes[d];
+  const int label = deme.families()[parent].label;
+  if (deme.sole_label() == 0) deme.reproduce(parent, offspring, state.labels, row);
+  if (seating != nullptr) seating->reproduce(d, label, offspring, deme);
+}
+
+}  // namespace
 
 bool FamilyKernel::step_with_many(State& state, int offspring, Row& row) {
   Deme& deme = *state.deme;
@@ -23,10 +36,10 @@ VariantKernel::State VariantKernel::start() const {
   return state;
 }
 
-bool VariantKernel::step(State& state, Row& row) const {
-  drawing_ == Drawing::by_alias ? reproduce_in_turn(state, row) : reproduce(state, row);
-  if (++state.t == schedule_.epochs[state.epoch].last) resize(state, row);
-  if (schedule_.demes.count > 1) migrate(state, row);
+bool VariantKernel::step(State& state, Row& row, Seating* seating) const {
+  drawing_ == Drawing::by_alias ? reproduce_in_turn(state, row, seating) : reproduce(state, row, seating);
+  if (++state.t == schedule_.epochs[state.epoch].last) resize(state, row, seating);
+  if (schedule_.demes.count > 1) migrate(state, row, seating);
   const int label = state.demes.front().sole_label();
   return label != 0 && std::all_of(state.demes.begin(), state.demes.end(),
                                    [label](const Deme& deme) { return deme.sole_label() == label; });
@@ -59,7 +72,7 @@ Guide VariantKernel::guide(const State& state) const {
 }
 
 /// The families and the parents come first in the row, where the sampler looks for rare draws.
-void VariantKernel::reproduce(State& state, Row& row) const {
+void VariantKernel::reproduce(State& state, Row& row, Seating* seating) const {
   boost::container::small_vector<std::pair<int, int>, 4> draws;
   const double advantage = schedule_.selection.advantage;
   for (const Deme& deme : state.demes) {
@@ -67,33 +80,36 @@ void VariantKernel::reproduce(State& state, Row& row) const {
     state.offspring += offspring;
     draws.emplace_back(advantage == 0 ? deme.pick(row) : deme.pick_by_fitness(row, advantage), offspring);
   }
-  for (std::size_t d = 0; d < draws.size(); ++d) {
-    if (state.demes[d].sole_label() == 0)
-      state.demes[d].reproduce(draws[d].first, draws[d].second, state.labels, row);
-  }
+  for (int d = 0; d < length(draws); ++d) breed(state, d, draws[d].first, draws[d].second, row, seating);
 }
 
-void VariantKernel::reproduce_in_turn(State& state, Row& row) const {
+void VariantKernel::reproduce_in_turn(State& state, Row& row, Seating* seating) const {
   const double advantage = schedule_.selection.advantage;
-  for (Deme& deme : state.demes) {
+  for (int d = 0; d < length(state.demes); ++d) {
+    const Deme& deme = state.demes[d];
     const int offspring = schedule_.epochs[state.epoch].offspring(row);
     state.offspring += offspring;
-    if (deme.sole_label() != 0) continue;
-    const int parent = advantage == 0 ? deme.pick(row) : deme.pick_by_fitness(row, advantage);
-    deme.reproduce(parent, offspring, state.labels, row);
+    int parent = 0;
+    if (deme.sole_label() == 0)
+      parent = advantage == 0 ? deme.pick(row) : deme.pick_by_fitness(row, advantage);
+    breed(state, d, parent, offspring, row, seating);
   }
 }
 
-void VariantKernel::resize(State& state, Row& row) const {
+void VariantKernel::resize(State& state, Row& row, Seating* seating) const {
   const int size = schedule_.epochs[++state.epoch].deme_size;
-  for (Deme& deme : state.demes) deme.resize(size, state.labels, row);
+  for (int d = 0; d < length(state.demes); ++d) {
+    state.demes[d].resize(size, state.labels, row);
+    if (seating != nullptr) seating->resize(d, state.demes[d]);
+  }
 }
 
-void VariantKernel::migrate(State& state, Row& row) const {
+void VariantKernel::migrate(State& state, Row& row, Seating* seating) const {
   for (int deme = 0; deme < schedule_.demes.count; ++deme) {
     if (row.uniform() >= schedule_.demes.migration) continue;
     const int partner = schedule_.partner(deme, row.below(schedule_.demes.count - 1));
-    state.demes[deme].swap_member(state.demes[partner], row);
+    const auto [leaving, coming] = state.demes[deme].swap_member(state.demes[partner], row);
+    if (seating != nullptr) seating->swap(deme, leaving, partner, coming);
   }
 }
 

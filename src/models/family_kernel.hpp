@@ -11,6 +11,8 @@
 /// The forward model on family sizes. A generation costs as much as there are families, whatever N is.
 namespace morantail {
 
+class Seating;
+
 /// The neutral model of constant size: a generation is one step, reproduction.
 class FamilyKernel {
  public:
@@ -53,7 +55,8 @@ class FamilyKernel {
   OffspringSampler offspring_;
 };
 
-/// With selection, changes of size or demes: a generation is reproduction, resizing and migration.
+/// With selection, changes of size or demes: a generation is reproduction, resizing and migration. Without
+/// any of them, it makes the same history from the same rows as FamilyKernel.
 class VariantKernel {
  public:
   struct State {
@@ -69,7 +72,8 @@ class VariantKernel {
 
   [[nodiscard]] State start() const;
 
-  bool step(State& state, Row& row) const;
+  /// `seating`, if there is one, is told of every event.
+  bool step(State& state, Row& row, Seating* seating = nullptr) const;
   /// As without variants; and whether selection is still at work, and whether the demes are ruled by
   /// different families.
   [[nodiscard]] Guide guide(const State& state) const;
@@ -79,10 +83,10 @@ class VariantKernel {
   static int morantail_effort(const State& state);
 
  private:
-  void reproduce(State& state, Row& row) const;
-  void reproduce_in_turn(State& state, Row& row) const;
-  void resize(State& state, Row& row) const;
-  void migrate(State& state, Row& row) const;
+  void reproduce(State& state, Row& row, Seating* seating) const;
+  void reproduce_in_turn(State& state, Row& row, Seating* seating) const;
+  void resize(State& state, Row& row, Seating* seating) const;
+  void migrate(State& state, Row& row, Seating* seating) const;
 
   Schedule schedule_;
   Drawing drawing_;

@@ -3,9 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
+#include "base/limits.hpp"
 #include "base/numeric.hpp"
+#include "morantail/error.hpp"
 
 namespace morantail {
 namespace {
@@ -24,7 +27,11 @@ std::string newick_label(const std::string& name) {
 }  // namespace
 
 Genealogy::Genealogy(const std::vector<std::string>& names, const std::vector<int>& sample, Row choices)
-    : lineages_(sample.size()), choices_(choices) {
+    : names_(names),
+      leaves_(std::reduce(sample.begin(), sample.end())),
+      lineages_(sample.size()),
+      choices_(choices) {
+  if (leaves_ > limits::leaves) return;
   for (int deme = 0; deme < length(sample); ++deme) {
     for (int number = 1; number <= sample[deme]; ++number) {
       lineages_[deme].push_back(length(nodes_));
@@ -42,6 +49,9 @@ int Genealogy::take(int deme) {
 }
 
 void Genealogy::merge(int deme, int lineages, double time) {
+  mergers_.push_back(
+      {time, deme, lineages, (mergers_.empty() ? leaves_ : mergers_.back().left) - lineages + 1});
+  if (nodes_.empty()) return;
   Node parent{.time = time};
   for (int i = 0; i < lineages; ++i) {
     const int child = take(deme);
@@ -53,10 +63,14 @@ void Genealogy::merge(int deme, int lineages, double time) {
 }
 
 void Genealogy::move(int from, int to, int lineages) {
-  for (int i = 0; i < lineages; ++i) lineages_[to].push_back(take(from));
+  for (int i = 0; i < lineages && !nodes_.empty(); ++i) lineages_[to].push_back(take(from));
 }
 
 std::string Genealogy::newick() const {
+  if (nodes_.empty()) {
+    throw InputError(fmt::format("a tree of {} leaves is past the limit of {}; run a smaller model.sample",
+                                 leaves_, limits::leaves));
+  }
   std::string text;
   for (const Node* node = &nodes_.back();; node = &nodes_[node->next_sibling]) {
     for (; node->first_child >= 0; node = &nodes_[node->first_child]) text += '(';

@@ -67,7 +67,11 @@ StoredHistory find_history(const std::filesystem::path& file, double score,
         "{}: a stored history does not replay to its value, {}; this is not the process that made the file",
         name, nearest.score));
   }
-  return {run.settings, run.checkpoint.kernel, nearest};
+  const Result& result = run.report.result;
+  Estimate log10_p;
+  if (const int bin = result.axis.bin_of(nearest.score); bin >= 1 && bin <= result.bins())
+    log10_p = {result.log10_p.value[bin - 1], result.log10_p.error[bin - 1]};
+  return {run.settings, run.checkpoint.kernel, nearest, result.axis, log10_p};
 }
 
 }  // namespace morantail

@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "analysis/evidence.hpp"
+#include "analysis/result.hpp"
 #include "config/settings.hpp"
 
 /// The histories that a result file keeps.
@@ -12,6 +13,8 @@ struct StoredHistory {
   Settings settings;
   std::string kernel;  ///< the name of the one that replays it
   Specimen specimen;
+  Axis axis;
+  Estimate log10_p;  ///< of its bin
 };
 
 /// The one in the bin of `score`, or else the nearest. It is replayed, and checked against its stored score.

@@ -403,14 +403,14 @@ TEST(Genealogy, HasTheHeightAndLengthOfItsHistory) {
   for (Coalescent model : {admixed_model({}), constant_model(BetaCoalescent{1.1}, 50, 10'000)}) {
     model.observable = Observable::branch_length;
     const auto state = history_of(CoalescentKernel(model), source, keys);
-    expect_tree(coalescent_newick(model, keys), lineage_count(model), state.time, state.value);
+    expect_tree(coalescent_genealogy(model, keys).newick(), lineage_count(model), state.time, state.value);
     keys.pop_back();
-    EXPECT_THROW(coalescent_newick(model, keys), InputError);
+    EXPECT_THROW(coalescent_genealogy(model, keys).newick(), InputError);
   }
   const Model model{
       .population = 100, .offspring = BetaLaw{0.3}, .sample = 30, .observable = Observable::branch_length};
   const auto state = history_of(SkippingKernel(model), source, keys);
-  expect_tree(skipping_newick(model, keys), 30, state.time, state.value);
+  expect_tree(skipping_genealogy(model, keys).newick(), 30, state.time, state.value);
 
   const LineageKernel plain(model);
   history_of(plain, source, keys);
@@ -420,14 +420,14 @@ TEST(Genealogy, HasTheHeightAndLengthOfItsHistory) {
     Row row(key);
     plain.step(now, row);
   }
-  expect_tree(lineage_newick(model, keys), 30, length(keys), branch_length);
+  expect_tree(lineage_genealogy(model, keys).newick(), 30, length(keys), branch_length);
 }
 
 TEST(Genealogy, NamesLeavesByDemeAndMergesAnyPairAlike) {
   Row source(1);
   Keys keys;
   history_of(CoalescentKernel(admixed_model({})), source, keys);
-  const std::string tree = coalescent_newick(admixed_model({}), keys);
+  const std::string tree = coalescent_genealogy(admixed_model({}), keys).newick();
   for (const char* leaf : {"West.1:", "'East_1.1':", "Mixed.1:", "Mixed.2:"})
     EXPECT_NE(tree.find(leaf), std::string::npos) << tree;
 
@@ -436,7 +436,7 @@ TEST(Genealogy, NamesLeavesByDemeAndMergesAnyPairAlike) {
   test::Counts outsiders(3);
   for (int i = 0; i < 1500; ++i) {
     history_of(kernel, source, keys);
-    const std::string newick = coalescent_newick(model, keys);
+    const std::string newick = coalescent_genealogy(model, keys).newick();
     ++outsiders.at(newick[newick[1] == '(' ? newick.rfind(',') + 1 : 1] - '1');
   }
   EXPECT_TRUE(test::follows(outsiders, Numbers(3, 1.0 / 3)));

@@ -8,6 +8,8 @@
 //   host       first handles USR1 itself
 //   twice      makes the call two times
 //   split      starts MPI here, and runs even and odd ranks apart, into 0_OUTPUT and 1_OUTPUT
+//
+// library_driver climb|heads FILE replay VALUE... prints a line a stored history: its states, or its numbers.
 
 #include <algorithm>
 #include <chrono>
@@ -116,6 +118,46 @@ struct Signalled : Ruin {
   }
 };
 
+/// A walk from 1 until it reaches 0, which falls unless it is eager. Its score is its highest place.
+struct Climb {
+  struct State {
+    int place = 1;
+    bool eager = false;
+  };
+  [[nodiscard]] State start() const { return {}; }
+  bool step(State& state, Row& row) const {
+    state.place += row.uniform() < (state.eager ? 0.5 : 0.1) ? 1 : -1;
+    state.eager = state.eager != (row.uniform() < 0.2);
+    return state.place == 0;
+  }
+  [[nodiscard]] morantail::Score score(const State& state) const { return state.place; }
+  [[nodiscard]] morantail::Guide guide(const State& state) const { return state.eager ? 1 : 0; }
+};
+
+/// The number of heads in 30 tosses.
+struct Heads {
+  [[nodiscard]] int size() const { return 30; }
+  [[nodiscard]] morantail::Score measure(std::span<const double> xi) const {
+    return std::ranges::count_if(xi, [](double u) { return u >= 0.5; });
+  }
+};
+
+int print_replays(const std::vector<std::string>& words) try {
+  for (const std::string& value : std::span(words).subspan(3)) {
+    if (words[0] == "heads") {
+      for (const double u : morantail::replay(Heads{}, words[1], std::stod(value))) std::cout << u << ' ';
+    } else {
+      for (const Climb::State& state : morantail::replay(Climb{}, words[1], std::stod(value)))
+        std::cout << state.place << ' ' << state.eager << ' ';
+    }
+    std::cout << '\n';
+  }
+  return 0;
+} catch (const morantail::InputError& error) {
+  std::cerr << error.what() << '\n';
+  return 2;
+}
+
 struct Call {
   std::string process;
   morantail::Options options;
@@ -124,6 +166,8 @@ struct Call {
   [[nodiscard]] morantail::Distribution operator()() const {
     if (process == "ruin") return run(Ruin{});
     if (process == "birthday") return run(Birthday{});
+    if (process == "climb") return run(Climb{});
+    if (process == "heads") return run(Heads{});
     if (process == "endless") return run(Endless{});
     if (process == "slow") return run(Slow{});
     if (process == "impure") return run(Impure{});
@@ -134,7 +178,7 @@ struct Call {
     throw std::logic_error("no process is called " + process);
   }
 
-  template <morantail::Process P>
+  template <class P>
   [[nodiscard]] morantail::Distribution run(const P& chosen) const {
     return communicator ? morantail::run(chosen, options, *communicator) : morantail::run(chosen, options);
   }
@@ -197,6 +241,7 @@ bool call_on_half(Call call) {
 
 int main(int argc, char** argv) {
   const std::vector<std::string> words(argv + 1, argv + argc);
+  if (words.at(2) == "replay") return print_replays(words);
   const auto has = [&](const char* flag) { return std::count(words.begin(), words.end(), flag) > 0; };
   Call call{words.at(0),
             {.name = has("unnamed") ? "" : words.at(0),

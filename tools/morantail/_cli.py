@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from . import __version__
-from ._reader import ReadError, load
+from ._reader import ReadError, load, load_run
 from ._result import Result
 
 KINDS = {
@@ -18,6 +18,7 @@ KINDS = {
     "equilibration": "W against the number of moves",
     "offspring": "the mean number of offspring against t",
     "evolution": "one evolution, from the output of `morantail trace --csv`",
+    "tree": "the genealogy of the history at --at T, beside a typical one",
     "mean": "the mean against N, from a scan",
     "slope": "b and a of the fit mean = a + b ln N against 2 - alpha, from a scan",
     "delta": "the base of the tail against alpha, from a scan",
@@ -31,13 +32,15 @@ EXAMPLES = """examples:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Returns the exit status: 0, 2 for bad input, or 1 if the figure can't be written."""
-    kind, files, output = _parse(arguments)
+    kind, files, output, at = _parse(arguments)
     # Matplotlib takes a second to import, which --help and a wrong argument need not wait for.
     from .plot import _figures
 
     try:
         if kind == "evolution":
             _figures.save_evolution(files[0], output)
+        elif kind == "tree":
+            _figures.save_tree(load_run(files[0]), at, output)
         else:
             _figures.save_kind(kind, _load_all(files), output)
     except (ReadError, ValueError) as error:
@@ -49,7 +52,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _parse(arguments: Sequence[str] | None) -> tuple[str, list[Path], Path]:
+def _parse(arguments: Sequence[str] | None) -> tuple[str, list[Path], Path, float]:
     kinds = "\n".join(f"  {kind:14} {text}" for kind, text in KINDS.items())
     parser = argparse.ArgumentParser(
         prog="morantail-plot",
@@ -62,6 +65,7 @@ def _parse(arguments: Sequence[str] | None) -> tuple[str, list[Path], Path]:
     parser.add_argument(
         "-o", "--output", required=True, type=Path, metavar="FIGURE", help="a .png, .pdf or .svg file"
     )
+    parser.add_argument("--at", type=float, metavar="T", help="for tree: the value of the history")
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     options = parser.parse_intermixed_args(arguments)
 
@@ -73,9 +77,11 @@ def _parse(arguments: Sequence[str] | None) -> tuple[str, list[Path], Path]:
         parser.error(f"{kind} needs a FILE")
     if kind == "evolution" and len(names) > 1:
         parser.error("evolution takes one CSV file")
+    if (kind == "tree") != (options.at is not None) or (kind == "tree" and len(names) > 1):
+        parser.error("tree takes one FILE and --at T, which no other kind takes")
     if options.output.suffix.lower() not in FORMATS:
         parser.error(f"the figure's name must end in {', '.join(FORMATS)}, not '{options.output.name}'")
-    return kind, [Path(name) for name in names], options.output
+    return kind, [Path(name) for name in names], options.output, options.at
 
 
 def _load_all(paths: Sequence[Path]) -> list[Result]:

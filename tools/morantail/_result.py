@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ._replay import replay_file
+
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
@@ -116,6 +118,10 @@ class Result:
             at_least=Probability(float(self.log10_survival[i]), float(self.log10_survival_error[i])),
             at_most=Probability(float(self.log10_cdf[i]), float(self.log10_cdf_error[i])),
         )
+
+    def replay(self, t: float, newick: bool = False) -> str:
+        """What `morantail replay` prints for the value `t`. Raises ValueError if the program refuses."""
+        return replay_file(self.path, t, newick).text
 
     def __repr__(self) -> str:
         verdict = "converged" if self.summary.converged else "not converged"

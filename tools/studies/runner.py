@@ -51,12 +51,12 @@ class Refused(Failure):
 
 
 def execute(command: Sequence[str | Path], allowed: Sequence[int] = (0,),
-            timeout: float | None = None) -> str:
+            timeout: float | None = None, cwd: Path | None = None) -> str:
     """Runs a command to its end and returns its standard output."""
     words = [str(word) for word in command]
     try:
         ended = subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8",
-                               errors="replace", check=False, timeout=timeout)
+                               errors="replace", check=False, timeout=timeout, cwd=cwd)
     except subprocess.TimeoutExpired as error:
         raise Failure(f"`{shlex.join(words)}` had not ended after {timeout} s") from error
     if ended.returncode not in allowed:

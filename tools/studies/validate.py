@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from . import command, error_bars, random_models
+from . import command, error_bars, histories, random_models
 
 DESCRIPTION = """Sets the sampler's results against exact laws. The exit status is 1 if a study
 misses its target, and 2 if it could not be carried out."""
@@ -10,6 +10,7 @@ misses its target, and 2 if it could not be carried out."""
 STUDIES = (
     error_bars.STUDY,
     random_models.STUDY,
+    histories.STUDY,
 )
 
 

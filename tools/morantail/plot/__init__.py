@@ -10,6 +10,7 @@ from ._evolution import evolution
 from ._offspring import offspring
 from ._report import report
 from ._scans import delta, mean, slope
+from ._tree import tree
 
 __all__ = [
     "delta",
@@ -22,4 +23,5 @@ __all__ = [
     "report",
     "residuals",
     "slope",
+    "tree",
 ]

@@ -22,6 +22,7 @@ from ._offspring import offspring
 from ._report import report
 from ._scans import delta, mean, slope
 from ._series import pair_up
+from ._tree import beside_typical
 
 HEIGHT = 2.5  # inches, without a legend above the axes
 ONE_PANEL: dict[str, Callable[[Sequence[Result], Axes], Axes]] = {
@@ -51,6 +52,15 @@ def save_kind(kind: str, runs: Sequence[Result], path: Path) -> None:
 def save_evolution(table: Path, path: Path) -> None:
     with column_figure(path) as figure:
         evolution(table, figure.add_subplot())
+
+
+def save_tree(run: Result, t: float, path: Path) -> None:
+    with column_figure(path, 3.2) as figure:
+        figure.set_figwidth(2 * style.COLUMN)
+        try:
+            beside_typical(run, t, figure)
+        except (FileNotFoundError, RuntimeError) as error:  # of the program, not of writing the figure
+            raise ValueError(error) from error
 
 
 def save_distribution(runs: Sequence[Result], path: Path, shift: float = 0) -> None:
