@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 from collections.abc import Sequence
 from dataclasses import asdict, replace
+from functools import partial
 
 from . import command, criteria
 from .cases import CASES, QUANTITIES, Case, Measurement, measure
@@ -21,9 +22,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
                         "in a move or in the swap rule, run the cheap cases, and succeed only if it is found")
 
 
-def validate(setup: Setup) -> Report:
+def validate(all_cases: Sequence[Case], name: str, setup: Setup) -> Report:
     options, runner = setup.options, setup.runner
-    cases = [case for case in setup.chosen({case.name: case for case in CASES}).values()
+    cases = [case for case in setup.chosen({case.name: case for case in all_cases}).values()
              if case.cheap or options.only or not options.plant]
     if options.plant:
         command.progress("building the biased program")
@@ -46,7 +47,7 @@ def validate(setup: Setup) -> Report:
         {"faults": faults,
          "cases": {case.name: {"configs": case.configs(options.first_seed), **asdict(measured[case.name])}
                    for case in cases}},
-        name=f"planted-{options.plant}" if options.plant else "validation")
+        name=f"planted-{options.plant}" if options.plant else name)
 
 
 def plain_verdict(faults: Sequence[str]) -> tuple[bool, str]:
@@ -92,5 +93,5 @@ def score_table(scores: Scores) -> str:
                           for case, own in scores.items()))
 
 
-STUDY = Study("error-bars", "ordinary models on many seeds: z against the exact law", validate, seeds=50,
-              add_options=add_options)
+STUDY = Study("error-bars", "ordinary models on many seeds: z against the exact law",
+              partial(validate, CASES, "validation"), seeds=50, add_options=add_options)

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from morantail import Result
+from reproduce.program import Failure
 
 from .runner import Config, trouble_with
 from .truth import Floats
@@ -24,7 +25,9 @@ LEAST_COUNTS, LARGEST_ERROR = 1000, 0.1  # of a well-sampled bin; the error is t
 ROUNDING = 1e-6  # in log10 P; a bin that holds nearly everything may have no error at all
 SHORTFALL = 1  # powers of ten by which a range may end before the depth, which is itself only estimated
 HALF = math.log10(0.5)
-WORD_ON_EMPTY_BINS = re.compile(r"(never|not) (been )?(sampled|seen|reached)|empty", re.I)
+WORD_ON_BINS = re.compile(r"(never|not) (been )?(sampled|seen)|\bempty\b")
+WORD_ON_END = {"log10_cdf": re.compile("The left tail is"),
+               "log10_survival": re.compile("The right tail is|support is taken to end")}
 
 Mask = NDArray[np.bool_]
 
@@ -48,15 +51,20 @@ class Verdict:
     why: str = ""
     cpu_seconds: float = math.nan
     worst_z: float = math.nan
+    rms_z: float = math.nan  #: over the well-sampled bins
     end_z: tuple[float, ...] = ()  #: of the tail's probability at the asked depth, for each asked tail
+
+    @property
+    def converged(self) -> bool:
+        return self.outcome in (RIGHT, WRONG)
 
     def __str__(self) -> str:
         return f"{self.outcome}, {self.cpu_seconds:.1f} CPU s, worst z {self.worst_z:+.1f}" + (
             f": {' '.join(self.why.split())}" if self.why else "")
 
 
-def judge(result: Result, truth: Truth, asked: Config) -> Verdict:
-    """`asked` is the `range` of the configuration."""
+def judge(result: Result, truth: Truth, asked: Config, notes_excuse: bool = True) -> Verdict:
+    """`asked` is the `range` of the configuration. Empty bins that a note owns up to are still named."""
     cpu, trouble = result.summary.cpu_seconds, trouble_with(result)
     unconverged = NOT_CONVERGED if result.status == "finished" else OUT_OF_TIME
     if result.t.size == 0:
@@ -64,9 +72,15 @@ def judge(result: Result, truth: Truth, asked: Config) -> Verdict:
     comparison = Comparison(result, truth, asked)
     worst_z, where = comparison.worst()
     faults = [where] if abs(worst_z) > SIGMAS else []
-    faults += comparison.gaps()
+    excused = []
+    for gap, is_told in comparison.gaps():
+        if is_told and notes_excuse:
+            excused.append(f"As a note says, {gap}")
+        else:
+            faults.append(gap)
     outcome = unconverged if trouble else WRONG if faults else RIGHT
-    return Verdict(outcome, " ".join(filter(None, [trouble, *faults])), cpu, worst_z, comparison.end_z())
+    return Verdict(outcome, " ".join(filter(None, [trouble, *faults, *excused])), cpu, worst_z,
+                   rms(comparison.z("log10_p")[comparison.well_sampled("log10_p")]), comparison.end_z())
 
 
 class Comparison:
@@ -82,7 +96,7 @@ class Comparison:
         places = (result.t - truth.t[0]) / width
         self.index = np.rint(places).astype(int)
         if not np.allclose(places, self.index[0] + np.arange(places.size), rtol=0, atol=1e-6):
-            raise ValueError("the result and the truth have different bins")
+            raise Failure("the result and the truth have different bins")
 
     def laid(self, values: Floats) -> Floats:
         shared = (self.index >= 0) & (self.index < self.truth.t.size)
@@ -107,8 +121,8 @@ class Comparison:
         _, error, truth = self.curve(name)
         if name != "log10_p":
             counts = np.cumsum(counts) if name == "log10_cdf" else np.cumsum(counts[::-1])[::-1]
-        return (self.laid(counts) >= LEAST_COUNTS) & (error < LARGEST_ERROR) & (
-            (truth <= HALF) | (name == "log10_p"))
+        sound: Mask = (self.laid(counts) >= LEAST_COUNTS) & (error < LARGEST_ERROR)
+        return sound if name == "log10_p" else sound & (truth <= HALF)
 
     def worst(self) -> tuple[float, str]:
         found = [(0.0, "")]
@@ -127,20 +141,25 @@ class Comparison:
         inside: Mask = (getattr(self.truth, tail) >= margin - self.depth) & (other >= HALF)
         return inside & np.isfinite(self.truth.log10_p) & self.asked
 
-    def gaps(self) -> Iterator[str]:
-        estimate = self.laid(self.result.log10_p)
-        in_range = np.isfinite(self.laid(np.zeros(self.index.size)))
-        excused = any(map(WORD_ON_EMPTY_BINS.search, self.result.summary.notes))
-        kinds = {"are called impossible": np.isneginf(estimate) & np.isfinite(self.truth.log10_p),
-                 "are impossible but have a value": np.isfinite(estimate) & np.isneginf(self.truth.log10_p)}
-        for tail in [] if excused else self.tails:
-            kinds[f"are empty in {tail}"] = np.isnan(estimate) & in_range & self.inside(tail)
-            kinds[f"of {tail} lie outside the range"] = ~in_range & self.inside(tail, SHORTFALL)
-        for kind, where in kinds.items():
+    def gaps(self) -> Iterator[tuple[str, bool]]:
+        """What the result lacks or makes up, and whether a note tells of it."""
+        def told(word: re.Pattern[str]) -> bool:
+            return any(map(word.search, self.result.summary.notes))
+
+        estimate, truth = self.laid(self.result.log10_p), self.truth.log10_p
+        in_range, sampled = np.isfinite(self.laid(np.zeros(self.index.size))), np.isfinite(estimate)
+        between = (np.cumsum(sampled) > 0) & (np.cumsum(sampled[::-1])[::-1] > 0)
+        kinds = [("are called impossible", np.isneginf(estimate) & np.isfinite(truth), False),
+                 ("are impossible but have a value", sampled & np.isneginf(truth), False)]
+        for tail in self.tails:
+            empty = np.isnan(estimate) & np.where(in_range, self.inside(tail), self.inside(tail, SHORTFALL))
+            kinds += [("are empty", empty & between, told(WORD_ON_BINS)),
+                      ("are not reached", empty & ~between, told(WORD_ON_BINS) or told(WORD_ON_END[tail]))]
+        for kind, where, is_told in kinds:
             if where.any():
                 t = self.truth.t[where]
                 yield (f"{t.size} bins from {t[0]:g} to {t[-1]:g} {kind} "
-                       f"(true log10 P up to {self.truth.log10_p[where].max():.1f}).")
+                       f"(true log10 P up to {truth[where].max():.1f})."), is_told
 
     def end_z(self) -> tuple[float, ...]:
         def at_end(tail: str) -> float:

@@ -5,9 +5,8 @@ from __future__ import annotations
 import math
 import os
 import re
-import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,14 +18,8 @@ from reproduce.program import CHECKOUT, NOT_CONVERGED, Failure
 from . import intervals
 from .command import progress
 from .intervals import Figure
-from .runner import PRECISION, Config, Runner, execute, scratch, seed_of, trouble_with
+from .runner import PRECISION, Config, Runner, execute, peak_megabytes, scratch, seed_of, trouble_with
 from .study import Setup
-
-# A child inherits its parent's peak memory, so a fresh and small interpreter must be the parent.
-PEAK_KIB = """import resource, subprocess, sys
-status = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL).returncode
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
-sys.exit(status)"""
 
 
 @dataclass(frozen=True)
@@ -41,13 +34,15 @@ class Series:
     generations: list[int]
     delta: list[float]
     delta_error: list[float]
+    megabytes: list[float]
 
     @classmethod
-    def of(cls, config: Config, results: Sequence[Result]) -> Series:
+    def of(cls, config: Config, runs: Sequence[tuple[Result, float]]) -> Series:
+        results, megabytes = zip(*runs)
         t_max = [result.t.size for result in results]
         log_survival = [float(result.log10_survival[min(t_max) - 1]) * math.log(10) for result in results]
         names = ("precision", "cpu_seconds", "generations", "delta", "delta_error")
-        return cls(config, t_max, log_survival,
+        return cls(config, t_max, log_survival, megabytes=list(megabytes),
                    **{name: [getattr(result.summary, name) for result in results] for name in names})
 
     def cpu(self) -> Figure:
@@ -62,6 +57,9 @@ class Series:
     def reported_cost(self) -> Figure:
         """Takes each run at its word on its error, and so needs only a few seeds."""
         return intervals.mean([cpu * error**2 for cpu, error in zip(self.cpu_seconds, self.precision)])
+
+    def reported_cost_in_generations(self) -> Figure:
+        return intervals.mean([count * error**2 for count, error in zip(self.generations, self.precision)])
 
 
 @dataclass
@@ -82,19 +80,33 @@ class Meter:
             raise Failure("a variance needs 2 seeds or more")
         return cls(setup.runner, setup.numbers.start, seeds, min(setup.options.few_seeds, seeds))
 
-    def series(self, name: str, config: Config, few: bool = False) -> Series:
-        """Fails if a run does not converge: a cost without it would flatter us."""
+    def series(self, name: str, config: Config, few: bool = False, runner: Runner | None = None) -> Series:
         if name not in self.measured:
-            count = self.few_seeds if few else self.seeds
-            progress(f"{name}: {count} seeds")
-            config = {"stop": {"precision": PRECISION}, **config}
-            seeds = [seed_of(name, self.first_seed + number) for number in range(count)]
-            results = self.runner.map(lambda seed: self.runner.run({**config, "seed": seed}), seeds)
-            for seed, trouble in zip(seeds, map(trouble_with, results)):
-                if trouble:
-                    raise Failure(f"{name}, seed {seed}: {trouble}")
-            self.measured[name] = Series.of(config, results)
+            self.in_turn({name: runner or self.runner}, config, few)
         return self.measured[name]
+
+    def in_turn(self, runners: Mapping[str, Runner], config: Config, few: bool = False) -> list[Series]:
+        """A series for each runner. They take turns, so that a drift of the machine meets all alike.
+
+        Fails if a run does not converge: a cost without it would flatter us.
+        """
+        config = {"stop": {"precision": PRECISION}, **config}
+
+        def run(job: tuple[str, int]) -> tuple[Result, float]:
+            name, seed = job
+            result, megabytes = runners[name].run_with_memory({**config, "seed": seed})
+            if trouble := trouble_with(result):
+                raise Failure(f"{name}, seed {seed}: {trouble}")
+            summary = result.summary
+            progress(f"{name}, seed {seed}: {summary.cpu_seconds:.2f} CPU s, {summary.generations:.2e} "
+                     f"generations, precision {summary.precision:.3f}")
+            return result, megabytes
+
+        numbers = range(self.first_seed, self.first_seed + (self.few_seeds if few else self.seeds))
+        runs = self.runner.map(run, [(name, seed_of(name, number)) for number in numbers for name in runners])
+        for turn, name in enumerate(runners):
+            self.measured[name] = Series.of(config, runs[turn::len(runners)])
+        return [self.measured[name] for name in runners]
 
     def wall_seconds(self, config: Config, ranks: int) -> float:
         """From the start of the launcher to its end, with nothing else of ours running."""
@@ -112,11 +124,11 @@ class Meter:
         """The MB of a lone rank, which holds every rung and the analysis, and the blocks that it filled."""
         with scratch() as folder:
             command = [*launcher(1), *self.runner.command(config, folder / "run.h5")]
-            kib = int(execute([sys.executable, "-IS", "-c", PEAK_KIB, *command], allowed=(0, NOT_CONVERGED)))
+            megabytes = peak_megabytes(command, 2 * self.runner.patience)
             if (result := load_run(folder / "run.h5")).status != "finished":
                 raise Failure(trouble_with(result))
             with h5py.File(folder / "run.h5", "r") as file:
-                return kib * 1024 / 1e6, len(file["histograms/blocks"])
+                return megabytes, len(file["histograms/blocks"])
 
 
 def launcher(ranks: int) -> list[str]:

@@ -22,11 +22,11 @@ class Bias(NamedTuple):
 BIASES = {
     "move": Bias(
         "one regrow in 200 keeps a row too few",
-        "src/chain/key_replica.cpp",
-        "const int kept = cuts_.cut(fate_.time, random_);",
-        "const int kept = std::max(cuts_.cut(fate_.time, random_) - (random_.below(200) == 0), 0);"),
-    "swap": Bias("every swap is accepted", "src/tempering/engine.cpp", "std::exp(log_ratio)",
-                 "1 + std::exp(log_ratio)"),
+        "src/moves/key_replica.cpp",
+        "history_.regrow(kept,",
+        "history_.regrow(kept - (kept > 0 && random_.below(200) == 0),"),
+    "swap": Bias("every swap is accepted", "src/tempering/replica_exchange.cpp", "std::exp(log_odds)",
+                 "1 + std::exp(log_odds)"),
 }
 
 

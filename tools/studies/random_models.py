@@ -10,7 +10,7 @@ from dataclasses import asdict, replace
 from reproduce.program import Failure
 
 from . import command
-from .judge import FAILED, RIGHT, WRONG, Truth, Verdict, judge, rms, tally
+from .judge import FAILED, WRONG, Truth, Verdict, judge, rms, tally
 from .runner import Config, Refused, Runner, seed_of
 from .study import Report, Setup, Study
 
@@ -124,7 +124,7 @@ def verdict_on(runner: Runner, config: Config, truth: Truth) -> Verdict:
 
 def line_for(name: object, config: Config, verdict: Verdict) -> str:
     """The configuration is JSON, and so YAML: saved to a file, it repeats the run."""
-    return f"{name}: {verdict}" + ("" if verdict.outcome == RIGHT else f" {json.dumps(config)}")
+    return f"{name}: {verdict}" + (f" {json.dumps(config)}" if verdict.why else "")
 
 
 def validate(setup: Setup) -> Report:
@@ -141,12 +141,12 @@ def validate(setup: Setup) -> Report:
     cases = setup.runner.map(examine, numbers)
     verdicts = [verdict for _, _, verdict in cases]
     outcomes = [verdict.outcome for verdict in verdicts]
-    share = (outcomes.count(RIGHT) + outcomes.count(WRONG)) / len(cases)
+    share = sum(verdict.converged for verdict in verdicts) / len(cases)
     passed = WRONG not in outcomes and FAILED not in outcomes and share >= CONVERGING_SHARE
-    end_z = [z for verdict in verdicts if verdict.outcome in (RIGHT, WRONG) for z in verdict.end_z]
+    end_z = [z for verdict in verdicts if verdict.converged for z in verdict.end_z]
     return Report(
         passed,
-        ["\n".join(f"- {line_for(*case)}" for case in cases if case[2].outcome != RIGHT),
+        ["\n".join(f"- {line_for(*case)}" for case in cases if case[2].why),
          f"{len(cases)} random models on {command.machine()}: {tally(verdicts)}.\n"
          f"{share:.0%} converge within {setup.runner.patience} s. The rms z at the ends of their ranges is "
          f"{rms(end_z):.2f}.\nTarget: none is wrong and converged, and {CONVERGING_SHARE:.0%} converge. "

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import shlex
 import subprocess
+import sys
 import tempfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -24,6 +25,12 @@ Outcome = TypeVar("Outcome")
 PRECISION = 0.1
 BAD_INPUT = 2
 GRACE = 60  # seconds past its time limit, after which a run is killed
+
+# A child inherits its parent's peak memory, so a fresh and small interpreter must be the parent.
+PEAK_KIB = """import resource, subprocess, sys
+status = subprocess.run(sys.argv[2:], stdout=subprocess.DEVNULL, timeout=float(sys.argv[1])).returncode
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+sys.exit(status)"""
 
 
 def beta_model(population: int, alpha: float = 1, **more: Any) -> Config:
@@ -65,6 +72,12 @@ def execute(command: Sequence[str | Path], allowed: Sequence[int] = (0,),
     return ended.stdout
 
 
+def peak_megabytes(command: Sequence[str], timeout: float) -> float:
+    """Runs the program, which need not converge."""
+    kib = execute([sys.executable, "-IS", "-c", PEAK_KIB, str(timeout), *command], (0, NOT_CONVERGED))
+    return int(kib) * 1024 / 1e6
+
+
 @contextmanager
 def scratch() -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix="morantail-") as folder:
@@ -77,12 +90,15 @@ class Runner:
     jobs: int
     patience: int  #: seconds after which a run is stopped, and counts as failed
 
+    def limited(self, config: Config) -> Config:
+        if config.get("method") == "exact":
+            return config
+        return {**config, "stop": {**config.get("stop", {}), "wall_time": f"{self.patience}s"}}
+
     def command(self, config: Config, output: Path) -> list[str]:
         """Writes the configuration beside `output`, and returns the command that runs it."""
-        if config.get("method") != "exact":
-            config = {**config, "stop": {**config.get("stop", {}), "wall_time": f"{self.patience}s"}}
         path = output.with_suffix(".yaml")
-        path.write_text(json.dumps(config, indent=1), encoding="utf-8")  # JSON is YAML
+        path.write_text(json.dumps(self.limited(config), indent=1), encoding="utf-8")  # JSON is YAML
         return [self.program, "run", str(path), "-o", str(output), "--quiet"]
 
     def run(self, *configs: Config) -> Result:
@@ -97,6 +113,26 @@ class Runner:
             execute([self.program, "merge", *files, "-o", folder / "merged.h5"], allowed=(0, NOT_CONVERGED))
             return load_run(folder / "merged.h5")
 
+    def run_with_memory(self, config: Config) -> tuple[Result, float]:
+        """The result, and the peak MB of its one process."""
+        with scratch() as folder:
+            megabytes = peak_megabytes(self.command(config, folder / "run.h5"), self.patience + GRACE)
+            return load_run(folder / "run.h5"), megabytes
+
     def map(self, work: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
         with ThreadPoolExecutor(self.jobs) as pool:
             return list(pool.map(work, items))
+
+
+@dataclass(frozen=True)
+class LibraryRunner(Runner):
+    """For a program of tests/benchmarks, which is called as PROGRAM ARGUMENT… SETTINGS OUTPUT."""
+
+    arguments: tuple[str, ...]
+
+    @classmethod
+    def of(cls, runner: Runner, program: str, *arguments: str) -> LibraryRunner:
+        return cls(program, runner.jobs, runner.patience, arguments)
+
+    def command(self, config: Config, output: Path) -> list[str]:
+        return [self.program, *self.arguments, json.dumps(self.limited(config)), str(output)]

@@ -15,6 +15,8 @@ from .runner import PRECISION
 from .study import Report, Setup, Study
 from .targets import CASES, ONLY_BY_NAME, REDRAW_PRECISION, REPEATS, SLOW, Row, ideal_splitting
 
+VARIANTS = {"selection", "sizes", "demes"}
+
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--few-seeds", type=command.at_least(2), default=6, metavar="N",
@@ -65,23 +67,25 @@ def method(jobs: int) -> str:
 
 def target_table(rows: Sequence[Row]) -> str:
     def target_and_verdict(row: Row) -> tuple[str, str]:
-        bound = row.at_least or row.at_most
-        if bound is None:
+        bounds = {sign: bound for sign, bound in (("≥", row.at_least), ("≤", row.at_most)) if bound}
+        if not bounds:
             return "", ""
         low, high = row.figure.interval()
         verdict = "met" if row.meets(row.figure.value) else "**missed**"
-        return (f"{'≥' if row.at_least else '≤'} {short(bound)}",
-                verdict + (", within the noise" if low < bound < high else ""))
+        if any(low < bound < high for bound in bounds.values()):
+            verdict += ", within the noise"
+        return ", ".join(f"{sign} {short(bound)}" for sign, bound in bounds.items()), verdict
     return command.table(["case", "measured", "target", "verdict"],
                          ([row.about, row.figure, *target_and_verdict(row)] for row in rows))
 
 
 def series_table(measured: dict[str, Series]) -> str:
     def row(name: str, series: Series) -> list[object]:
-        is_beta = series.config["model"]["offspring"]["law"] == "beta"
+        model = series.config.get("model", {})
+        has_ideal = model.get("offspring") == {"law": "beta", "alpha": 1} and not VARIANTS & set(model)
         return [name, len(series.t_max), short(series.cpu().value),
                 short(intervals.mean(series.precision).value), series.cost(), series.reported_cost(),
-                series.cost_in_generations(), short(ideal_splitting(min(series.t_max))) if is_beta else ""]
+                series.cost_in_generations(), short(ideal_splitting(min(series.t_max))) if has_ideal else ""]
     return command.table(["runs", "seeds", "CPU s", "precision reached", "cost, s",
                           "cost from reported errors, s", "cost, generations", "ideal splitting"],
                          (row(name, series) for name, series in measured.items()))

@@ -61,8 +61,12 @@ def generations(meter: Meter) -> Iterator[Row]:
                   to_t_max(meter, 100, 400, direction).cost_in_generations(), at_most=most)
 
 
+def quickstart_config() -> Config:
+    return dict(yaml.safe_load((CHECKOUT / "configs/quickstart.yaml").read_text(encoding="utf-8")))
+
+
 def quickstart(meter: Meter) -> Iterator[Row]:
-    config = yaml.safe_load((CHECKOUT / "configs/quickstart.yaml").read_text(encoding="utf-8"))
+    config = quickstart_config()
     meter.raw["quickstart"] = seconds = [meter.wall_seconds(config, 2) for _ in range(REPEATS)]
     yield Row("the quickstart run on 2 ranks, s", intervals.mean(seconds), at_most=5)
 

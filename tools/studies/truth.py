@@ -1,4 +1,4 @@
-"""Exact laws: the program's solver for the neutral model, and an enumeration of our own for selection."""
+"""Exact laws: the program's solver, and an enumeration of our own for selection in a small population."""
 
 from __future__ import annotations
 
@@ -14,6 +14,8 @@ from .runner import Config, Runner
 
 Floats = NDArray[np.float64]
 
+MOST_ENUMERATED = 8
+
 
 @dataclass(frozen=True)
 class Law:
@@ -26,7 +28,7 @@ class Law:
 
 
 def exact_law(runner: Runner, model: Config, depth: float) -> Law:
-    if "selection" in model:
+    if "selection" in model and model["population"] <= MOST_ENUMERATED:
         return selection_law(model["population"], model["offspring"]["alpha"], depth, **model["selection"])
     result = runner.run({"model": model, "method": "exact", "range": {"depth": depth}})
     assert result.offspring is not None

@@ -1,0 +1,116 @@
+"""The studies of guided runs: what they cost (`forward`, `guides`), and whether they are right."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from functools import partial
+
+from . import command, criteria, error_bars, intervals, known_answers, laws, speed
+from .cases import Case
+from .intervals import Figure
+from .known_answers import Limits, Question, selection, whole
+from .meter import Meter, Series
+from .runner import Config, LibraryRunner, beta_model
+from .study import Report, Setup, Study
+from .targets import Row, ideal_splitting
+
+PRECISION = 0.05
+T_MAX = 200
+MOST_MEGABYTES = 300
+TIMES_IDEAL = {"100": 5, "1e4": 12, "1e6": 25}  # by N
+USELESS_GUIDES = {"noise": "drawn anew in each step", "label": "drawn once for each history"}
+
+# Each with the t_max at which it is timed, and the one that takes its exact law past depth 20.
+VARIANTS = {
+    "selection_n60": (selection(60, 5, 2), 200, 320),
+    "bottleneck_n1000": (beta_model(1000, 0.6, sizes=[{"from": 60, "population": 10},
+                                                      {"from": 90, "population": 1000}]), 300, 500),
+    "islands_n200": (beta_model(200, demes={"count": 2, "migration": 0.5}), 1000, 2500),
+}
+
+DEEP_MODELS = {
+    "million": Question({"depth": 20}, whole(laws.uniform_offspring, 10**6), beta_model(10**6)),
+    **{name: Question({"depth": 20}, model=model, t_max=t_max)
+       for name, (model, _, t_max) in VARIANTS.items()},
+}
+
+CASES = (
+    Case("guided", "N = 2000, α = 1", beta_model(2000), (15,)),
+    Case("guided-left", "N = 1000, α = 0.6, both tails", beta_model(1000, 0.6), (8,), tails="both"),
+    Case("guided-merge", "two runs merged, N = 2000, α = 1", beta_model(2000), (10, 14)),
+    Case("guided-selection", "N = 40, α = 1, 5 carriers of advantage 2", selection(40, 5, 2), (15,)),
+)
+
+
+def settings(t_max: int) -> Config:
+    return {"range": {"t_max": t_max}, "stop": {"precision": PRECISION}}
+
+
+def forward(meter: Meter, size: str) -> Iterator[Row]:
+    series = meter.series(f"N = {size}", {"model": beta_model(int(float(size))), **settings(T_MAX)})
+    ideal = Figure(ideal_splitting(T_MAX))
+    yield Row(f"N = {size}: cost / ideal splitting", series.cost_in_generations() / ideal,
+              at_most=TIMES_IDEAL[size])
+    yield Row(f"N = {size}: the same, from reported errors", series.reported_cost_in_generations() / ideal)
+    low, high = criteria.rms_bounds(criteria.POOLED_RMS, meter.seeds - 1)
+    yield Row(f"N = {size}: variance between seeds / reported variance",
+              intervals.variance(series.log_survival) / intervals.mean([p**2 for p in series.precision]),
+              at_least=low**2, at_most=high**2)
+    yield Row(f"N = {size}: peak memory, MB", Figure(max(series.megabytes)), at_most=MOST_MEGABYTES)
+
+
+def misguided(setup: Setup, meter: Meter, name: str, guide: str, model: Config, t_max: int) -> Series:
+    runner = LibraryRunner.of(setup.runner, setup.built("tests/benchmarks/misguided"), guide,
+                              json.dumps(model))
+    return meter.series(f"{name}, guide: {guide}", settings(t_max), runner=runner)
+
+
+def ratios(about: str, series: Series, unguided: Series, most: float) -> Iterator[Row]:
+    yield Row(f"{about} / none: cost in generations",
+              series.cost_in_generations() / unguided.cost_in_generations(), at_most=most)
+    yield Row(f"{about} / none: the same, from reported errors",
+              series.reported_cost_in_generations() / unguided.reported_cost_in_generations())
+    yield Row(f"{about} / none: cost in CPU s, from reported errors",
+              series.reported_cost() / unguided.reported_cost())
+
+
+def own_guide(meter: Meter, setup: Setup, name: str) -> Iterator[Row]:
+    model, t_max, _ = VARIANTS[name]
+    unguided = misguided(setup, meter, name, "none", model, t_max)
+    yield from ratios(f"{name}, t_max = {t_max}, its guide",
+                      meter.series(name, {"model": model, **settings(t_max)}), unguided, 1)
+
+
+def useless_guide(meter: Meter, setup: Setup, guide: str) -> Iterator[Row]:
+    useless, none = (misguided(setup, meter, "N = 100", each, beta_model(100), T_MAX)
+                     for each in (guide, "none"))
+    yield from ratios(f"N = 100, 32 classes {USELESS_GUIDES[guide]}", useless, none, 1.5)
+
+
+def method(setup: Setup) -> str:
+    return (f"{len(setup.numbers)} seeds at precision {PRECISION}, to t_max = {T_MAX} unless a row says "
+            f"otherwise, on {command.machine()}.\nCost = mean generations × variance across seeds of "
+            "ln P(T ≥ t_max), tuning included. Brackets hold 95% confidence intervals.")
+
+
+def bench_forward(setup: Setup) -> Report:
+    cases = {size: partial(forward, size=size) for size in TIMES_IDEAL}
+    return speed.measure(Meter.of(setup), setup.chosen(cases), about=method(setup))
+
+
+def bench_guides(setup: Setup) -> Report:
+    cases = {**{name: partial(own_guide, setup=setup, name=name) for name in VARIANTS},
+             **{guide: partial(useless_guide, setup=setup, guide=guide) for guide in USELESS_GUIDES}}
+    return speed.measure(Meter.of(setup), setup.chosen(cases), about=method(setup))
+
+
+FORWARD_STUDY = Study("forward", "forward runs against ideal splitting, up to N = 1e6", bench_forward,
+                      seeds=30, time_limit=1800)
+COST_STUDY = Study("guides", "our guides, and useless ones, against none", bench_guides, seeds=30,
+                   time_limit=1800)
+MODELS_STUDY = Study("large-models", "N = 1e6 forward and large variants, to depth 20",
+                     partial(known_answers.examine, DEEP_MODELS, Limits(megabytes=MOST_MEGABYTES)), seeds=3,
+                     time_limit=1800)
+ERRORS_STUDY = Study("guided", "as error-bars, for guided runs: mean U, the left tail, merges",
+                     partial(error_bars.validate, CASES, "guided"), seeds=30, time_limit=300)
