@@ -30,13 +30,13 @@ double z_of(const Curve& curve, int t, double exact) {
 
 void expect_law(const Result& result, const std::vector<double>& log_p) {
   const LogLaw law(log_p);
-  const double limit = z_limit(3 * result.t_max(), blocks);
+  const double limit = z_limit(3 * result.bins(), blocks);
   EXPECT_THAT(result.problems, IsEmpty());
-  ASSERT_EQ(result.t_max(), length(log_p) - 2);
-  for (int t = 2; t <= result.t_max(); ++t) {
+  ASSERT_EQ(result.bins(), length(log_p) - 2);
+  for (int t = 2; t <= result.bins(); ++t) {
     EXPECT_LT(std::abs(z_of(result.log10_p, t, law.p[t] / std::numbers::ln10)), limit) << t;
     EXPECT_LT(std::abs(z_of(result.log10_survival, t, law.survival[t] / std::numbers::ln10)), limit) << t;
-    EXPECT_LT(std::abs(z_of(result.mean_offspring, t, 3)), limit) << t;
+    EXPECT_LT(std::abs(z_of(result.recorded, t, 3)), limit) << t;
   }
 }
 
@@ -65,7 +65,7 @@ std::vector<std::vector<double>> z_over_seeds(int t_max) {
     z[2].push_back(z_of(result.log10_p, 12, std::log10(0.1 * std::pow(0.9, 11))));
     z[3].push_back(z_of(result.log10_survival, 22, 21 * std::log10(0.9)));
     z[4].push_back(z_of(result.log10_cdf, 2, std::log10(0.19)));
-    z[5].push_back(z_of(result.mean_offspring, 5, 3));
+    z[5].push_back(z_of(result.recorded, 5, 3));
   }
   EXPECT_GE(z[0].size(), 390U) << "a straight tail is refused too often";
   return z;
@@ -156,12 +156,12 @@ TEST(Analyse, SeesThatTheHalvesOfARunDisagree) {
 
 TEST(Evidence, TimesPastTheRangeGoToTheOverflowBin) {
   Evidence evidence;
-  evidence.t_max = 2;
+  evidence.axis.bins = 2;
   evidence.theta = {infinity};
   evidence.blocks = {pack(Block{{{0, 1, 2, 3, 0, 4}}, {0, 5, 6, 7, 0, 8}}), pack(Block{{{0, 1}}, {0, 1}})};
-  EXPECT_EQ(evidence.block(1).counts[0], (Histogram{0, 1, 0, 0}));
+  EXPECT_EQ(evidence.part(1).counts[0], (Histogram{0, 1, 0, 0}));
   EXPECT_EQ(evidence.total().counts[0], (Histogram{0, 2, 2, 7}));
-  EXPECT_TRUE(evidence.total().offspring == (std::vector<Wide>{0, 6, 6, 15}));
+  EXPECT_TRUE(evidence.total().recorded == (std::vector<double>{0, 6, 6, 15}));
 }
 
 TEST(TailFit, LeavesOutATransient) {
@@ -189,7 +189,7 @@ TEST(TailFit, RefusesATailThatKeepsBending) {
 TEST(TailFit, StepsOverTheGapsOfAPeriodicLaw) {
   const auto hazard = [](int t) { return t % 3 == 0 ? 1 - 0.6 * 0.6 * 0.6 : 0; };
   const Result result = analyse(evidence_of(law_of_hazard(61, hazard), ladder, blocks, 3000, 1), {});
-  EXPECT_EQ((result.fit_to - result.fit_from) % 3, 0);
+  EXPECT_EQ(std::fmod(result.fit_to - result.fit_from, 3), 0);
   EXPECT_LT(std::abs(z_of(result.delta, 0.6)), z_limit(1, blocks));
 }
 
@@ -212,7 +212,7 @@ TEST(Pool, KeepsEveryCountAndShrinksTheError) {
   runs.reserve(9);
   for (int seed = 0; seed < 9; ++seed) runs.push_back(evidence_of(law, ladder, blocks + 7 * seed, 200, seed));
   const Evidence all = pool(runs);
-  const Block total = all.total();
+  const Part total = all.total();
   ASSERT_EQ(total.counts.size(), 9 * ladder.size());
   for (int k = 0; k < length(total.counts); ++k)
     EXPECT_EQ(total.counts[k], runs[k / 4].total().counts[k % 4]);

@@ -5,6 +5,7 @@
 #include "analysis/jackknife.hpp"
 #include "analysis/mixing.hpp"
 #include "analysis/reconstruction.hpp"
+#include "support/saved.hpp"
 #include "support/statistics.hpp"
 #include "support/synthetic.hpp"
 
@@ -14,9 +15,9 @@ namespace {
 using Table = std::vector<std::vector<double>>;
 
 Block one_count(int w) {
-  Block block{.counts = {Histogram(w + 1)}, .offspring = std::vector<Wide>(w + 1)};
+  Block block{.counts = {Histogram(w + 1)}, .recorded = std::vector<Wide>(w + 1)};
   block.counts[0][w] = 1;
-  block.offspring[w] = 3;
+  block.recorded[w] = 3;
   return block;
 }
 
@@ -46,8 +47,10 @@ TEST(BlockSeries, DependsOnlyOnTheLengthOfTheRun) {
       piece += unit;
     }
     in_pieces.add(piece, units);
-    in_pieces = unpack<BlockSeries>(pack(in_pieces));
-    ASSERT_EQ(pack(in_pieces), pack(singly));
+    const Record record = saved(in_pieces);
+    restore(in_pieces = {}, record);
+    ASSERT_TRUE(saved(in_pieces) == saved(singly));
+    ASSERT_EQ(in_pieces.packed(), singly.packed());
   }
 }
 
@@ -178,7 +181,7 @@ TEST(Jackknife, FirstOrderMatchesSolvingAgainWithoutEachBlock) {
   constexpr int parts = 64;
   Evidence evidence = evidence_of(geometric_law(24, 0.6), {-0.5, 0, 0.4, 0.6}, parts, 3000, 2);
   evidence.left_end = 2;
-  const Block total = evidence.total();
+  const Part total = evidence.total();
   const Wham wham(total.counts, evidence.log_weight);
   const LogLaw law(wham.log_p());
   const LawErrors errors = jackknife(evidence, total, wham, law, {7, 25});
@@ -241,7 +244,7 @@ TEST(Jackknife, DriftIsNotHiddenByTheScatterThatItCauses) {
 TEST(Mixing, RepeatingEverySampleMultipliesTheAutocorrelationTime) {
   Evidence evidence = evidence_of(geometric_law(10, 0.7), {0, 0}, 5000, 20, 3);
   for (int b = 0; b < length(evidence.blocks); ++b) {
-    Block block = evidence.block(b);
+    auto block = unpack<Block>(evidence.blocks[b]);
     for (std::int64_t& count : block.counts[1]) count *= 7;
     evidence.blocks[b] = pack(block);
   }

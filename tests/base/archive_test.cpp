@@ -71,17 +71,17 @@ TEST(Archive, ReadingOverwritesWhatWasThere) {
   EXPECT_TRUE(tree == Tree{});
 }
 
-// Checkpoints hold these bytes. If this test fails, old files no longer resume.
-TEST(Archive, EncodingIsFrozen) {
-  EXPECT_EQ(pack(0, 127, 128, 300), (Bytes{0, 0x7f, 0x80, 1, 0xac, 2}));
-  EXPECT_EQ(pack(-1), (Bytes{0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 1}));
-  EXPECT_EQ(pack(true, false, Colour::green), (Bytes{1, 0, 1}));
+// Blocks stay in memory in this form, so small numbers of either sign and runs of zeros must be short.
+TEST(Archive, EncodingIsCompact) {
+  EXPECT_EQ(pack(0, 63, 64, 150), (Bytes{0, 0x7e, 0x80, 1, 0xac, 2}));
+  EXPECT_EQ(pack(-1, -64), (Bytes{1, 0x7f}));
+  EXPECT_EQ(pack(true, false, Colour::green), (Bytes{2, 0, 2}));
   EXPECT_EQ(pack(1.0), (Bytes{0, 0, 0, 0, 0, 0, 0xf0, 0x3f}));
   EXPECT_EQ(pack(std::uint64_t{0x0102}), (Bytes{2, 1, 0, 0, 0, 0, 0, 0}));
-  EXPECT_EQ(pack(Leaf{5, "ab"}), (Bytes{5, 2, 'a', 'b'}));
-  EXPECT_EQ(pack(std::optional<int>{}, std::optional<int>{9}), (Bytes{0, 1, 9}));
-  EXPECT_EQ(pack(std::array<int, 2>{0, 4}), (Bytes{0, 4}));
-  EXPECT_EQ(pack(std::vector<int>{0, 0, 4}), (Bytes{3, 0, 0, 4}));
+  EXPECT_EQ(pack(Leaf{5, "ab"}), (Bytes{10, 2, 'a', 'b'}));
+  EXPECT_EQ(pack(std::optional<int>{}, std::optional<int>{9}), (Bytes{0, 2, 18}));
+  EXPECT_EQ(pack(std::array<int, 2>{0, 4}), (Bytes{0, 8}));
+  EXPECT_EQ(pack(std::vector<int>{0, 0, 4}), (Bytes{3, 0, 0, 8}));
   EXPECT_EQ(pack(Bytes{0, 200}), (Bytes{2, 0, 200}));
   EXPECT_EQ(pack(Counts{0, 0, 0, 200, 1, 0}), (Bytes{6, 0, 3, 0xc8, 1, 1, 0, 1}));
   EXPECT_EQ(pack(std::vector<Wide>{Wide{1} << 70U, 0, 0}),

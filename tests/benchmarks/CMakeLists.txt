@@ -1,7 +1,7 @@
 # Built with the tests so that it keeps compiling, but never run by CTest: no test depends on speed.
 find_package(benchmark REQUIRED)
 add_executable(benchmarks benchmarks.cpp)
-target_link_libraries(benchmarks PRIVATE morantail_chain benchmark::benchmark_main)
+target_link_libraries(benchmarks PRIVATE morantail_moves morantail_models benchmark::benchmark_main)
 
 # What tools/validate and tools/bench run, besides the program.
 add_executable(known_answers known_answers.cpp)

@@ -58,11 +58,11 @@ void draw_balls(benchmark::State& state, int (*sampler)(Row&, int, int, int)) {
 /// Whole unbiased histories, whose first generations, with many families, are the dear ones.
 void history(benchmark::State& state, Model (*model)(int)) {
   const Kernel kernel = moran_kernel(model(argument(state)));
-  const auto simulator = kernel.simulators(t_max, 0);
-  std::vector<std::uint64_t> rows(t_max);
+  const auto simulator = kernel.simulators.make(0);
+  Keys rows(t_max);
   Row fresh(1);
   for ([[maybe_unused]] auto iteration : state)
-    benchmark::DoNotOptimize(simulator->run(rows, 0, 0, fresh, false));
+    benchmark::DoNotOptimize(simulator->run(rows, {.limit = t_max}, fresh));
   report_generations(state, simulator->generations);
 }
 
@@ -90,15 +90,18 @@ void regrow(benchmark::State& state, Model (*model)(int)) {
   constexpr int home = 7;
   std::vector<double> log_weights(t_max + 2);
   for (int w = 0; w < length(log_weights); ++w) log_weights[w] = w * std::log(1.5);
-  const Rung rung(Move::regrow, log_weights);
+  const Rung rung{log_weights};
   const Kernel kernel = moran_kernel(model(argument(state)));
-  KeyReplica replica(kernel.simulators(t_max, 0), t_max);
-  Tally tally(t_max);
+  const Course course{t_max};
+  const RareProposals proposals(kernel);
+  KeyReplica replica(kernel, course, proposals, 0, [] {});
+  Counter counter({.home = home}, 1, t_max, false);
+  counter.begin_sweep(0, rung, Row(3));
   replica.load({}, Row(1));
   replica.begin_sweep(rung, Row(2));
-  replica.advance(rung, std::int64_t{t_max} * t_max, home, tally);  // time to cross the range
+  replica.advance(rung, std::int64_t{t_max} * t_max, counter);  // time to cross the range
   const std::int64_t before = replica.generations();
-  while (state.KeepRunningBatch(batch)) replica.advance(rung, batch, home, tally);
+  while (state.KeepRunningBatch(batch)) replica.advance(rung, batch, counter);
   report_generations(state, replica.generations() - before);
 }
 

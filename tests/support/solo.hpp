@@ -9,7 +9,9 @@
 
 #include "base/numeric.hpp"
 #include "measure/sampler.hpp"
+#include "models/kernels.hpp"
 #include "parallel/crew.hpp"
+#include "support/saved.hpp"
 #include "support/statistics.hpp"
 #include "support/truth.hpp"
 
@@ -37,12 +39,17 @@ inline Findings finish(Sampler& sampler) {
 }
 
 /// Everything that was measured, and what was made of it, bit by bit.
-inline Bytes bits_of(const Findings& found) {
+inline Record bits_of(const Findings& found) {
   const Result& result = found.result;
   const Diagnostics& mixing = found.diagnostics;
-  return pack(found.evidence, result.log10_p.value, result.log10_p.error, result.mean.value,
-              result.delta.value, result.problems, mixing.round_trips, mixing.swap_acceptance,
-              mixing.move_acceptance, mixing.moves_per_sweep, mixing.tuning_moves, mixing.trace);
+  Evidence evidence = found.evidence;
+  Record bits = saved(evidence);
+  const Bytes packed =
+      pack(result.log10_p.value, result.log10_p.error, result.mean.value, result.delta.value, result.problems,
+           mixing.round_trips, mixing.swap_acceptance, mixing.move_acceptance, mixing.moves_per_sweep,
+           mixing.tuning_moves, mixing.trace);
+  bits["result"] = std::vector<std::uint64_t>(packed.begin(), packed.end());
+  return bits;
 }
 
 /// Compares the entries whose error is at most `largest_error`, and wants at least `fewest` of them. The
@@ -63,7 +70,7 @@ inline void expect_agreement(const Curve& curve, const std::vector<double>& exac
 
 /// The three probabilities and the mean of U, at `fewest` times or more, each known to 12% or better.
 inline void expect_agreement(const Result& result, const Truth& truth, int fewest) {
-  ASSERT_EQ(result.t_max(), truth.t_max());
+  ASSERT_EQ(result.bins(), truth.t_max());
   std::vector<double> p(truth.p.size());
   std::vector<double> survival(p.size());
   std::vector<double> cdf(p.size());
@@ -78,12 +85,12 @@ inline void expect_agreement(const Result& result, const Truth& truth, int fewes
   expect_agreement(result.log10_p, p, largest_error, fewest);
   expect_agreement(result.log10_survival, survival, largest_error, fewest);
   expect_agreement(result.log10_cdf, cdf, largest_error, fewest);
-  if (result.mean_offspring.value.empty()) return;
+  if (result.recorded.value.empty()) return;
   std::vector<double> offspring = truth.mean_offspring;
-  for (int t = 1; t <= result.t_max(); ++t) {
+  for (int t = 1; t <= result.bins(); ++t) {
     if (!(result.log10_p.error[t - 1] <= largest_error)) offspring[t] = not_a_number;
   }
-  expect_agreement(result.mean_offspring, offspring, infinity, fewest / 2);
+  expect_agreement(result.recorded, offspring, infinity, fewest / 2);
 }
 
 inline void expect_agreement(Estimate estimate, double exact, double largest_error) {

@@ -48,24 +48,24 @@ inline std::vector<double> weighted_law(std::vector<double> log_p, const std::ve
 inline Evidence evidence_of(const std::vector<double>& log_p, const std::vector<double>& slopes, int blocks,
                             int samples_per_block, std::uint64_t seed) {
   Evidence evidence;
-  evidence.t_max = evidence.right_end = length(log_p) - 2;
-  evidence.families_per_generation = 1;
+  evidence.axis.bins = evidence.right_end = length(log_p) - 2;
+  evidence.recorder = {"offspring"};
   std::vector<std::vector<double>> sums;
   for (const double slope : slopes) {
     evidence.theta.push_back(slope == 0 ? infinity : -1 / slope);
-    evidence.log_weight.push_back(tilt(evidence.t_max, slope));
+    evidence.log_weight.push_back(tilt(evidence.axis.bins, slope));
     std::vector<double>& sum = sums.emplace_back(weighted_law(log_p, evidence.log_weight.back()));
     std::partial_sum(sum.begin(), sum.end(), sum.begin());
   }
   Row random(Row(seed).bits());
   for (int b = 0; b < blocks; ++b) {
-    Block block{.counts = {}, .offspring = std::vector<Wide>(log_p.size())};
+    Block block{.counts = {}, .recorded = std::vector<Wide>(log_p.size())};
     for (const std::vector<double>& sum : sums) {
       Histogram& counts = block.counts.emplace_back(log_p.size());
       for (int i = 0; i < samples_per_block; ++i) {
         const auto w = std::upper_bound(sum.begin(), sum.end(), random.uniform() * sum.back()) - sum.begin();
         ++counts[w];
-        block.offspring[w] += w * (2 + 2 * random.below(2));
+        block.recorded[w] += w * (2 + 2 * random.below(2));
       }
     }
     evidence.blocks.push_back(pack(block));

@@ -36,6 +36,11 @@ Findings run(const Job& job) {
   return finish(invocation.sampler);
 }
 
+Record first_state(const Job& job) {
+  Invocation invocation(job);
+  return saved(invocation.sampler);
+}
+
 Result converged_result(const Job& job) {
   Result result = run(job).result;
   EXPECT_EQ(result.problems, std::vector<std::string>{});
@@ -52,8 +57,8 @@ TEST(Tempering, FindsTheExactLawForwardAndBackward) {
   for (const Direction direction : {Direction::forward, Direction::backward}) {
     const Model model{50, BetaLaw{1.2}, direction};
     const Result result = converged_result({moran_kernel(model), {.depth = 30}, {}, {.precision = 0.03}});
-    const ExactLaw exact = solve_exactly(model, result.t_max(), 0);
-    expect_agreement(result, solve(model, result.t_max()), result.t_max());
+    const ExactLaw exact = solve_exactly(model, result.bins(), 0);
+    expect_agreement(result, solve(model, result.bins()), result.bins());
     expect_agreement(result.mean, exact.mean, 0.03);
     expect_agreement(result.delta, exact.delta, 5e-4);
     EXPECT_LE(exact.log10_survival.back(), -30);
@@ -65,7 +70,7 @@ TEST(Tempering, FindsTheExactLawForwardAndBackward) {
 TEST(Tempering, FindsBothTailsOfTheMoranModel) {
   const Model model{12, FixedLaw{2}};
   const Result result = converged_result({moran_kernel(model), {.depth = 10, .tails = Tails::both}});
-  expect_agreement(result, solve(model, result.t_max()), result.t_max() / 2);
+  expect_agreement(result, solve(model, result.bins()), result.bins() / 2);
   EXPECT_EQ(result.log10_p.value[9], -infinity);
   EXPECT_LE(result.log10_p.error[10], 0.05);
 }
@@ -73,14 +78,14 @@ TEST(Tempering, FindsBothTailsOfTheMoranModel) {
 TEST(Tempering, FindsTheEnumeratedLawWithAllVariantsAtOnce) {
   const Range range{.depth = 12, .tails = Tails::both};
   const Result result = converged_result({moran_kernel(all_variants()), range, {}, {.precision = 0.04}});
-  expect_agreement(result, enumerate(all_variants(), result.t_max()), result.t_max() - 1);
+  expect_agreement(result, enumerate(all_variants(), result.bins()), result.bins() - 1);
 }
 
 // No single temperature flattens a tail that is steep at first and shallow later.
 TEST(Tempering, CrossesTheValleyOfAGrowingPopulation) {
   const Model model{.population = 3, .offspring = FixedLaw{2}, .sizes = {{60, 6}}};
   const Result result = converged_result({moran_kernel(model), {.depth = 20}, {}, {.precision = 0.05}});
-  expect_agreement(result, enumerate(model, result.t_max()), result.t_max() * 9 / 10);
+  expect_agreement(result, enumerate(model, result.bins()), result.bins() * 9 / 10);
   expect_agreement(result.delta, 1 - 2.0 / 30, 5e-4);
 }
 
@@ -90,7 +95,7 @@ TEST(Tempering, WithAGivenLadderAndSeveralOfThem) {
   const Findings found = run({moran_kernel(model), {.t_max = 40}, options, {.units = 256}});
   expect_agreement(found.result, solve(model, 40), 40);
   EXPECT_EQ(found.evidence.theta, options.temperatures);
-  const Block total = found.evidence.total();
+  const Part total = found.evidence.total();
   for (int rung = 0; rung < 5; ++rung) {
     const Histogram& counts = total.counts[rung];
     EXPECT_EQ(std::accumulate(counts.begin(), counts.end(), std::int64_t{0}),
@@ -123,7 +128,7 @@ TEST(Tempering, ErrorBarsAreAsLargeAsTheErrors) {
 TEST(Tempering, TwoIndividuals) {
   const Model model{2, BetaLaw{1}};
   const Result result = converged_result({moran_kernel(model), {.depth = 5, .tails = Tails::both}});
-  expect_agreement(result, solve(model, result.t_max()), result.t_max());
+  expect_agreement(result, solve(model, result.bins()), result.bins());
 
   const Result certain = converged_result({moran_kernel({2, FixedLaw{2}}), {.depth = 20}});
   EXPECT_EQ(certain.log10_p.value, std::vector<double>{0});
@@ -139,7 +144,7 @@ TEST(Tempering, OneTimeOrOneRung) {
 
 TEST(Tempering, StopsWhereTheSupportEnds) {
   const Model model{.population = 6, .offspring = FixedLaw{4}, .sizes = {{20, 4}}};
-  EXPECT_EQ(converged_result({moran_kernel(model), {.depth = 50}}).t_max(), 21);
+  EXPECT_EQ(converged_result({moran_kernel(model), {.depth = 50}}).bins(), 21);
   const Result result = converged_result({moran_kernel(model), {.t_max = 30}});
   expect_agreement(result, enumerate(model, 30), 30);
   EXPECT_EQ(result.log10_survival.value[21], -infinity);
@@ -168,7 +173,7 @@ TEST(Tempering, FindsThePowerLawOfAUsersProcess) {
   for (int t = 2; t <= 100; ++t) truth.p.push_back(1.0 / t / (t - 1));
   truth.p.push_back(1.0 / 100);
   expect_agreement(result, truth, 99);
-  EXPECT_TRUE(result.mean_offspring.value.empty());
+  EXPECT_TRUE(result.recorded.value.empty());
 }
 
 struct Throwing {
@@ -199,9 +204,9 @@ TEST(Tempering, GivesTheSameBitsHoweverItIsSplitAndRestored) {
     while (!current->sampler.finished()) {
       current->sampler.advance(1 + random.below(3));
       if (!current->sampler.standing().tuning && random.below(4) > 0) continue;
-      const Bytes saved = current->sampler.save();
+      const Record state = saved(current->sampler);
       current = std::make_unique<Invocation>(job);
-      current->sampler.restore(saved);
+      restore(current->sampler, state);
     }
     EXPECT_TRUE(bits_of(current->sampler.findings()) == bits_of(run(job)));
   }
@@ -209,14 +214,14 @@ TEST(Tempering, GivesTheSameBitsHoweverItIsSplitAndRestored) {
 
 TEST(Tempering, AnInterruptedSegmentLeavesNoTrace) {
   for (const Job& job : jobs_of_every_stage_and_move()) {
-    Bytes saved = Invocation(job).sampler.save();
+    Record state = first_state(job);
     int interruptions = 0;
     for (int patience = 7;; patience *= 2, ++interruptions) {
       Invocation invocation(job, [polls = patience]() mutable { return --polls < 0; });
       Tempering& sampler = invocation.sampler;
-      sampler.restore(saved);
-      while (!sampler.finished() && sampler.advance(5) > 0) saved = sampler.save();
-      ASSERT_TRUE(sampler.save() == saved);
+      restore(sampler, state);
+      while (!sampler.finished() && sampler.advance(5) > 0) state = saved(sampler);
+      ASSERT_TRUE(saved(sampler) == state);
       if (!sampler.finished()) continue;
       EXPECT_TRUE(bits_of(sampler.findings()) == bits_of(run(job)));
       break;
@@ -228,15 +233,15 @@ TEST(Tempering, AnInterruptedSegmentLeavesNoTrace) {
 TEST(Tempering, ATighterStopExtendsARunToTheBitsItWouldHaveHad) {
   Job job{moran_kernel({8, BetaLaw{1}}), {.depth = 6}};
   job.stop = {.precision = 0.015};
-  const Bytes expected = bits_of(run(job));
-  Bytes saved = Invocation(job).sampler.save();
+  const Record expected = bits_of(run(job));
+  Record state = first_state(job);
   for (const StopRule stop :
        {StopRule{.units = 2}, {.units = 51}, {.precision = 0.1}, {.precision = 0.015}}) {
     job.stop = stop;
     Invocation invocation(job);
-    invocation.sampler.restore(saved);
+    restore(invocation.sampler, state);
     EXPECT_EQ(bits_of(finish(invocation.sampler)) == expected, stop.precision == 0.015);
-    saved = invocation.sampler.save();
+    state = saved(invocation.sampler);
   }
   ++job.seed;
   EXPECT_FALSE(bits_of(run(job)) == expected);

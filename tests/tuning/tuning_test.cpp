@@ -19,18 +19,18 @@ namespace {
 using Values = std::vector<double>;
 
 TEST(Ladder, WithoutAClockHasThePapersWeights) {
-  const Ladder ladder{2, {4, infinity, -2}, {}};
-  EXPECT_EQ(ladder.log_weights(0), (Values{0, -0.25, -0.5, -0.75}));
-  EXPECT_EQ(ladder.log_weights(1), (Values{0, 0, 0, 0}));
-  EXPECT_EQ(ladder.log_weights(2), (Values{0, 0.5, 1, 1.5}));
+  const Ladder ladder{{4, infinity, -2}, {}};
+  EXPECT_EQ(ladder.log_weights(0, 2), (Values{0, -0.25, -0.5, -0.75}));
+  EXPECT_EQ(ladder.log_weights(1, 2), (Values{0, 0, 0, 0}));
+  EXPECT_EQ(ladder.log_weights(2, 2), (Values{0, 0.5, 1, 1.5}));
   EXPECT_EQ(ladder.rungs_toward(true), 2);
   EXPECT_EQ(ladder.rungs_toward(false), 2);
 }
 
 TEST(Ladder, AClockIsLinearBetweenItsKnotsAndLevelOutside) {
-  const Ladder ladder{6, {1, -1}, {{2, -2}, {4, 2}, {6, 3}}};
-  EXPECT_EQ(ladder.log_weights(0), (Values{2, 2, 2, 0, -2, -2.5, -3, -3}));
-  EXPECT_EQ(ladder.log_weights(1), (Values{0, 0, 0, 0, 2, 2.5, 3, 3}));
+  const Ladder ladder{{1, -1}, {{2, -2}, {4, 2}, {6, 3}}};
+  EXPECT_EQ(ladder.log_weights(0, 6), (Values{2, 2, 2, 0, -2, -2.5, -3, -3}));
+  EXPECT_EQ(ladder.log_weights(1, 6), (Values{0, 0, 0, 0, 2, 2.5, 3, 3}));
 }
 
 TEST(Plan, RanksShareTheSlotsEvenlyAndInOrder) {
@@ -64,8 +64,8 @@ std::vector<Values> example_profiles() {
 
 TEST(Placement, AFlatLadderFollowsItsProfile) {
   for (const Values& profile : example_profiles()) {
-    const Values right = flat_ladder(profile, 2, true).log_weights(1);
-    const Values left = flat_ladder(profile, 2, false).log_weights(1);
+    const Values right = flat_ladder(profile, 2, true).log_weights(1, length(profile) - 1);
+    const Values left = flat_ladder(profile, 2, false).log_weights(1, length(profile) - 1);
     for (int t = 1; t < length(profile); ++t) {
       EXPECT_NEAR(right[t], std::max(profile[t], 0.0), 0.5);
       EXPECT_NEAR(left[t], -profile[t], 0.5);
@@ -74,12 +74,12 @@ TEST(Placement, AFlatLadderFollowsItsProfile) {
 }
 
 /// What the moves and the file take for granted.
-void expect_sound(const Ladder& ladder) {
+void expect_sound(const Ladder& ladder, int w_max) {
   EXPECT_EQ(std::count(ladder.temperatures.begin(), ladder.temperatures.end(), infinity), 1);
   for (int rung = 0; rung < ladder.size(); ++rung) {
     const double theta = ladder.temperatures[rung];
     EXPECT_TRUE(rung == 0 || -1 / ladder.temperatures[rung - 1] < -1 / theta) << "rung " << rung;
-    const Values weights = ladder.log_weights(rung);
+    const Values weights = ladder.log_weights(rung, w_max);
     EXPECT_TRUE(std::isfinite(weights[1]) && std::isfinite(weights.back()));
     EXPECT_TRUE(theta < 0 ? std::is_sorted(weights.begin(), weights.end())
                           : std::is_sorted(weights.rbegin(), weights.rend()));
@@ -91,10 +91,9 @@ TEST(Placement, AnyNumberOfRungsMakesASoundLadder) {
     for (const int rungs : {3, 4, 8, 17, 256}) {
       const Ladder ladder = place_rungs(profile, rungs);
       EXPECT_EQ(ladder.size(), rungs);
-      EXPECT_EQ(ladder.t_max, length(profile) - 1);
       EXPECT_EQ(ladder.temperatures.front() < infinity, profile[1] < 0);
       EXPECT_LT(ladder.temperatures.back(), 0);
-      expect_sound(ladder);
+      expect_sound(ladder, length(profile) - 1);
     }
   }
 }
@@ -105,16 +104,14 @@ TEST(Placement, TheRungsTogetherSampleEveryTime) {
   const Ladder ladder = place_rungs(profile_of(600, [&](int t) { return -sums.survival[t]; }), 8);
   Values density;
   for (int rung = 0; rung < ladder.size(); ++rung)
-    add_to(density, weighted_law(law, ladder.log_weights(rung)));
+    add_to(density, weighted_law(law, ladder.log_weights(rung, 600)));
   EXPECT_GT(*std::min_element(density.begin() + 1, density.end()), 0.05 * 8 / 600);
   EXPECT_EQ(Forecast(ladder, sums).gap(600), std::nullopt);
 }
 
 TEST(Forecast, FindsWhereALadderLeavesAGap) {
   const LogLaw law(geometric_law(400, 2.0 / 3));
-  const auto gap = [&](const Values& temperatures) {
-    return Forecast({400, temperatures, {}}, law).gap(400);
-  };
+  const auto gap = [&](const Values& temperatures) { return Forecast({temperatures, {}}, law).gap(400); };
   EXPECT_EQ(gap({infinity, -3, -2.6, -2.47, -2.4}), std::nullopt);
   EXPECT_EQ(gap({infinity, -4}), 400);
   EXPECT_NEAR(gap({infinity, -1 / (2 * std::log(1.5))}).value_or(0), 200, 5);
@@ -122,8 +119,8 @@ TEST(Forecast, FindsWhereALadderLeavesAGap) {
 
 TEST(Forecast, TheLeftTailNeedsPositiveTemperatures) {
   const LogLaw law(law_of_hazard(60, [](int t) { return 0.5 * std::exp(std::min(t - 50, 0)); }));
-  EXPECT_EQ(Forecast({60, {1, infinity}, {}}, law).left_reach(5, 50), 5);
-  EXPECT_GT(Forecast({60, {infinity}, {}}, law).left_reach(5, 50), 25);
+  EXPECT_EQ(Forecast({{1, infinity}, {}}, law).left_reach(5, 50), 5);
+  EXPECT_GT(Forecast({{infinity}, {}}, law).left_reach(5, 50), 25);
 }
 
 /// As if each generation up to `seen` had been tried, and reached, so many times.
@@ -137,7 +134,7 @@ double quarter(int /*t*/) { return 0.25; }
 
 TEST(HazardSurvey, CountsATrialForEachGenerationSimulated) {
   // Three moves keep 0, 0 and 2 rows, and end at 1, at 3 and in the overflow bin.
-  Harvest round;
+  Tally round;
   round.block.counts = {{0, 1, 0, 0, 0, 0}, {0, 0, 0, 1, 0, 1}};
   round.cuts = {2, 0, 1, 0, 0, 0};
   HazardCounts counts;
@@ -151,11 +148,11 @@ TEST(HazardSurvey, EndsALittlePastTheDepth) {
   const HazardSurvey survey(hazard_counts(1000, 1'000'000, quarter), {.depth = 50}, {});
   const double needed = 1 + 50 / -std::log10(0.75);
   EXPECT_TRUE(survey.complete());
-  EXPECT_GT(survey.horizon(), needed);
-  EXPECT_LT(survey.horizon(), 1.1 * needed);
+  EXPECT_GT(survey.tail().w_max(), needed);
+  EXPECT_LT(survey.tail().w_max(), 1.1 * needed);
   EXPECT_EQ(survey.median(), 3);
-  EXPECT_NEAR(survey.depth()[101], -100 * std::log(0.75), 1e-9);
-  const Values profile = survey.profile();
+  EXPECT_NEAR(survey.tail().depth[101], -100 * std::log(0.75), 1e-9);
+  const Values profile = survey.tail().profile();
   EXPECT_TRUE(std::is_sorted(profile.begin(), profile.end()));
 }
 
@@ -163,8 +160,8 @@ TEST(HazardSurvey, LooksPastWhatItKnowsButIsNotDoneBeforeItHasBeenThere) {
   EXPECT_FALSE(HazardSurvey({}, {.depth = 50}, {}).complete());
   const HazardSurvey survey(hazard_counts(100, 1'000'000, quarter), {.depth = 50}, {});
   EXPECT_FALSE(survey.complete());
-  ASSERT_GT(survey.horizon(), 110);
-  EXPECT_NEAR(survey.depth()[111], -110 * std::log(0.75), 1e-6);
+  ASSERT_GT(survey.tail().w_max(), 110);
+  EXPECT_NEAR(survey.tail().depth[111], -110 * std::log(0.75), 1e-6);
 
   HazardCounts one_excursion = hazard_counts(1000, 1'000'000, quarter);
   one_excursion.arrivals.assign(1001, 1);
@@ -178,10 +175,10 @@ TEST(HazardSurvey, BelievesInAWallOnlyAfterVeryManyTrials) {
        {HazardSurvey(hazard_counts(6, 1'000'000'000, hazard), {.t_max = 30}, {}),
         HazardSurvey(hazard_counts(6, 1000, hazard), {.t_max = 30}, {.longest = 6})}) {
     EXPECT_TRUE(survey.complete());
-    EXPECT_EQ(survey.wall(), 6);
-    EXPECT_EQ(survey.end(), 6);
-    EXPECT_EQ(survey.horizon(), 30);
-    EXPECT_TRUE(std::isfinite(survey.profile().back()));
+    EXPECT_EQ(survey.tail().wall, 6);
+    EXPECT_EQ(survey.tail().end(), 6);
+    EXPECT_EQ(survey.tail().w_max(), 30);
+    EXPECT_TRUE(std::isfinite(survey.tail().profile().back()));
   }
 }
 
@@ -198,17 +195,13 @@ TailSurvey survey_left(const Values& log_p, int home, double log_depth, int shor
   const int t_max = length(log_p) - 2;
   TailSurvey survey(home, log_depth, shortest);
   for (int round = 0; round < 200 && !survey.complete(); ++round) {
-    const Values weights = flat_ladder(survey.profile(t_max), 1, false).log_weights(0);
-    Harvest harvest;
-    Histogram& counts = harvest.block.counts.emplace_back();
+    const Values weights = flat_ladder(survey.profile(t_max), 1, false).log_weights(0, t_max);
+    Histogram counts;
     for (const double p : weighted_law(log_p, weights)) counts.push_back(std::llround(1e6 * p));
     std::fill_n(counts.begin(), cliff, 0);
-    harvest.arrival_steps.resize(counts.size());
     Histogram arrivals = counts;
     for (int t = 0; t < far; ++t) arrivals[t] = std::min<std::int64_t>(arrivals[t], 1);
-    std::adjacent_difference(arrivals.begin(), arrivals.end(), harvest.arrival_steps.begin());
-    harvest.usage = {{.proposed = {1'000'000, 0, 0}, .effort = 10'000'000}};
-    survey.add(harvest, weights);
+    survey.add(counts, arrivals, weights);
   }
   return survey;
 }

@@ -7,6 +7,7 @@
 #include "base/numeric.hpp"
 #include "models/kernels.hpp"
 #include "moves/key_replica.hpp"
+#include "moves/redraw_replica.hpp"
 #include "random/streams.hpp"
 #include "support/statistics.hpp"
 #include "support/truth.hpp"
@@ -16,6 +17,8 @@ namespace {
 
 constexpr int home = 4;
 const Model small_model{6, BetaLaw{1}};
+
+void no_poll() {}
 
 std::vector<double> tabulate(int t_max, const std::function<double(int)>& log_weight) {
   std::vector<double> table(t_max + 2);
@@ -27,36 +30,62 @@ std::vector<double> tilt(int t_max, double slope) {
   return tabulate(t_max, [slope](int w) { return slope * w; });
 }
 
+enum class Move { regrow, edit, tweak, redraw };
+
+/// A rung that makes one kind of move. Half of the moves of `tweak` are plain edits.
+struct Walk {
+  Move move;
+  std::vector<double> log_weight;
+  std::array<int, 3> redraw_counts{1, 1, 1};
+};
+
+Rung rung_of(const Walk& walk) {
+  Rung rung{.log_weight = walk.log_weight, .redraw_counts = walk.redraw_counts};
+  if (walk.move != Move::edit && walk.move != Move::tweak) return rung;
+  rung.seeks_left = true;
+  rung.edits = std::numeric_limits<int>::max();
+  rung.tweaks = walk.move == Move::tweak;
+  rung.edit_bound = walk.log_weight;
+  for (int w = 1; w < length(rung.edit_bound); ++w) rung.edit_bound[w] -= std::log(w);
+  return rung;
+}
+
 /// One replica on one rung.
 class Chain {
  public:
-  Chain(const Model& model, Rung rung, int stride_bits = 0)
-      : kernel_(moran_kernel(model)), rung_(std::move(rung)), t_max_(length(rung_.log_weight) - 2) {
-    replica_ = rung_.move == Move::redraw
-                   ? kernel_.redraw_replicas(t_max_, false)
-                   : std::make_unique<KeyReplica>(kernel_.simulators(t_max_, stride_bits), t_max_);
+  Chain(Kernel kernel, Course course, Rung rung, int stride_bits = 0, bool redraw = false)
+      : kernel_(std::move(kernel)), course_(std::move(course)), proposals_(kernel_), rung_(std::move(rung)) {
+    if (redraw) {
+      replica_ = std::make_unique<RedrawReplica>(kernel_.array_form, course_.w_max, false, no_poll);
+    } else {
+      replica_ = std::make_unique<KeyReplica>(kernel_, course_, proposals_, stride_bits, no_poll);
+    }
     replica_->load({}, stream(1, Purpose::start));
   }
 
-  [[nodiscard]] const Rung& rung() const { return rung_; }
+  Chain(const Model& model, const Walk& walk, int stride_bits = 0)
+      : Chain(moran_kernel(model), {length(walk.log_weight) - 2}, rung_of(walk), stride_bits,
+              walk.move == Move::redraw) {}
+
   [[nodiscard]] Replica& replica() const { return *replica_; }
 
   /// Whole sweeps, whose moves are made `piece` at a time.
-  Tally run(int sweeps, int moves, int piece = 1 << 30) {
-    Tally tally(t_max_);
+  Tally run(int sweeps, int moves, int piece = 1 << 30, const Gauge& gauge = {.home = home}) {
+    Counter counter(gauge, 1, course_.w_max, !course_.guidance.empty());
     for (int i = 0; i < sweeps; ++i) {
+      counter.begin_sweep(0, rung_, stream(2, Purpose::sweep, {sweep_}));
       replica_->begin_sweep(rung_, stream(1, Purpose::sweep, {sweep_++}));
-      for (int left = moves; left > 0; left -= piece) {
-        replica_->advance(rung_, std::min(left, piece), home, tally);
-      }
+      for (int left = moves; left > 0; left -= piece)
+        replica_->advance(rung_, std::min(left, piece), counter);
     }
-    return tally;
+    return counter.take();
   }
 
  private:
   Kernel kernel_;
+  Course course_;
+  RareProposals proposals_;
   Rung rung_;
-  int t_max_;
   std::unique_ptr<Replica> replica_;
   std::int64_t sweep_ = 0;
 };
@@ -71,10 +100,11 @@ std::vector<double> weighted_law(const Truth& truth, const std::vector<double>& 
 
 /// Holds the histogram, its running sum and the sums of U to P(W) w(W), by the scatter of long batches.
 /// `resolution` is what the error of the running sum must stay below for the test to mean something.
-void expect_stationary(Chain chain, const Model& model, int sweeps, int moves, double resolution) {
+void expect_stationary(const Model& model, const Walk& walk, int sweeps, int moves, double resolution) {
   constexpr int batches = 100;
-  const Truth truth = enumerate(model, length(chain.rung().log_weight) - 2);
-  const std::vector<double> law = weighted_law(truth, chain.rung().log_weight);
+  Chain chain(model, walk);
+  const Truth truth = enumerate(model, length(walk.log_weight) - 2);
+  const std::vector<double> law = weighted_law(truth, walk.log_weight);
   std::vector<Average> share(law.size());
   std::vector<Average> share_up_to(law.size());
   std::vector<Average> excess_offspring(law.size());
@@ -83,10 +113,10 @@ void expect_stationary(Chain chain, const Model& model, int sweeps, int moves, d
     const Tally tally = chain.run(sweeps, moves);
     double sum = 0;
     for (int w = 1; w < length(law); ++w) {
-      const auto count = static_cast<double>(tally.counts[w]);
+      const auto count = static_cast<double>(tally.block.counts[0][w]);
       share[w].add(count / sweeps / moves);
       share_up_to[w].add((sum += count) / sweeps / moves);
-      excess_offspring[w].add(static_cast<double>(tally.offspring[w]) / w / deme_count(model) -
+      excess_offspring[w].add(static_cast<double>(tally.block.recorded[w]) / w / deme_count(model) -
                               count * truth.mean_offspring[w]);
     }
   }
@@ -104,13 +134,9 @@ void expect_stationary(Chain chain, const Model& model, int sweeps, int moves, d
   }
 }
 
-void expect_stationary(const Model& model, const Rung& rung, int sweeps, int moves, double resolution) {
-  expect_stationary(Chain(model, rung), model, sweeps, moves, resolution);
-}
-
 TEST(Regrow, WithoutBiasDrawsIndependentHistories) {
   Chain chain(small_model, {Move::regrow, tilt(20, 0)});
-  EXPECT_TRUE(follows(chain.run(300, 1000).counts, enumerate(small_model, 20).p));
+  EXPECT_TRUE(follows(chain.run(300, 1000).block.counts[0], enumerate(small_model, 20).p));
 }
 
 TEST(Regrow, BelowAtAndAboveTheCriticalTemperature) {
@@ -162,7 +188,7 @@ TEST(Edit, FindsTheLeftEdgeOfTheMoranModel) {
 // Long histories, so that edits take many rows at once.
 TEST(Edit, InASlowModel) {
   const Model model{4, TableLaw{{{1, 9}, {2, 1}}}};
-  expect_stationary(model, {Move::edit, tilt(60, -0.04)}, 10, 1000, 0.004);
+  expect_stationary(model, {Move::edit, tilt(60, -0.04)}, 14, 1000, 0.004);
 }
 
 TEST(Edit, EntersAndLeavesTheOverflowBin) {
@@ -188,27 +214,29 @@ TEST(Redraw, WithVariants) {
 TEST(Redraw, ALongStartGivesALongFirstHistory) {
   const Kernel kernel = moran_kernel({50, BetaLaw{1}});
   for (const bool long_start : {false, true}) {
-    const std::unique_ptr<Replica> replica = kernel.redraw_replicas(200, long_start);
-    replica->load({}, Row(1));
-    EXPECT_EQ(replica->fate().time > 40, long_start);
+    RedrawReplica replica(kernel.array_form, 200, long_start, no_poll);
+    replica.load({}, Row(1));
+    EXPECT_EQ(replica.outcome().w > 40, long_start);
   }
 }
 
-std::vector<Rung> one_rung_of_each_move() {
-  return {
-      {Move::regrow, tilt(21, 0.2)}, {Move::edit, tilt(21, -0.05)}, {Move::redraw, tilt(21, 0.2), {2, 2, 9}}};
+std::vector<Walk> one_rung_of_each_move() {
+  return {{Move::regrow, tilt(21, 0.2)},
+          {Move::edit, tilt(21, -0.05)},
+          {Move::tweak, tilt(21, -0.05)},
+          {Move::redraw, tilt(21, 0.2), {2, 2, 9}}};
 }
 
 Bytes bits_of(const Tally& tally, const Chain& chain) {
-  return pack(tally.counts, tally.offspring, tally.cuts, tally.arrival_steps, tally.usage.proposed,
-              tally.usage.accepted, chain.replica().walker());
+  return pack(tally.block, tally.roots, tally.visits, tally.cuts, tally.arrival_steps,
+              tally.usage[0].proposed, tally.usage[0].accepted, chain.replica().walker());
 }
 
 TEST(Replica, DoesNotCareHowASweepIsSplit) {
-  for (const Rung& rung : one_rung_of_each_move()) {
+  for (const Walk& rung : one_rung_of_each_move()) {
     Chain whole(all_variants(), rung);
     const Tally expected = whole.run(5, 200);
-    EXPECT_EQ(expected.usage.moves(), 1000);
+    EXPECT_EQ(expected.usage[0].moves(), 1000);
     for (const int piece : {1, 7}) {
       Chain split(all_variants(), rung);
       const Tally tally = split.run(5, 200, piece);
@@ -219,7 +247,7 @@ TEST(Replica, DoesNotCareHowASweepIsSplit) {
 }
 
 TEST(Replica, DoesNotCareWhichStatesAreKept) {
-  for (const Rung& rung : one_rung_of_each_move()) {
+  for (const Walk& rung : one_rung_of_each_move()) {
     Chain every(all_variants(), rung);
     const Tally expected = every.run(5, 500);
     for (const int stride_bits : {1, 3, 5}) {
@@ -231,7 +259,7 @@ TEST(Replica, DoesNotCareWhichStatesAreKept) {
 
 // This fails if rows or states of the configuration that was there before can reach the result.
 TEST(Replica, ItsWalkerIsItsWholeState) {
-  for (const Rung& rung : one_rung_of_each_move()) {
+  for (const Walk& rung : one_rung_of_each_move()) {
     Chain original(small_model, rung);
     Chain other(small_model, rung);
     for (int round = 0; round < 200; ++round) {
@@ -245,10 +273,10 @@ TEST(Replica, ItsWalkerIsItsWholeState) {
 }
 
 TEST(Replica, RefusesAWalkerThatDoesNotReplay) {
-  for (const Rung& rung : one_rung_of_each_move()) {
+  for (const Walk& rung : one_rung_of_each_move()) {
     const Chain chain(small_model, rung);
     Walker walker = chain.replica().walker();
-    ++walker.w;
+    ++walker.score;
     EXPECT_THROW(chain.replica().load(walker, Row(0)), std::runtime_error);
   }
 }
@@ -256,20 +284,27 @@ TEST(Replica, RefusesAWalkerThatDoesNotReplay) {
 TEST(Replica, TakesAWalkerFromAnotherRange) {
   Chain pushed(small_model, {Move::regrow, tilt(20, 3)});
   pushed.run(1, 1000);
-  while (pushed.replica().fate().time <= 20) pushed.run(1, 1);
+  while (pushed.replica().outcome().w <= 20) pushed.run(1, 1);
   const Chain shorter(small_model, {Move::regrow, tilt(10, 0)});
   shorter.replica().load(pushed.replica().walker(), Row(1));
-  EXPECT_EQ(shorter.replica().fate().time, 11);
+  EXPECT_EQ(shorter.replica().outcome().w, 11);
   const Chain longer(small_model, {Move::regrow, tilt(200, 0)});
   longer.replica().load(pushed.replica().walker(), Row(1));
-  EXPECT_GT(longer.replica().fate().time, 20);
-  EXPECT_LE(longer.replica().fate().time, 200);
+  EXPECT_GT(longer.replica().outcome().w, 20);
+  EXPECT_LE(longer.replica().outcome().w, 200);
+}
+
+Tally tally_of(const std::vector<int>& times, std::uint64_t recorded) {
+  const Rung rung{tilt(7, 0)};
+  Counter counter({.home = home}, 1, 7, false);
+  counter.begin_sweep(0, rung, Row(1));
+  Excursion excursion;
+  for (const int w : times) counter.count({.w = w, .recorded = recorded}, {}, excursion);
+  return counter.take();
 }
 
 Counts arrivals_after(const std::vector<int>& times) {
-  Tally tally(7);
-  Excursion excursion;
-  for (const int w : times) tally.record({w, 0}, home, excursion);
+  const Tally tally = tally_of(times, 0);
   Counts arrivals(tally.arrival_steps.size());
   std::partial_sum(tally.arrival_steps.begin(), tally.arrival_steps.end(), arrivals.begin());
   return {arrivals.begin() + 1, arrivals.end() - 1};
@@ -292,10 +327,7 @@ TEST(Excursion, JumpingOverHomeIsAVisit) {
 }
 
 TEST(Tally, SumsOfOffspringPassSixtyFourBits) {
-  Tally tally(1);
-  Excursion excursion;
-  for (int i = 0; i < 4; ++i) tally.record({1, std::uint64_t{1} << 63U}, 1, excursion);
-  EXPECT_TRUE(tally.offspring[1] == Wide{1} << 65U);
+  EXPECT_TRUE(tally_of({1, 1, 1, 1}, std::uint64_t{1} << 63U).block.recorded[1] == Wide{1} << 65U);
 }
 
 }  // namespace

@@ -40,7 +40,7 @@ Findings run(const Job& job) {
 
 TEST(Direct, FindsTheExactLawUpToTheLongestTimeSeen) {
   const Findings found = run({neutral, {}, {.units = 500'001}});
-  const Truth truth = solve(neutral, found.result.t_max());
+  const Truth truth = solve(neutral, found.result.bins());
   const Histogram counts = found.evidence.total().counts.at(0);
   EXPECT_EQ(std::accumulate(counts.begin(), counts.end(), std::int64_t{0}), 500'001);
   EXPECT_GT(counts[truth.t_max()], 0);
@@ -75,7 +75,7 @@ TEST(Direct, StopsSoonAfterItHasThePrecisionAtTheDepth) {
   EXPECT_LE(result.precision, 0.05);
   EXPECT_GT(result.precision, 0.02);
   EXPECT_LE(result.log10_survival.value.back(), -2);
-  EXPECT_GT(result.log10_survival.value[result.t_max() - 2], -2);
+  EXPECT_GT(result.log10_survival.value[result.bins() - 2], -2);
 }
 
 TEST(Direct, SaysWhenTheRangeIsOutOfReach) {
@@ -98,7 +98,7 @@ TEST(Direct, ACertainTimeNeedsFewSamples) {
   for (const Range& range : {Range{.depth = 20}, Range{.t_max = 1}, Range{.t_max = 5}}) {
     const Result result = run({{2, FixedLaw{2}}, range, {.precision = 0.1}}).result;
     EXPECT_TRUE(result.converged());
-    EXPECT_EQ(result.t_max(), range.t_max.value_or(1));
+    EXPECT_EQ(result.bins(), range.t_max.value_or(1));
     EXPECT_EQ(result.log10_p.value[0], 0);
     EXPECT_EQ(result.mean.value, 1);
   }
@@ -117,9 +117,9 @@ TEST(Direct, GivesTheSameBitsHoweverItIsSplitAndRestored) {
     while (!current->sampler.finished()) {
       current->sampler.advance(1 + random.below(100));
       if (random.below(4) > 0) continue;
-      const Bytes saved = current->sampler.save();
+      const Record state = saved(current->sampler);
       current = std::make_unique<Invocation>(job);
-      current->sampler.restore(saved);
+      restore(current->sampler, state);
     }
     Invocation whole(job);
     EXPECT_TRUE(bits_of(current->sampler.findings()) == bits_of(finish(whole.sampler)));
@@ -132,13 +132,13 @@ TEST(Direct, ResumesAfterAnInterruptionAndExtendsToTheSameBits) {
   Invocation interrupted(job, [polls = 3]() mutable { return --polls < 0; });
   while (interrupted.sampler.advance(long_segment) > 0) ASSERT_FALSE(interrupted.sampler.finished());
   Invocation resumed(job);
-  resumed.sampler.restore(interrupted.sampler.save());
+  restore(resumed.sampler, saved(interrupted.sampler));
   finish(resumed.sampler);
 
   job.stop.units = 50'000;
   Invocation extended(job);
-  extended.sampler.restore(resumed.sampler.save());
-  const Bytes expected = bits_of(run(job));
+  restore(extended.sampler, saved(resumed.sampler));
+  const Record expected = bits_of(run(job));
   EXPECT_TRUE(bits_of(finish(extended.sampler)) == expected);
   ++job.seed;
   EXPECT_FALSE(bits_of(run(job)) == expected);

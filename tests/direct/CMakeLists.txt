@@ -1,2 +1,0 @@
-morantail_layer_test(direct direct_test.cpp)
-target_link_libraries(test_direct PRIVATE test_support)

@@ -1,0 +1,2 @@
+morantail_layer_test(measure direct_test.cpp)
+target_link_libraries(test_measure PRIVATE test_support)

@@ -1,0 +1,1 @@
+morantail_layer_test(tuning tuning_test.cpp)
