@@ -1,6 +1,6 @@
 import pytest
 
-pytest.register_assert_rewrite("harness", "truth")
+pytest.register_assert_rewrite("harness", "known", "pins", "truth")
 
 
 @pytest.fixture(autouse=True)

@@ -5,13 +5,16 @@ import os
 import signal
 import subprocess
 import time
+from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
 
 import h5py
 import numpy as np
+import yaml
 
 PROGRAM = os.environ["MORANTAIL"]
+PROGRAMS = Path(os.environ["MORANTAIL_BUILD"]) / "tests/run"
 SOURCE = Path(__file__).resolve().parents[2]
 PATIENCE = 120  # seconds; only a hang takes so long
 
@@ -47,6 +50,7 @@ class Result:
             self.attrs = dict(file.attrs)
             self.__dict__.update(file["summary"].attrs)
             self.sweeps = int(file["diagnostics"].attrs["sweeps"]) if "diagnostics" in file else 0
+            self.bin = file["distribution"].attrs.get("bin", 1)
             file.visititems(self._keep)
         self.status = self.attrs["status"]
         self.config = self.attrs["config"]
@@ -58,6 +62,10 @@ class Result:
 
     def __getitem__(self, name):
         return self.data[name]
+
+    @property
+    def model(self):
+        return yaml.safe_load(self.config).get("model")
 
     @property
     def measurements(self):
@@ -152,10 +160,30 @@ def run(config, *flags, output="run.h5", **options):
     return Result(output)
 
 
+def start_driver(process, settings, *flags, output="run.h5", **options):
+    return Process(PROGRAMS / "library_driver", process, output, json.dumps(settings), *flags, **options)
+
+
+def answer(ranks=None):
+    """What the call gave, which must be the same on every rank: a list of lines for each key."""
+    texts = {Path(f"rank_{rank}.txt").read_text() for rank in range(ranks or 1)}
+    assert len(texts) == 1
+    values = defaultdict(list)
+    for line in texts.pop().splitlines():
+        key, value = line.split(" ", 1)
+        values[key].append(value)
+    return values
+
+
+def call(process, settings, *flags, ranks=None, **options):
+    with start_driver(process, settings, *flags, ranks=ranks, **options) as driver:
+        driver.finish()
+    return answer(ranks)
+
+
 def run_process(name, settings, output="run.h5"):
     """Runs a process of ../run/library_driver.cpp through the library, and returns what was printed."""
-    driver = Path(os.environ["MORANTAIL_BUILD"]) / "tests/run/library_driver"
-    with Process(driver, name, output, json.dumps(settings)) as process:
+    with start_driver(name, settings, output=output) as process:
         printed = process.finish()
     assert Path("rank_0.txt").read_text().startswith("finished"), Path("rank_0.txt").read_text()
     return printed

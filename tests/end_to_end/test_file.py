@@ -8,11 +8,10 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from scipy.special import logsumexp
 
 from harness import (BAD_INPUT, DIRECT, OFTEN, SMALL, attempt, beta, differences, endless, fixed,
                      morantail, only_message, run)
-from truth import assert_agrees, exact
+from truth import assert_agrees, assert_solves_wham, exact
 
 OUTPUT = Path("run.h5")
 EXACT = {"model": beta(20), "method": "exact"}
@@ -22,7 +21,7 @@ CURVES = [f"distribution/log10_{name}" for name in ("p", "survival", "cdf")] + [
 @pytest.mark.parametrize("config", [SMALL, DIRECT, EXACT], ids=["tempering", "direct", "exact"])
 def test_what_every_method_writes(config):
     result = run(config)
-    assert result.attrs["format"] == "morantail" and result.attrs["format_version"] == 1
+    assert result.attrs["format"] == "morantail" and result.attrs["format_version"] == 2
     assert morantail("--version").stdout == f"morantail {result.attrs['version']}\n"
     assert result.status == "finished" and result.converged == 1
     assert result["distribution/t"].tolist() == list(range(1, result.t_max + 1))
@@ -58,13 +57,7 @@ def test_what_tempering_writes():
 
 
 def test_the_distribution_solves_the_wham_equations_of_the_stored_histograms():
-    result = run(SMALL)
-    counts, log_weight = result["histograms/counts"], result["histograms/log_weight"]
-    log_p = result["distribution/log10_p"] * np.log(10)
-    beyond = np.log(10 ** result["distribution/log10_survival"][-1] - np.exp(log_p[-1]))
-    biased = log_weight + np.r_[log_p, beyond]
-    expected = counts.sum(axis=1) @ np.exp(biased - logsumexp(biased, axis=1, keepdims=True))
-    np.testing.assert_allclose(expected, counts.sum(axis=0), rtol=1e-6)
+    assert_solves_wham(run(SMALL))
 
 
 def test_show_prints_the_numbers_of_the_file():

@@ -38,12 +38,14 @@ def resume(path, **stop):
         printed = attempt(config, exit=None if stop else 0)  # a short goal may not converge
         assert printed.returncode in (0, NOT_CONVERGED), printed.stderr
     assert ("extending" if Result(path).status == "finished" else "resuming") in printed.stderr
-    return Result("run.h5")
+    result = Result("run.h5")
+    assert result.notes.count(pins.BEGUN_BY_1_0) == (config["method"] == "tempering")
+    return result
 
 
 def exact_law_of(result):
     """None for a process, and for variants that change something."""
-    model = yaml.safe_load(result.config).get("model")
+    model = result.model
     if model is None or "demes" in model:
         return None
     return exact({key: model[key] for key in model.keys() - {"selection", "sizes"}}, result.t_max)

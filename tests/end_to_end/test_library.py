@@ -1,20 +1,16 @@
 """The C++ library, through docs/examples/gamblers_ruin and ../run/library_driver.cpp."""
 
-import json
-import os
 import signal
-from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from harness import (BAD_INPUT, OFTEN, UNFINISHED, Process, Result, attempt, differences, endless, morantail,
-                     only_message)
+from harness import (BAD_INPUT, OFTEN, PROGRAMS, UNFINISHED, Process, Result, answer, attempt, call,
+                     differences, endless, morantail, only_message, start_driver)
 from truth import assert_agrees, assert_reaches, law_of
 
 slow = pytest.mark.slow
-PROGRAMS = Path(os.environ["MORANTAIL_BUILD"]) / "tests/run"
 SETTINGS = {"range": {"depth": 10}, "tempering": {"ladders": 1}, "seed": 1}
 
 
@@ -26,27 +22,6 @@ def ruin(coins, goal, length):
     p = (np.cos(angle) ** (t - 1) * np.sin(angle) * ends).sum(axis=0) / goal
     possible = sum((t >= distance) & ((t - distance) % 2 == 0) for distance in (coins, goal - coins)) > 0
     return law_of(np.where(possible, p, 0), coins * (goal - coins), np.cos(np.pi / goal))
-
-
-def start(process, settings, *flags, output="run.h5", **options):
-    return Process(PROGRAMS / "library_driver", process, output, json.dumps(settings), *flags, **options)
-
-
-def answer(ranks=None):
-    """What the call gave, which must be the same on every rank: a list of lines for each key."""
-    texts = {Path(f"rank_{rank}.txt").read_text() for rank in range(ranks or 1)}
-    assert len(texts) == 1
-    values = defaultdict(list)
-    for line in texts.pop().splitlines():
-        key, value = line.split(" ", 1)
-        values[key].append(value)
-    return values
-
-
-def call(process, settings, *flags, ranks=None, **options):
-    with start(process, settings, *flags, ranks=ranks, **options) as driver:
-        driver.finish()
-    return answer(ranks)
 
 
 @slow
@@ -103,11 +78,11 @@ def test_the_commands_read_and_merge_its_files_but_cannot_run_them():
 
 
 def test_a_killed_call_resumes_to_the_same_bits():
-    with start("ruin", {**endless(SETTINGS), "output": OFTEN}) as driver:
+    with start_driver("ruin", {**endless(SETTINGS), "output": OFTEN}) as driver:
         driver.wait_for_sampling()
         driver.kill()
     settings = {**SETTINGS, "stop": {"sweeps": Result("run.h5").sweeps + 256}}
-    with start("ruin", settings, ranks=2) as driver:
+    with start_driver("ruin", settings, ranks=2) as driver:
         assert driver.finish().stderr.count("resuming run.h5") == 1
     assert answer(2) == call("ruin", settings, output="uninterrupted.h5")
     assert differences(Result("run.h5"), Result("uninterrupted.h5")) == []
@@ -174,7 +149,7 @@ def test_a_process_that_never_stops_is_refused():
 @pytest.mark.parametrize("method, ranks", [("tempering", None), ("direct", None),
                                            pytest.param("tempering", 3, marks=slow)])
 def test_slow_steps_are_stopped_by_a_signal(method, ranks):
-    with start("slow", endless({"method": method, "seed": 1}), ranks=ranks) as driver:
+    with start_driver("slow", endless({"method": method, "seed": 1}), ranks=ranks) as driver:
         driver.wait_until(Path("stepping").exists)
         driver.child.send_signal(signal.SIGUSR1)
         driver.finish()

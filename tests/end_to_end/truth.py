@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import digamma, zeta
+from scipy.special import digamma, logsumexp, zeta
 
 from harness import run
 
@@ -99,6 +99,16 @@ def assert_reaches(result, law, depth, curve="distribution/log10_p"):
     past_mode = (np.arange(result.t_max) > log10_p.argmax()) & (log10_p > -np.inf)
     assert well_sampled(result, curve)[past_mode].mean() >= 0.98
     assert np.isfinite(result.delta), result.notes
+
+
+def assert_solves_wham(result):
+    """Users who run WHAM on the stored counts and weights get the stored law."""
+    counts, log_weight = result["histograms/counts"], result["histograms/log_weight"]
+    log_p = np.nan_to_num(result["distribution/log10_p"], nan=-np.inf, neginf=-np.inf) * np.log(10)
+    beyond = 10 ** result["distribution/log10_survival"][-1] - np.exp(log_p[-1])
+    biased = log_weight + np.r_[log_p, np.log(beyond) if counts[:, -1].any() else -np.inf]
+    expected = counts.sum(axis=1) @ np.exp(biased - logsumexp(biased, axis=1, keepdims=True))
+    np.testing.assert_allclose(expected, counts.sum(axis=0), rtol=1e-6)
 
 
 def assert_same_law(first, second):

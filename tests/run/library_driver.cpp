@@ -6,6 +6,8 @@
 //   name=NAME  sets Options::name
 //   mpich      first lets a stand-in for MPICH handle USR1, and fails unless that gets the signal too
 //   host       first handles USR1 itself
+//   progress   prints what Options::progress is told
+//   tuning     stops by a signal soon after that stage has begun; so does `sampling`
 //   twice      makes the call two times
 //   split      starts MPI here, and runs even and odd ranks apart, into 0_OUTPUT and 1_OUTPUT
 //
@@ -23,6 +25,8 @@
 #include <string>
 #include <thread>
 #include <vector>
+
+#include "scores.hpp"
 
 void start_like_mpich();
 bool mpich_was_signalled();
@@ -57,6 +61,12 @@ struct Birthday {
     seen.push_back(row.below(30));
     return std::count(seen.begin(), seen.end(), seen.back()) > 1;
   }
+};
+
+/// Release 1.0 gave these names no meaning.
+struct OwnNames : Ruin {
+  [[nodiscard]] int score(const State& held) const { return held; }
+  [[nodiscard]] int guide(const State& held) const { return -held; }
 };
 
 struct Endless : Ruin {
@@ -174,6 +184,17 @@ struct Call {
     if (process == "throws_on_0") return run(Throwing{{}, 0});
     if (process == "throws_on_1") return run(Throwing{{}, 1});
     if (process == "signalled") return run(Signalled{});
+    if (process == "own_names") return run(OwnNames{});
+    if (process == "count") return run(scores::Heads{});
+    if (process == "debt") return run(scores::Debt{});
+    if (process == "waiting") return run(scores::Waiting{});
+    if (process == "tosses") return run(scores::Tosses{});
+    if (process == "slack") return run(scores::Slack{});
+    if (process == "tandem") return run(scores::Tandem{});
+    if (process == "fuse") return run(scores::Fuse{});
+    if (process == "bent_coin") return run(scores::BentCoin{});
+    if (process == "minted_coin") return run(scores::MintedCoin{});
+    if (process.starts_with("faulty_")) return run(scores::Faulty{{}, process.substr(7)});
     if (process.starts_with("odd_")) return run(Odd{process.substr(4)});
     throw std::logic_error("no process is called " + process);
   }
@@ -190,7 +211,9 @@ void write(std::ostream& out, const morantail::Distribution& found) {
   };
   out << std::setprecision(17) << "finished " << found.finished << "\nconverged " << found.converged
       << "\nmean " << found.mean << "\nmean_error " << found.mean_error << "\ndelta " << found.delta
-      << "\ndelta_error " << found.delta_error << '\n';
+      << "\ndelta_error " << found.delta_error << "\ndecay_rate " << found.decay_rate << "\nrarest_start "
+      << found.rarest_start << '\n';
+  lines("t", found.t);
   lines("problems", found.problems);
   lines("notes", found.notes);
   lines("log10_p", found.log10_p);
@@ -242,7 +265,7 @@ bool call_on_half(Call call) {
 int main(int argc, char** argv) {
   const std::vector<std::string> words(argv + 1, argv + argc);
   if (words.at(2) == "replay") return print_replays(words);
-  const auto has = [&](const char* flag) { return std::count(words.begin(), words.end(), flag) > 0; };
+  const auto has = [&](std::string_view flag) { return std::count(words.begin(), words.end(), flag) > 0; };
   Call call{words.at(0),
             {.name = has("unnamed") ? "" : words.at(0),
              .output = words.at(1),
@@ -251,6 +274,12 @@ int main(int argc, char** argv) {
              .log = [](const std::string& message) { std::cerr << message << '\n'; }}};
   if (words.back().starts_with("name=")) call.options.name = words.back().substr(5);
   if (words.at(0) == "odd_log") call.options.log = [](const std::string&) { Odd::throw_if(true); };
+  if (has("progress") || has("tuning") || has("sampling")) {
+    call.options.progress = [&, calls = 0](std::string_view stage, double precision) mutable {
+      std::cout << stage << ' ' << precision << '\n';
+      if (has(stage) && ++calls == 3) std::raise(SIGUSR1);
+    };
+  }
   if (has("mpich")) start_like_mpich();
   if (has("host")) std::signal(SIGUSR1, [](int /*signal*/) {});
   if (has("split")) return call_on_half(call) ? 0 : 1;
