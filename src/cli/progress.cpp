@@ -66,7 +66,9 @@ void ProgressDisplay::update(const Progress& progress, Clock::time_point now) {
     next_ = now + terminal_pause;
   } else {
     console_.print_aside(line + "\n");
-    next_ = now + std::clamp(elapsed / 2, shortest_log_pause, longest_log_pause);
+    const bool feeds_a_bar = std::getenv("MORANTAIL_PYTHON_BAR") != nullptr;
+    next_ =
+        now + (feeds_a_bar ? terminal_pause : std::clamp(elapsed / 2, shortest_log_pause, longest_log_pause));
   }
 }
 

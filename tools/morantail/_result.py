@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -105,6 +108,7 @@ class Result:
     histograms: Histograms | None
     diagnostics: Diagnostics | None
     parameters: dict[str, Any] = field(default_factory=dict)  #: in a scan, the settings that vary
+    _image: bytes = b""  #: the file itself, for a run without an output
 
     def p_values(self, t: int) -> PValues:
         """How likely the observed time `t` is. Raises ValueError outside the run's range."""
@@ -121,7 +125,20 @@ class Result:
 
     def replay(self, t: float, newick: bool = False) -> str:
         """What `morantail replay` prints for the value `t`. Raises ValueError if the program refuses."""
-        return replay_file(self.path, t, newick).text
+        if "process" in self.settings:
+            raise ValueError(f"{self.path} is of a process of your own, and only its code can replay it: call "
+                             "process.replay(result, t) in Python, or morantail::replay in C++")
+        with self._file() as file:
+            return replay_file(file, t, newick).text
+
+    @contextmanager
+    def _file(self) -> Iterator[Path]:
+        if not self._image:
+            yield self.path
+            return
+        with tempfile.TemporaryDirectory(prefix="morantail-") as folder:
+            Path(folder, self.path.name).write_bytes(self._image)
+            yield Path(folder, self.path.name)
 
     def __repr__(self) -> str:
         verdict = "converged" if self.summary.converged else "not converged"

@@ -73,7 +73,8 @@ def _compress_above(low: float, high: float, ax: Axes) -> None:
 
 def _draw(run: Result, t: float, ax: Axes) -> float:
     """Returns the tree's height."""
-    newick, value = replay_file(run.path, t, newick=True)
+    with run._file() as file:
+        newick, value = replay_file(file, t, newick=True)
     nodes = _arrange(_parse(newick))
     leaves = [node for node in nodes if not node.children]
     demes = sorted({str(leaf.deme) for leaf in leaves})

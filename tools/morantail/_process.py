@@ -1,0 +1,77 @@
+"""What a user writes: a process that is stepped, or a function that is evaluated."""
+
+from __future__ import annotations
+
+import operator
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._result import Floats, Result
+
+MOST_NUMBERS = 2**31 - 1
+
+
+@dataclass(frozen=True, eq=False)
+class Process:
+    """A random process that stops at some time T = 1, 2, …, for `morantail.run`. Numba compiles it.
+
+    The state is an array of float64 that begins as `start`. `step(state, row)` changes it in place, and
+    returns True if the process has now stopped. All randomness must come from the row: `row.uniform()`,
+    `row.below(n)`, `row.normal()`, `row.exponential()` and `row.bits()`.
+
+    With `score(state)`, the observable is the highest score along the history instead of T.
+    `guide(state)`, a class from 0 to 1023, changes only the speed.
+    """
+
+    name: str
+    start: ArrayLike
+    step: Callable[[Floats, Any], bool]
+    score: Callable[[Floats], float] | None = None
+    guide: Callable[[Floats], int] | None = None
+
+    def __post_init__(self) -> None:
+        _check(self.name, step=self.step, **{role: function for role in ("score", "guide")
+                                             if (function := getattr(self, role)) is not None})
+        start = np.array(self.start, ndmin=1)
+        if start.dtype.kind not in "biuf" or start.size == 0:
+            raise ValueError(f"start must be one or more real numbers, such as [0, 1], not {self.start!r}")
+        object.__setattr__(self, "start", start.astype(np.float64, order="C"))
+
+    def replay(self, run: Result | str | os.PathLike[str], t: float) -> Floats:
+        """The states of a stored history whose value is `t`, or the nearest there is, the start included."""
+        from ._run import replay
+        return replay(self, run, t)
+
+
+@dataclass(frozen=True, eq=False)
+class Function:
+    """`measure(xi)`, a pure function of `size` numbers that are uniform in [0, 1), for `morantail.run`."""
+
+    name: str
+    size: int
+    measure: Callable[[Floats], float]
+
+    def __post_init__(self) -> None:
+        _check(self.name, measure=self.measure)
+        size = int(self.size) if isinstance(self.size, float) and self.size.is_integer() else self.size
+        if not hasattr(size, "__index__") or not 1 <= size <= MOST_NUMBERS:
+            raise ValueError(f"size must be a whole number from 1 to {MOST_NUMBERS}, not {self.size!r}")
+        object.__setattr__(self, "size", operator.index(size))
+
+    def replay(self, run: Result | str | os.PathLike[str], t: float) -> Floats:
+        """The numbers of a stored sample whose value is `t`, or the nearest there is."""
+        from ._run import replay
+        return replay(self, run, t)
+
+
+def _check(name: object, **functions: object) -> None:
+    if not isinstance(name, str) or not name or "\0" in name:
+        raise ValueError(f"the first argument is a name for the file to record, such as 'walk', not {name!r}")
+    for role, function in functions.items():
+        if not callable(function):
+            raise TypeError(f"{role} must be a function, not {function!r}")
