@@ -49,10 +49,10 @@ def test_the_tutorial_runs_and_agrees_with_the_closed_forms():
     duration = seen["duration"].summary
     assert abs(duration.mean - 2.5) < 4 * duration.mean_error
     assert_agrees(seen["height"], lambda k: (4 / 3) / ((7 / 3)**k - 1))
-    assert_agrees(seen["heads"], lambda k: stats.binom.sf(k - 1, 200, 0.5))
+    assert_agrees(seen["heads"], lambda k: stats.binom.sf(k - 1, 50, 0.5))
     heights = seen["states"][:, 0]
     assert (heights[0], heights[-1], set(np.diff(heights))) == (1, 60, {-1, 1})
-    assert (seen["xi"].size, np.sum(seen["xi"] < 0.5)) == (200, 180)
+    assert (seen["xi"].size, np.sum(seen["xi"] < 0.5)) == (50, 48)
     with pytest.raises(ValueError, match="only the code that made a history"):
         seen["walk"].replay(seen["height"], 60)
 
@@ -91,7 +91,8 @@ def test_a_demography_is_found_from_the_working_folder():
 ])
 def test_ctrl_c_saves_and_returns(ranks, model, process):
     settings = endless({"range": {"depth": 5}, "output": OFTEN, **({"model": model} if model else {})})
-    script = f"import morantail; print(morantail.run({settings}, process={process}, ranks={ranks}, output='run.h5').status)"
+    script = f"""import morantail
+print(morantail.run({settings}, process={process}, ranks={ranks}, output="run.h5").status)"""
     with Process(sys.executable, "-c", script, start_new_session=True,
                  preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as python:
         python.wait_for_sampling()
@@ -119,7 +120,8 @@ def test_a_rare_exception_reaches_the_user():
 def test_a_changed_function_does_not_return_an_old_file():
     def run(size):
         function = morantail.Function("first", size, lambda xi: xi[0])
-        return morantail.run({"method": "direct", "stop": {"samples": 20000}, "seed": 1}, process=function, output="f.h5")
+        settings = {"method": "direct", "stop": {"samples": 20000}, "seed": 1}
+        return morantail.run(settings, process=function, output="f.h5")
     run(1)
     with pytest.raises(ValueError, match="process is .* overwrite=True"):
         run(2)
@@ -165,10 +167,12 @@ def test_a_row_gives_the_numbers_of_cpp(monkeypatch):
         return True
 
     # SplitMix64 from the seed 1234567, and what include/morantail/process.hpp makes of it.
-    bits = [3203168211198807973, 9817491932198370423, 4593380528125082431, 16408922859458223821, 7804594928223864054]
+    bits = [3203168211198807973, 9817491932198370423, 4593380528125082431, 16408922859458223821,
+            7804594928223864054]
     u = [(word >> 11) * 2.0**-53 for word in bits]
     normal = math.sqrt(2 * -math.log1p(-u[3])) * math.cos(2 * math.pi * u[4])
-    assert one_step(monkeypatch, step, [0] * 5, 1234567) == [1, u[0], bits[1] * 1000 >> 64, -math.log1p(-u[2]), normal]
+    expected = [1, u[0], bits[1] * 1000 >> 64, -math.log1p(-u[2]), normal]
+    assert one_step(monkeypatch, step, [0] * 5, 1234567) == expected
 
 
 def test_helpers_and_parameters_as_users_write_them(monkeypatch):
@@ -231,8 +235,8 @@ process = make(0.125), [7]
         exec(text, scope := {})
         return frozen(*scope["process"]).recorded_name()
 
-    changes = [("", ""), ("= 3", "= 2"), ("0.5", "0.6"), ("0.25", "0.3"), ("0.125", "0.1"), ("=4", "=5"), (" < ", " > "),
-               ("sin as", "cos as"), ("[7]", "[8]"), ("[7]", "[7, 0]"), ("def make", "TABLE[1000] = 1\ndef make"),
-               ("(x=", "(shift=")]
+    changes = [("", ""), ("= 3", "= 2"), ("0.5", "0.6"), ("0.25", "0.3"), ("0.125", "0.1"), ("=4", "=5"),
+               (" < ", " > "), ("sin as", "cos as"), ("[7]", "[8]"), ("[7]", "[7, 0]"),
+               ("def make", "TABLE[1000] = 1\ndef make"), ("(x=", "(shift=")]
     assert len({name_of(source.replace(*change)) for change in changes}) == len(changes)
     assert name_of(source) == name_of("# a comment\n" + source.replace("), 0\n", "), 1\n"))

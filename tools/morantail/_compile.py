@@ -16,9 +16,9 @@ from ._row import ROW, row_of
 #: One that raises returns 0, and Numba gives the exception to sys.unraisablehook.
 CALLBACK = types.intc(types.CPointer(types.float64), types.uint64, types.CPointer(types.float64))
 GOES_ON, STOPPED = 1, 2
-ADVICE = """Numba compiles numbers, NumPy arrays, loops, `math`, much of NumPy, and functions that keep to these. The \
-calls are step(state, row), score(state), guide(state) and measure(xi). Only step may change the state, and a \
-row has uniform(), below(n), normal(), exponential() and bits()."""
+ADVICE = ("It compiles numbers, arrays, loops, `math`, much of NumPy, and functions that keep to these. The "
+          "calls are step(state, row), score(state), guide(state) and measure(xi). Only step may change the "
+          "state, and a row has uniform(), below(n), normal(), exponential() and bits().")
 
 
 def compile_callbacks(frozen: Frozen) -> dict[str, Any]:
@@ -73,19 +73,20 @@ class _Compiler:
         """The user's function, compiled by itself so that Numba's complaints are about nothing else."""
         if role not in self.frozen.roles:
             return None
+        array = types.Array(types.float64, self.frozen.start.ndim, "C", readonly=role in ("score", "guide"))
+        whose = f"the {role} of {self.frozen.name!r}"
         try:
             function = self.function(self.frozen.roles[role], is_helper=False)
-            array = types.Array(types.float64, self.frozen.start.ndim, "C", readonly=role in ("score", "guide"))
             function.get_call_template((array, ROW) if role == "step" else (array,), {})
         except Exception as error:  # Numba's have no common base
-            raise TypeError(f"Numba can't compile the {role} of {self.frozen.name!r}. {ADVICE}\n\n{error}") from None
+            raise TypeError(f"Numba can't compile {whose}. {ADVICE}\n\n{error}") from None
         returned = function.nopython_signatures[-1].return_type
         if role == "step" and isinstance(getattr(returned, "type", returned), (types.Boolean, types.Integer)):
             return function
         if role != "step" and isinstance(returned, (types.Boolean, types.Integer, types.Float)):
             return function
         wanted = "True if the process has stopped, and False if not" if role == "step" else "a real number"
-        return _refusing(function, f"the {role} of {self.frozen.name!r} must return {wanted}, not {returned}")
+        return _refusing(function, f"{whose} must return {wanted}, not {returned}")
 
     def function(self, index: int, is_helper: bool = True) -> Any:
         if index in self.made:

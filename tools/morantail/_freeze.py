@@ -23,7 +23,8 @@ import numpy as np
 from ._process import Function, Process
 
 #: Numba has its own versions of what these offer, so they are passed on by name.
-LIBRARIES = {"builtins", "cmath", "math", "numba", "numpy", "scipy", "operator", "_operator", "heapq", "_heapq"}
+LIBRARIES = {"builtins", "cmath", "math", "numba", "numpy", "scipy", "operator", "_operator",
+             "heapq", "_heapq"}
 GENERATORS = ("random", "_random", "numpy.random", "secrets")
 KEPT_OPTIONS = ("fastmath", "error_model")
 
@@ -72,8 +73,8 @@ def freeze(process: Process | Function) -> Frozen:
         if function is None:
             continue
         if not _is_function(function):
-            raise TypeError(f"Numba can't compile {function!r} as the {role} of {process.name!r}. Write it with "
-                            "def or lambda; it may take its parameters from a function around it")
+            raise TypeError(f"Numba can't compile {function!r} as the {role} of {process.name!r}. Write "
+                            "it with def or lambda; a function around it can give it parameters")
         freezer.frozen.roles[role] = freezer.function(function).index
     return freezer.frozen
 
@@ -92,7 +93,7 @@ class _Freezer:
         own = FrozenFunction(marshal.dumps(code))
         self.frozen.functions.append(own)
         if function is not given:
-            own.options = {key: given.targetoptions[key] for key in KEPT_OPTIONS if key in given.targetoptions}
+            own.options = {key: value for key, value in given.targetoptions.items() if key in KEPT_OPTIONS}
             own.options["locals"] = dict(given.locals)
             own.signatures = [] if given._can_compile else given.nopython_signatures
         scope = {**function.__globals__, **_closure_of(function)}
@@ -127,7 +128,7 @@ class _Freezer:
             return Namespace({name: self.value(getattr(value, name), more, f"{place}.{name}")
                               for name, more in reads.items() if hasattr(value, name)})
         raise TypeError(f"{place}, a {type(value).__name__}, which Numba can't compile in. From outside, a "
-                        "function may read numbers, arrays, tuples, other functions, and attributes that are such")
+                        "function may read numbers, arrays, tuples and functions, also as attributes")
 
 
 def _is_function(value: Any) -> bool:
@@ -192,7 +193,7 @@ def _describe(value: Any) -> Iterator[str]:
     elif isinstance(value, (set, frozenset)):
         parts = sorted(map(repr, value))
     elif isinstance(value, (dict, Namespace)):
-        parts = sorted(getattr(value, "members", value).items())
+        parts = sorted((value if isinstance(value, dict) else value.members).items())
     elif isinstance(value, enum.EnumMeta):
         parts = [(name, member.value) for name, member in dict[str, Any](value.__members__).items()]
     elif hasattr(value, "__name__"):

@@ -29,8 +29,8 @@ ONE_MACHINE = {
     "OMPI_MCA_smsc": "^cma",
 }
 #: These would make the ranks join the job that Python runs in, or spread them over its nodes.
-OF_ANOTHER_JOB = ("OMPI_COMM_WORLD_", "OMPI_MCA_orte_", "OMPI_MCA_ess", "OMPI_MCA_pmix", "PMIX_", "PMI_", "MV2_COMM_",
-                  "PALS_", "ALPS_", "SLURM_", "PBS_", "LSB_", "PE_HOSTFILE")
+OF_ANOTHER_JOB = ("OMPI_COMM_WORLD_", "OMPI_MCA_orte_", "OMPI_MCA_ess", "OMPI_MCA_pmix", "PMIX_",
+                  "PMI_", "MV2_COMM_", "PALS_", "ALPS_", "SLURM_", "PBS_", "LSB_", "PE_HOSTFILE")
 
 #: Its input ends when Python dies, as when a notebook's kernel is restarted. The run then saves and ends too.
 GUARD = """read -r _
@@ -54,20 +54,20 @@ def launcher(program: Path, ranks: int) -> list[str]:
     for candidate in [named] if named else [str(program.resolve().with_name("mpiexec")), "mpiexec", "mpirun"]:
         if found := shutil.which(candidate):
             return [found, "-n", str(ranks)]
-    raise FileNotFoundError(f"ranks={ranks} needs MPI's launcher, and {named or 'mpiexec'} is not to be found. "
+    raise FileNotFoundError(f"ranks={ranks} needs MPI's launcher, and there is no {named or 'mpiexec'}. "
                             "Put it on PATH, or set $MORANTAIL_MPIEXEC to its path")
 
 
 def execute(command: Sequence[str], folder: Path, hear: Callable[[str], None], quiet: bool) -> Ending:
-    """Gives `hear` each line of standard error. A first Ctrl-C asks for a clean stop, and a second ends it."""
+    """Gives `hear` each line of standard error. One Ctrl-C asks for a clean stop, and a second kills."""
     inherited = {name: value for name, value in os.environ.items() if not name.startswith(OF_ANOTHER_JOB)}
     environment = {**ONE_MACHINE, "OMPI_MCA_odls_base_sigkill_timeout": "0", **inherited,
                    "MORANTAIL_PYTHON_BAR": "1", "TMPDIR": str(folder)}
-    # A file, unlike a pipe, never blocks the ranks. In a session of their own they miss the terminal's Ctrl-C,
-    # which would make a launcher kill them before they have saved.
+    # A file, unlike a pipe, never blocks the ranks. In a session of their own they miss the terminal's
+    # Ctrl-C, which would make a launcher kill them before they have saved.
     with open(folder / "log", "wb") as sink, open(folder / "log", "rb") as log:
-        child = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL if quiet else None,
-                                 stderr=sink, env=environment, start_new_session=True)
+        child = subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=sink, env=environment,
+                                 stdout=subprocess.DEVNULL if quiet else None, start_new_session=True)
         pending = b""
 
         def wait(seconds: float) -> bool:
@@ -96,8 +96,9 @@ def execute(command: Sequence[str], folder: Path, hear: Callable[[str], None], q
 def _guarded(child: subprocess.Popen[bytes], folder: Path) -> Iterator[None]:
     """The child outlives neither this block nor Python."""
     try:
-        with subprocess.Popen(["/bin/sh", "-c", GUARD, "guard", str(child.pid), str(folder)], stdin=subprocess.PIPE,
-                              stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, start_new_session=True) as guard:
+        with subprocess.Popen(["/bin/sh", "-c", GUARD, "guard", str(child.pid), str(folder)],
+                              stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
+                              start_new_session=True) as guard:
             try:
                 yield
             finally:

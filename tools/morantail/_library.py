@@ -26,7 +26,8 @@ Tell = ctypes.CFUNCTYPE(None, ctypes.c_char_p, ctypes.c_void_p, ctypes.c_size_t)
 
 
 class Request(ctypes.Structure):
-    _fields_ = [("name", ctypes.c_char_p), ("settings", ctypes.c_char_p), ("settings_length", ctypes.c_size_t),
+    _fields_ = [("name", ctypes.c_char_p),
+                ("settings", ctypes.c_char_p), ("settings_length", ctypes.c_size_t),
                 ("output", ctypes.c_char_p), ("default_output", ctypes.c_char_p), ("overwrite", ctypes.c_int),
                 ("size", ctypes.c_int), ("start", ctypes.c_void_p), ("step", ctypes.c_void_p),
                 ("score", ctypes.c_void_p), ("guide", ctypes.c_void_p), ("tell", Tell)]
@@ -87,7 +88,7 @@ class _Rank:
 
         library = ctypes.CDLL(str(order.library))
         if not hasattr(library, "morantail_python_run_1"):
-            raise RuntimeError(f"{order.library} is of another version than this package; install the same of both")
+            raise RuntimeError(f"{order.library} and this package differ in version; install the same")
         callbacks = compile_callbacks(order.process)
         start = order.process.start
         request = ctypes.byref(Request(

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import operator
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -58,10 +58,10 @@ class Function:
 
     def __post_init__(self) -> None:
         _check(self.name, measure=self.measure)
-        size = int(self.size) if isinstance(self.size, float) and self.size.is_integer() else self.size
-        if not hasattr(size, "__index__") or not 1 <= size <= MOST_NUMBERS:
+        size: Any = self.size
+        if not isinstance(size, Real) or not 1 <= float(size) <= MOST_NUMBERS or size % 1:
             raise ValueError(f"size must be a whole number from 1 to {MOST_NUMBERS}, not {self.size!r}")
-        object.__setattr__(self, "size", operator.index(size))
+        object.__setattr__(self, "size", int(self.size))
 
     def replay(self, run: Result | str | os.PathLike[str], t: float) -> Floats:
         """The numbers of a stored sample whose value is `t`, or the nearest there is."""

@@ -126,8 +126,8 @@ class Result:
     def replay(self, t: float, newick: bool = False) -> str:
         """What `morantail replay` prints for the value `t`. Raises ValueError if the program refuses."""
         if "process" in self.settings:
-            raise ValueError(f"{self.path} is of a process of your own, and only its code can replay it: call "
-                             "process.replay(result, t) in Python, or morantail::replay in C++")
+            raise ValueError(f"{self.path} is of a process of your own, and only its code can replay it: "
+                             "call process.replay(result, t) in Python, or morantail::replay in C++")
         with self._file() as file:
             return replay_file(file, t, newick).text
 

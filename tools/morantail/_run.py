@@ -11,6 +11,7 @@ import subprocess
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, Union
 
@@ -54,8 +55,8 @@ def run(settings: Mapping[str, Any] | PathLike, *, process: Process | Function |
         if process is None:
             command = session.program_command(config, target, bool(overwrite))
         else:
-            command = session.library_command(process, output=target or "", default_output=str(session.unsaved),
-                                              settings=config.read_bytes(), overwrite=bool(overwrite))
+            command = session.library_command(process, output=target or "", settings=config.read_bytes(),
+                                              default_output=str(session.unsaved), overwrite=bool(overwrite))
         session.carry_out([*launcher(session.program, ranks), *command], quiet=process is None)
         found = session.result(target)
     for result in found if isinstance(found, list) else [found]:
@@ -88,13 +89,13 @@ class _Session:
         self.folder = folder
         self.unsaved = folder / UNSAVED
         self.checked: dict[str, Any] = {}  #: the settings as the program has read them
-        self.display = Display(lambda: self.setting("stop", "precision"), self.reword)
+        self.display = Display(partial(self.setting, "stop", "precision"), self.reword)
 
     def configuration(self, settings: Mapping[str, Any] | PathLike) -> Path:
         if not isinstance(settings, Mapping):
             return Path(settings).expanduser()
         file = self.folder / "settings"
-        file.write_text(yaml.safe_dump(_plain(settings), sort_keys=False, allow_unicode=True), encoding="utf-8")
+        file.write_bytes(yaml.safe_dump(_plain(settings), sort_keys=False, allow_unicode=True).encode())
         return file
 
     def program_command(self, config: Path, output: str | None, overwrite: bool) -> list[str]:
@@ -127,7 +128,8 @@ class _Session:
         if ending.status in (0, NOT_CONVERGED):
             return
         if (failed := self.answer("failed")) is not None:
-            raise type(failed)(self.reword(str(failed))) if type(failed) in (ValueError, RuntimeError) else failed
+            is_the_librarys = type(failed) in (ValueError, RuntimeError)
+            raise type(failed)(self.reword(str(failed))) if is_the_librarys else failed
         if ending.status in (1, BAD_INPUT) and self.display.messages:
             raise (ValueError if ending.status == BAD_INPUT else RuntimeError)(self.display.messages[-1])
         if ending.interrupted:
@@ -179,8 +181,8 @@ def _frozen(process: Process | Function) -> Any:
     try:
         import numba  # noqa: F401
     except ImportError as error:
-        raise ImportError(f"a morantail.{type(process).__name__} needs Numba to compile it ({error}). Install it "
-                          "with `pip install numba` or `conda install -c conda-forge numba`") from error
+        raise ImportError(f"a morantail.{type(process).__name__} needs Numba to compile it ({error}). "
+                          "Run `pip install numba` or `conda install -c conda-forge numba`") from error
     from ._freeze import freeze
     return freeze(process)
 
