@@ -122,7 +122,9 @@ class Comparison:
         if name != "log10_p":
             counts = np.cumsum(counts) if name == "log10_cdf" else np.cumsum(counts[::-1])[::-1]
         sound: Mask = (self.laid(counts) >= LEAST_COUNTS) & (error < LARGEST_ERROR)
-        return sound if name == "log10_p" else sound & (truth <= HALF)
+        if name != "log10_p":
+            sound &= truth <= HALF
+        return sound
 
     def worst(self) -> tuple[float, str]:
         found = [(0.0, "")]
@@ -139,7 +141,8 @@ class Comparison:
         """The possible bins from the median to the asked depth."""
         other = self.truth.log10_cdf if tail == "log10_survival" else self.truth.log10_survival
         inside: Mask = (getattr(self.truth, tail) >= margin - self.depth) & (other >= HALF)
-        return inside & np.isfinite(self.truth.log10_p) & self.asked
+        inside &= np.isfinite(self.truth.log10_p) & self.asked
+        return inside
 
     def gaps(self) -> Iterator[tuple[str, bool]]:
         """What the result lacks or makes up, and whether a note tells of it."""
