@@ -40,6 +40,12 @@ void map_specimens(const Mapping& map, std::vector<Specimen>& specimens) {
   map.rows("keys", specimens, &Specimen::keys);
 }
 
+std::size_t bytes_of(const std::vector<Specimen>& specimens) {
+  std::size_t bytes = 0;
+  for (const Specimen& specimen : specimens) bytes += specimen.keys.size() * sizeof(std::uint64_t);
+  return bytes;
+}
+
 void add_specimens(std::vector<Specimen>& kept, std::vector<Specimen> others) {
   const auto middle =
       kept.insert(kept.end(), std::make_move_iterator(others.begin()), std::make_move_iterator(others.end()));

@@ -36,6 +36,7 @@ struct Specimen {
 
 void map_samples(const Mapping& map, std::vector<Sample>& samples);
 void map_specimens(const Mapping& map, std::vector<Specimen>& specimens);
+std::size_t bytes_of(const std::vector<Specimen>& specimens);
 /// Both are in increasing order of their drawers.
 void add_specimens(std::vector<Specimen>& kept, std::vector<Specimen> others);
 

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "analysis/weigh.hpp"
+#include "base/limits.hpp"
 #include "base/numeric.hpp"
 #include "morantail/error.hpp"
 
@@ -68,21 +69,21 @@ void add_rungs(Evidence& all, const Evidence& run) {
   }
 }
 
-/// Any choice that doesn't look at the rows is fair. A run fills the bins that no earlier one has a history
-/// in, until there are twice as many as the run with the most has.
+/// The deepest run gives its histories. Each other one fills the bins that are still empty, if there is room
+/// for all that it would add: to take only its small ones would not be fair.
 std::vector<Specimen> pooled_specimens(const std::vector<Evidence>& runs, const Axis& axis) {
-  std::size_t most = 0;
-  for (const Evidence& run : runs) most = std::max(most, 2 * run.specimens.size());
   std::vector<Specimen> all;
-  const auto first = runs.begin() + static_cast<std::ptrdiff_t>(deepest_of(runs));
-  for (int turn = 0; turn <= length(runs) && all.size() <= most / 2; ++turn) {
-    std::vector<Specimen> specimens = (turn == 0 ? *first : runs[turn - 1]).specimens;
-    for (Specimen& specimen : specimens)
-      specimen = {axis.bin_of(specimen.score), 1.0 * turn, specimen.score, specimen.keys};
-    std::ranges::stable_sort(specimens, {}, &Specimen::drawer);
-    add_specimens(all, std::move(specimens));
+  for (int turn = 0; turn <= length(runs); ++turn) {
+    std::vector<Specimen> joined = runs[turn == 0 ? deepest_of(runs) : turn - 1].specimens;
+    for (Specimen& specimen : joined) {
+      specimen.drawer = axis.bin_of(specimen.score);
+      specimen.ticket = turn;
+    }
+    std::erase_if(joined, [&](const Specimen& specimen) { return specimen.drawer > axis.bins; });
+    std::ranges::stable_sort(joined, {}, &Specimen::drawer);
+    add_specimens(joined, all);
+    if (all.empty() || bytes_of(joined) <= limits::specimen_bytes) all = std::move(joined);
   }
-  std::erase_if(all, [&](const Specimen& specimen) { return specimen.drawer > axis.bins; });
   return all;
 }
 

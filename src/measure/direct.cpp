@@ -19,12 +19,6 @@ constexpr std::int64_t samples_to_sight_the_end = std::int64_t{1} << 23;
 constexpr std::int64_t fewest_for_precision = 4096;  // 64 samples in each block
 constexpr int samples_for_width = 256;               // only its power of ten is needed
 
-std::size_t bytes_of(const std::vector<Specimen>& specimens) {
-  std::size_t bytes = 0;
-  for (const Specimen& specimen : specimens) bytes += specimen.keys.size() * sizeof(std::uint64_t);
-  return bytes;
-}
-
 }  // namespace
 
 Direct::Direct(Crew& crew, const Kernel& kernel, const Range& range, StopRule stop)
@@ -171,6 +165,10 @@ Evidence Direct::evidence() const {
   evidence.roots = static_cast<double>(blocks_.units());
   evidence.specimens = specimens_;
   std::erase_if(evidence.specimens, [&](const Specimen& kept) { return kept.score > wanted.ceiling(); });
+  // Drawers that double for their number alone leave more than this.
+  if (bins_per_drawer_ > 1 && length(specimens_) < limits::specimens) {
+    evidence.notes.emplace_back("Histories are large, so fewer are kept for replay.");
+  }
   if (end.survivors == 0) {
     evidence.notes.push_back(fmt::format(
         "Simple sampling saw no {} past t = {}, short of the range asked for. Tempering goes deeper.",
