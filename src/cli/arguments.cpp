@@ -6,6 +6,7 @@
 #include <boost/program_options/options_description.hpp>
 #include <boost/program_options/parsers.hpp>
 #include <boost/program_options/value_semantic.hpp>
+#include <cmath>
 #include <iterator>
 
 #include "config/scalars.hpp"
@@ -108,6 +109,17 @@ std::vector<std::int64_t> whole_numbers(const Arguments& arguments, const std::s
   for (const std::string& text : arguments.values(name)) {
     const std::optional<std::int64_t> number = config::parse_integer(text);
     if (!number) throw InputError(fmt::format("--{} takes a whole number, not '{}'", name, text));
+    numbers.push_back(*number);
+  }
+  return numbers;
+}
+
+std::vector<double> real_numbers(const Arguments& arguments, const std::string& name) {
+  std::vector<double> numbers;
+  for (const std::string& text : arguments.values(name)) {
+    const std::optional<double> number = config::parse_number(text);
+    if (!number || !std::isfinite(*number))
+      throw InputError(fmt::format("--{} takes a number, not '{}'", name, text));
     numbers.push_back(*number);
   }
   return numbers;

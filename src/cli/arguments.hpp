@@ -15,6 +15,9 @@ Arguments parse_arguments(const Command& command, const std::vector<std::string>
 /// The values of an option that takes whole numbers.
 std::vector<std::int64_t> whole_numbers(const Arguments& arguments, const std::string& name);
 
+/// Likewise for finite numbers of any kind.
+std::vector<double> real_numbers(const Arguments& arguments, const std::string& name);
+
 /// "did you mean 'name'?" if one of `names` is like `word`, and otherwise `fallback`.
 std::string hint(const std::string& word, const std::vector<std::string>& names, const std::string& fallback);
 

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <iterator>
 
 #include "cli/numbers.hpp"
 #include "cli/probabilities.hpp"
@@ -20,11 +19,14 @@ namespace fs = std::filesystem;
 /// The result columns of one row. CSV has them at full precision, and errors in columns of their own.
 struct Columns {
   bool as_csv;
-  Cells names{};
+  Cells of_steps{};  ///< the titles in a table of counts of steps
+  Cells of_bins{};   ///< and in any other
   Cells cells{};
+  bool only_for_bins = false;  ///< holds for the columns that are added from now on
 
-  void add(const std::string& name, const std::string& cell) {
-    names.push_back(name);
+  void add(const std::string& name, const std::string& cell, const std::string& name_for_bins = "") {
+    of_steps.push_back(only_for_bins ? "" : name);
+    of_bins.push_back(name_for_bins.empty() ? name : name_for_bins);
     cells.push_back(cell);
   }
   void add_number(const std::string& name, double number, int digits) {
@@ -45,25 +47,39 @@ void add_verdict(Columns& columns, const Report& report) {
   columns.add("converged", verdict_of(report) == Exit::success ? "1" : "0");
 }
 
-void add_overview(Columns& columns, const Report& report) {
+void add_overview(Columns& columns, const Report& report, Tails tails) {
   const Result& result = report.result;
-  columns.add("t_max", full_text(result.axis.t_max()));
-  columns.add_number("depth", depth_of(result), 4);
+  columns.add("t_max", (columns.as_csv ? value_field : value_text)(result.axis.t_max()));
+  columns.add_number("depth", depth_of(result, tails), 4);
   columns.add_number("precision", result.precision, 2);
   columns.add_estimate("mean", result.mean);
   columns.add_estimate("delta", result.delta);
   columns.add_number("cpu_seconds", report.cpu_seconds, 2);
+  columns.only_for_bins = true;
+  columns.add_estimate("decay_rate", result.decay_rate);
 }
 
-void add_probabilities(Columns& columns, std::int64_t t, const Result& result, const fs::path& file) {
-  if (columns.as_csv) columns.add("t", std::to_string(t));
+void add_logarithms(Columns& columns, double x, const Result& result, const fs::path& file) {
+  const int bin = bin_at(x, result, file);
+  columns.add("t", value_field(result.axis.edge(bin)));
+  for (const Probability& probability : probabilities)
+    columns.add_estimate(probability.dataset, probability_in(probability, bin, result));
+  columns.only_for_bins = true;
+  columns.add("lower", value_field(result.axis.edge(bin - 1)));
+  columns.add("at", value_field(x));
+}
+
+void add_probabilities(Columns& columns, double x, const Result& result, const fs::path& file) {
+  const Axis& axis = result.axis;
+  const int bin = bin_at(x, result, file);
+  columns.only_for_bins = true;
+  columns.add("bin of " + value_text(x),
+              fmt::format("({}, {}]", value_text(axis.edge(bin - 1)), value_text(axis.edge(bin))));
+  columns.only_for_bins = false;
   for (const Probability& probability : probabilities) {
-    const Estimate estimate = probability_at(probability, t, result, file);
-    if (columns.as_csv) {
-      columns.add_estimate(probability.dataset, estimate);
-    } else {
-      columns.add(fmt::format("P(T {} {})", probability.relation, t), probability_text(estimate));
-    }
+    columns.add(event_text(probability, bin, axis),
+                probability_text(probability_in(probability, bin, result)),
+                fmt::format(fmt::runtime(probability.of_bin), "lower", "upper"));
   }
 }
 
@@ -85,16 +101,21 @@ std::string short_name(const std::string& key) {
 
 void Comparison::add(const fs::path& file, const Report& report) {
   if (!as_csv_ || at_.empty()) return add_row(file, report, at_);
-  for (const std::int64_t& t : at_) add_row(file, report, {&t, 1});
+  for (const double& x : at_) add_row(file, report, {&x, 1});
 }
 
-void Comparison::add_row(const fs::path& file, const Report& report, std::span<const std::int64_t> times) {
+void Comparison::add_row(const fs::path& file, const Report& report, std::span<const double> at) {
+  const Axis& axis = report.result.axis;
+  Settings settings = parse_recorded(report.config, file.string());
+  // A file that has no bins yet, or is of a release without them, differs from no other in that.
+  const bool counts_steps = axis.scale == Scale::steps && axis.width == 1;
+  settings.range.bin = counts_steps ? std::nullopt : std::optional(axis.width);
+  is_binned_ = is_binned_ || !counts_steps;
   Columns columns{as_csv_};
   add_verdict(columns, report);
-  if (times.empty()) add_overview(columns, report);
-  for (const std::int64_t t : times) add_probabilities(columns, t, report.result, file);
+  if (at.empty()) add_overview(columns, report, settings.range.tails);
+  for (const double x : at) (as_csv_ ? add_logarithms : add_probabilities)(columns, x, report.result, file);
   Run run{as_csv_ ? never_a_formula(file.string(), "./") : file.string(), {}, columns.cells};
-  const Settings settings = parse_recorded(report.config, file.string());
   for (const Entry& entry : to_entries(settings)) {
     if (!affects_result(entry.key)) continue;
     if (std::ranges::count(keys_, entry.key) == 0) keys_.push_back(entry.key);
@@ -105,7 +126,8 @@ void Comparison::add_row(const fs::path& file, const Report& report, std::span<c
   }
   // A merge records the settings of its longest run, but is not the run with that seed.
   if (!report.merged_from.empty()) run.settings["seed"] = "merged";
-  result_names_ = columns.names;
+  titles_of_steps_ = columns.of_steps;
+  titles_of_bins_ = columns.of_bins;
   runs_.push_back(std::move(run));
 }
 
@@ -113,11 +135,17 @@ std::string Comparison::text() const {
   const std::vector<std::string> keys = differing_keys();
   std::vector<Cells> rows{{"file"}};
   for (const std::string& key : keys) rows.back().push_back(as_csv_ ? key : short_name(key));
-  std::ranges::copy(result_names_, std::back_inserter(rows.back()));
+  const Cells& titles = is_binned_ ? titles_of_bins_ : titles_of_steps_;
+  const auto append = [&](const Cells& results) {
+    for (std::size_t i = 0; i < titles.size(); ++i) {
+      if (!titles[i].empty()) rows.back().push_back(results[i]);
+    }
+  };
+  append(titles);
   for (const Run& run : runs_) {
     rows.push_back({run.file});
     for (const std::string& key : keys) rows.back().push_back(setting_cell(run, key));
-    std::ranges::copy(run.results, std::back_inserter(rows.back()));
+    append(run.results);
   }
   if (!as_csv_) return aligned_text(rows);
   std::string csv;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstdint>
 #include <filesystem>
 #include <map>
 #include <span>
@@ -16,9 +15,9 @@ namespace morantail::cli {
 /// Many runs in one table: a row a file, with a column for each setting in which they differ.
 class Comparison {
  public:
-  /// With `at`, the table has the three probabilities at those times in place of the mean and δ. CSV then has
-  /// a row for each time.
-  explicit Comparison(bool as_csv, std::vector<std::int64_t> at = {}) : as_csv_(as_csv), at_(std::move(at)) {}
+  /// With `at`, the table has the three probabilities at those values in place of the mean and δ. CSV then
+  /// has a row for each value.
+  explicit Comparison(bool as_csv, std::vector<double> at = {}) : as_csv_(as_csv), at_(std::move(at)) {}
 
   /// Keeps only the row, so that a scan of any size fits in memory.
   void add(const std::filesystem::path& file, const Report& report);
@@ -32,14 +31,17 @@ class Comparison {
     Cells results;
   };
 
-  void add_row(const std::filesystem::path& file, const Report& report, std::span<const std::int64_t> times);
+  void add_row(const std::filesystem::path& file, const Report& report, std::span<const double> at);
   [[nodiscard]] std::vector<std::string> differing_keys() const;
   [[nodiscard]] std::string setting_cell(const Run& run, const std::string& key) const;
 
   bool as_csv_;
-  std::vector<std::int64_t> at_;
+  std::vector<double> at_;
   std::vector<std::string> keys_;  ///< in the order first seen
-  Cells result_names_;
+  /// Two sets of titles for the results. A column without one is left out.
+  Cells titles_of_steps_;
+  Cells titles_of_bins_;
+  bool is_binned_ = false;  ///< some run is no plain count of steps
   std::vector<Run> runs_;
 };
 

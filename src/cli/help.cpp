@@ -29,8 +29,9 @@ std::string option_line(const Option& option) {
 
 std::string program_help(const std::vector<Command>& commands) {
   std::string text =
-      "morantail finds the distribution of the time T to the most recent common ancestor in\n"
-      "Moran models with large families, far into its tails.\n\nUsage:\n";
+      "morantail finds the distribution of the time T to the most recent common ancestor, of the\n"
+      "branch length or of the number of segregating sites, far into its tails. It does so for\n"
+      "Moran models with large families, and for coalescents with a Demes demography.\n\nUsage:\n";
   for (const Command& command : commands) text += fmt::format("  {}\n", synopsis(command));
   text += "  morantail [COMMAND] --help\n  morantail --version\n\nCommands:\n";
   for (const Command& command : commands) text += fmt::format("  {:<8}{}\n", command.name, command.purpose);

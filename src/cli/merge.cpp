@@ -26,7 +26,8 @@ Command merge_command() {
       .purpose = "pool independent runs of one model",
       .details =
           "Pools runs of one model into a more precise result. They need different seeds, and may\n"
-          "differ in ladder and t_max. A folder stands for its *.h5 files.",
+          "differ in ladder, range and bins; the result has the widest bins. A folder stands for\n"
+          "its *.h5 files.",
       .options =
           {{.name = "output", .value = "FILE", .help = "the file to write", .letter = 'o', .required = true},
            {"overwrite", "", "replace that file if it exists"}},

@@ -6,6 +6,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "config/scalars.hpp"
+
 namespace morantail::cli {
 namespace {
 
@@ -13,6 +15,7 @@ constexpr int exact_digits = 10;
 /// Below these, an exponent is easier to read than a row of zeros.
 constexpr double smallest_plain = 1e-3;
 constexpr double smallest_plain_error = 1e-9;
+constexpr double largest_plain_error = 1e5;
 
 /// The decimals that show two digits of `error`.
 int decimals_for(double error) {
@@ -33,6 +36,21 @@ std::string power_of_ten(double log10_value, int decimals) {
 
 std::string full_text(double number) { return std::isnan(number) ? "nan" : fmt::format("{}", number); }
 
+std::string value_field(double value) {
+  return value == std::floor(value) && std::abs(value) < 1e19 ? fmt::format("{:.0f}", value + 0.0)
+                                                              : full_text(value);
+}
+
+std::string value_text(double value) {
+  std::string plain = value_field(value);
+  if (std::abs(value) < 1e10) return plain;
+  for (int decimals = 0; decimals < 6; ++decimals) {
+    if (std::string text = fmt::format("{:.{}e}", value, decimals); config::parse_number(text) == value)
+      return text;
+  }
+  return plain;
+}
+
 std::string rounded_text(double number, int digits) {
   if (std::isnan(number)) return "-";
   // A whole number is easier to read than an exponent.
@@ -45,11 +63,15 @@ std::string estimate_text(const Estimate& estimate) {
   if (!std::isfinite(estimate.value) || estimate.error == 0)
     return rounded_text(estimate.value, exact_digits);
   if (!std::isfinite(estimate.error)) return rounded_text(estimate.value, 4) + " +/- unknown";
-  if (estimate.error < smallest_plain_error) {
-    return fmt::format(
-        "{} +/- {:.1e}",
-        rounded_text(estimate.value, std::abs(estimate.value) < smallest_plain ? 3 : exact_digits),
-        estimate.error);
+  const double size = std::abs(estimate.value);
+  if (size > estimate.error && (size < smallest_plain || estimate.error >= largest_plain_error)) {
+    const int decimals = decimals_for(estimate.error / std::pow(10.0, std::floor(std::log10(size))));
+    return fmt::format("{:.{}e} +/- {:.1e}", estimate.value, decimals, estimate.error);
+  }
+  if (estimate.error < smallest_plain_error || estimate.error >= largest_plain_error) {
+    return fmt::format("{} +/- {:.1e}",
+                       rounded_text(estimate.value, size > estimate.error ? exact_digits : 3),
+                       estimate.error);
   }
   const int decimals = decimals_for(estimate.error);
   const bool rounds_to_zero = std::abs(estimate.value) < std::pow(10.0, -decimals) / 2;

@@ -10,6 +10,12 @@ namespace morantail::cli {
 /// For programs: the shortest text that gives the same double, or nan, inf or -inf.
 std::string full_text(double number);
 
+/// The same for a value of the observable in CSV, where a whole number has no exponent.
+std::string value_field(double value);
+
+/// And for people, who can't count a dozen zeros.
+std::string value_text(double value);
+
 /// For people: so many significant digits, or "-" for NaN.
 std::string rounded_text(double number, int digits);
 

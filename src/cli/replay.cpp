@@ -4,11 +4,11 @@
 
 #include <cmath>
 
+#include "cli/arguments.hpp"
 #include "cli/command.hpp"
 #include "cli/numbers.hpp"
 #include "cli/table.hpp"
 #include "cli/trace.hpp"
-#include "config/scalars.hpp"
 #include "models/backward.hpp"
 #include "models/kernels.hpp"
 #include "models/support.hpp"
@@ -20,16 +20,8 @@ namespace {
 constexpr double most_csv_labels = 1e7;  // up to 70 MB
 
 double wanted_value(const Arguments& arguments) {
-  const std::optional<std::string> text = arguments.value("at");
-  if (!text) throw InputError("--at T is missing: the value of the history to replay");
-  const std::optional<double> value = config::parse_number(*text);
-  if (!value || !std::isfinite(*value)) throw InputError(fmt::format("--at takes a number, not '{}'", *text));
-  return *value;
-}
-
-std::string value_text(double value) {
-  return value == std::floor(value) && std::abs(value) < 1e19 ? fmt::format("{:.0f}", value)
-                                                              : full_text(value);
+  if (!arguments.has("at")) throw InputError("--at T is missing: the value of the history to replay");
+  return real_numbers(arguments, "at").front();
 }
 
 std::string heading(const StoredHistory& history) {
@@ -98,7 +90,7 @@ void print_genealogy(const StoredHistory& history, const Arguments& arguments, c
                                  : Cells{"t", "lineages that merge", "lineages left", "deme"}};
   for (const Genealogy::Merger& merger : tree.mergers()) {
     const bool in_full = as_csv || merger.time == std::floor(merger.time);
-    rows.push_back({in_full ? value_text(merger.time) : rounded_text(merger.time, 7),
+    rows.push_back({in_full ? value_field(merger.time) : rounded_text(merger.time, 7),
                     std::to_string(merger.lineages), std::to_string(merger.left), tree.names()[merger.deme]});
   }
   if (!as_csv) {

@@ -29,7 +29,7 @@ void print_distribution(const Result& result, const Console& console) {
   }
   console.print(csv_line(header));
   for (std::size_t i = 0; i < result.log10_p.value.size(); ++i) {
-    Cells row{full_text(result.axis.edge(static_cast<int>(i) + 1))};
+    Cells row{value_field(result.axis.edge(static_cast<int>(i) + 1))};
     for (const Curve* curve : curves) {
       row.insert(row.end(), {full_text(curve->value[i]), full_text(curve->error[i])});
     }
@@ -37,13 +37,13 @@ void print_distribution(const Result& result, const Console& console) {
   }
 }
 
-using Times = std::vector<std::int64_t>;
+using Values = std::vector<double>;
 
-/// What would reach a time on the left that was never sampled; empty for any other time.
-std::string left_tail_hint(const fs::path& file, const Report& report, std::int64_t t) {
+/// What would reach a value on the left that was never sampled; empty for any other value.
+std::string left_tail_hint(const fs::path& file, const Report& report, double x) {
   const Result& result = report.result;
-  const double log10_cdf = probability_at(probabilities.back(), t, result, file).value;
-  if (!std::isnan(log10_cdf) || !(static_cast<double>(t) < result.mean.value)) return "";
+  const double log10_cdf = probability_in(probabilities.back(), bin_at(x, result, file), result).value;
+  if (!std::isnan(log10_cdf) || !(x < result.mean.value)) return "";
   const Settings settings = parse_recorded(report.config, file.string());
   if (settings.method == Method::direct) return "; try method: tempering with tails: both";
   return settings.range.tails == Tails::right ? "; try a run with tails: both" : "";
@@ -54,20 +54,21 @@ std::string in_logarithms(const Estimate& log10_p, const std::string& hint) {
   return std::isinf(log10_p.value) ? "(impossible)" : fmt::format("(log10: {})", estimate_text(log10_p));
 }
 
-std::string probabilities_text(const fs::path& file, const Report& report, const Times& times) {
+std::string probabilities_text(const fs::path& file, const Report& report, const Values& at) {
   std::vector<Cells> rows;
-  for (const std::int64_t t : times) {
+  for (const double x : at) {
+    const int bin = bin_at(x, report.result, file);
     for (const Probability& probability : probabilities) {
-      const Estimate estimate = probability_at(probability, t, report.result, file);
-      rows.push_back({fmt::format("P(T {} {})", probability.relation, t), probability_text(estimate),
-                      in_logarithms(estimate, left_tail_hint(file, report, t)),
+      const Estimate estimate = probability_in(probability, bin, report.result);
+      rows.push_back({event_text(probability, bin, report.result.axis), probability_text(estimate),
+                      in_logarithms(estimate, left_tail_hint(file, report, x)),
                       verdict_of(report) == Exit::success ? "" : verdict_text(report)});
     }
   }
   return aligned_text(rows);
 }
 
-void show_one(const fs::path& file, bool as_csv, const Times& at, const Console& console) {
+void show_one(const fs::path& file, bool as_csv, const Values& at, const Console& console) {
   const Report report = read_result_file(file).report;
   if (!at.empty()) {
     console.print(probabilities_text(file, report, at));
@@ -80,15 +81,16 @@ void show_one(const fs::path& file, bool as_csv, const Times& at, const Console&
   if (as_csv || !at.empty()) warn_unless_final(file, report, console);
 }
 
-void show_many(const std::vector<fs::path>& files, bool as_csv, const Times& at, const Console& console) {
+void show_many(const std::vector<fs::path>& files, bool as_csv, const Values& at, const Console& console) {
   Comparison table(as_csv, at);
   for (const fs::path& file : files) {
     const Report report = read_result_file(file).report;
     table.add(file, report);
     if (as_csv || !at.empty()) warn_unless_final(file, report, console);
-    for (const std::int64_t t : at) {
-      const std::string hint = left_tail_hint(file, report, t);
-      if (!hint.empty()) console.say(fmt::format("{} never sampled t = {}{}", file.string(), t, hint));
+    for (const double x : at) {
+      const std::string hint = left_tail_hint(file, report, x);
+      if (!hint.empty())
+        console.say(fmt::format("{} never sampled t = {}{}", file.string(), value_text(x), hint));
     }
   }
   console.print(table.text());
@@ -96,7 +98,7 @@ void show_many(const std::vector<fs::path>& files, bool as_csv, const Times& at,
 
 Exit show(const Arguments& arguments, const Console& console) {
   const bool as_csv = arguments.has("csv");
-  const Times at = whole_numbers(arguments, "at");
+  const Values at = real_numbers(arguments, "at");
   const std::vector<fs::path> files = files_from(arguments);
   // A folder gives the table even if it has one file so far, so that a script can rely on the columns.
   const bool is_one_file = files.size() == 1 && files.front() == arguments.operands.front();
@@ -114,17 +116,20 @@ Command show_command() {
   return {.name = "show",
           .operand = "FILE",
           .operand_repeats = true,
-          .purpose = "print a summary, the distribution, or the probabilities of given times",
+          .purpose = "print a summary, the distribution, or the probabilities of given values",
           .details =
               "Prints the summary of one file, or a table of many, with a row a file. A folder stands\n"
-              "for its *.h5 files. A file can be shown while its run goes on.",
+              "for its *.h5 files. A file can be shown while its run goes on. Where the bin that holds\n"
+              "T is more than one whole number, --at gives P(lower < X <= upper), P(X > lower) and\n"
+              "P(X <= upper) for its edges.",
           .options = {{"csv", "", "print the distribution of one file, or the table of many, as CSV"},
                       {.name = "at",
                        .value = "T",
-                       .help = "print P(T = t), P(T >= t) and P(T <= t) for this time; may be repeated",
+                       .help = "print P(T = t), P(T >= t) and P(T <= t) for this value; may be repeated",
                        .repeats = true}},
           .examples = {"morantail show beta.h5", "morantail show beta.h5 --csv > beta.csv",
-                       "morantail show beta.h5 --at 50 --at 100", "morantail show scan/ --csv"},
+                       "morantail show beta.h5 --at 50 --at 100", "morantail show ancestor.h5 --at 2.5e5",
+                       "morantail show scan/ --csv"},
           .action = show};
 }
 

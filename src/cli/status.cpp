@@ -24,7 +24,8 @@ std::string status_line(const std::filesystem::path& file, const Report& report)
   if (verdict_of(report) == Exit::not_converged) {
     line += fmt::format(": {}", fmt::join(result.problems, " "));
   } else {
-    if (std::isfinite(depth_of(result))) line += ", depth " + rounded_text(depth_of(result), 4);
+    const double depth = depth_of(result, parse_recorded(report.config, file.string()).range.tails);
+    if (std::isfinite(depth)) line += ", depth " + rounded_text(depth, 4);
     if (std::isfinite(result.precision)) line += ", precision " + rounded_text(result.precision, 2);
   }
   return one_line(line) + "\n";

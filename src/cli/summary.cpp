@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "cli/numbers.hpp"
+#include "cli/probabilities.hpp"
 #include "cli/table.hpp"
 #include "cli/verdict.hpp"
 #include "config/configuration.hpp"
@@ -19,9 +20,22 @@ using Rows = std::vector<Cells>;
 
 /// Whether a setting tells the reader something that the rest of the summary does not.
 bool is_worth_showing(const Entry& entry, bool is_merge) {
-  if (entry.value == "auto" || entry.key.starts_with("output.")) return false;
+  if (entry.value == "auto" || entry.key == "range.bin" || entry.key.starts_with("output.")) return false;
   if (entry.key == "tempering.temperatures" || entry.key == "tempering.clock") return false;
   return !is_merge || entry.key.starts_with("model.") || entry.key == "process" || entry.key == "method";
+}
+
+std::string demography_text(const Demography& demography) {
+  std::string names;
+  for (const Demography::Deme& deme : demography.demes) names += (names.empty() ? "" : " ") + deme.name;
+  return fmt::format("[{}]", config::excerpt(names));
+}
+
+/// In the singular. It is empty for a user's own process.
+std::string unit_of(const Settings& settings) {
+  if (is_users_process(settings)) return "";
+  const Observable observable = settings.model ? settings.model->observable : settings.coalescent->observable;
+  return observable == Observable::segregating_sites ? "site" : "generation";
 }
 
 /// A row a section, such as "range" and "depth 70, tails right".
@@ -31,7 +45,8 @@ void add_settings(Rows& rows, const Settings& settings, bool is_merge) {
     const std::size_t dot = entry.key.find('.');
     const std::string section = entry.key.substr(0, dot);
     std::string text = dot == std::string::npos ? "" : entry.key.substr(dot + 1) + " ";
-    text += config::excerpt(entry.value);
+    text += entry.key == "model.demography" ? demography_text(settings.coalescent.value().demography)
+                                            : config::excerpt(entry.value);
     if (rows.back().front() == section) {
       rows.back().back() += ", " + text;
     } else {
@@ -56,7 +71,19 @@ std::string caveat(const Report& report) {
   return report.result.converged() ? "" : "  (not converged)";
 }
 
-void add_results(Rows& rows, const Report& report) {
+/// "70.05, as P(T >= t_max) = 8.9e-71 +/- 7e-72", for the right tail or the left one.
+std::string depth_text(const Result& result, Tails tails) {
+  const bool left = tails == Tails::left;
+  const int bin = left ? lowest_sampled(result) : result.bins();
+  if (bin == 0) return "";
+  const Probability& probability = probabilities.at(left ? 2 : 1);
+  const bool is_time = result.axis.scale == Scale::steps && result.axis.is_unit();
+  return fmt::format("{}, as {} = {}", rounded_text(depth_of(result, tails), 4),
+                     is_time && !left ? "P(T >= t_max)" : event_text(probability, bin, result.axis),
+                     probability_text(probability_in(probability, bin, result)));
+}
+
+void add_results(Rows& rows, const Report& report, const Settings& settings) {
   const Result& result = report.result;
   if (result.bins() == 0) {
     rows.push_back({"results", "none yet"});
@@ -65,22 +92,36 @@ void add_results(Rows& rows, const Report& report) {
   const auto add = [&](const std::string& name, double value, const std::string& text) {
     rows.push_back({name, std::isnan(value) ? "not available" : text + caveat(report)});
   };
-  const Estimate tail{result.log10_survival.value.back(), result.log10_survival.error.back()};
+  const Axis& axis = result.axis;
+  const Tails tails = settings.range.tails;
+  // A plain count of steps goes without saying.
+  const bool is_plain = axis.scale == Scale::steps && axis.is_unit();
+  const std::string unit = is_plain ? "" : unit_of(settings);
+  const std::string units = unit.empty() ? "" : fmt::format(" {}s", unit);
   const std::string window =
-      result.fit_to == 0 ? "" : fmt::format(", fitted on t = {} to {}", result.fit_from, result.fit_to);
-  rows.push_back({"t_max", full_text(result.axis.t_max())});
-  add("depth", tail.value,
-      fmt::format("{}, as P(T >= t_max) = {}", rounded_text(depth_of(result), 4), probability_text(tail)));
+      result.fit_to == 0
+          ? ""
+          : fmt::format(", fitted on t = {} to {}", value_text(result.fit_from), value_text(result.fit_to));
+  rows.push_back({"t_max", value_text(axis.t_max()) + units});
+  if (!is_plain) rows.push_back({"bins", fmt::format("{} of width {}", axis.bins, value_text(axis.width))});
+  add("depth", depth_of(result, tails), depth_text(result, tails));
+  if (tails == Tails::both) add("left depth", depth_of(result, Tails::left), depth_text(result, Tails::left));
   add("precision", result.precision, rounded_text(result.precision, 3));
-  add("mean", result.mean.value, estimate_text(result.mean));
-  add("delta", result.delta.value, estimate_text(result.delta) + window);
+  add("mean", result.mean.value, estimate_text(result.mean) + units);
+  const bool is_unreadable = !is_plain && (result.decay_rate.value < 1e-8 || result.decay_rate.value > 10);
+  add("delta", result.delta.value,
+      (is_unreadable ? "exp(-decay_rate)" : estimate_text(result.delta)) + window);
+  add("decay_rate", result.decay_rate.value,
+      estimate_text(result.decay_rate) + (unit.empty() ? "" : " per " + unit));
+  if (result.rarest_start > 0) rows.push_back({"rarest_start", rounded_text(result.rarest_start, 2)});
 }
 
 void add_effort(Rows& rows, const Report& report) {
   const Diagnostics& diagnostics = report.diagnostics;
   std::string effort = duration_text(report.cpu_seconds);
   if (report.generations > 0)
-    effort += fmt::format(" for {:.3g} generations", static_cast<double>(report.generations));
+    effort += fmt::format(" for {:.3g} {}", static_cast<double>(report.generations),
+                          report.result.axis.scale == Scale::steps ? "generations" : "steps");
   rows.push_back({"CPU time", effort});
   if (diagnostics.sweeps == 0) return;
   const auto [left, right] = diagnostics.round_trips;
@@ -126,11 +167,12 @@ std::string ladder_text(const Report& report) {
 std::string summary_text(const std::filesystem::path& file, const Report& report) {
   const bool is_merge = !report.merged_from.empty();
   Rows rows{{"file", file.string()}};
-  add_settings(rows, parse_recorded(report.config, file.string()), is_merge);
+  const Settings settings = parse_recorded(report.config, file.string());
+  add_settings(rows, settings, is_merge);
   if (is_merge) rows.push_back({"merged from", fmt::format("{} runs", report.merged_from.size())});
   rows.emplace_back();
   add_verdict(rows, report);
-  add_results(rows, report);
+  add_results(rows, report, settings);
   add_effort(rows, report);
   return aligned_text(rows) + rung_table(report) + ladder_text(report);
 }

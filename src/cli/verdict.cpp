@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <cmath>
+
 namespace morantail::cli {
 
 Exit verdict_of(const Report& report) {
@@ -25,8 +28,16 @@ void warn_unless_final(const std::filesystem::path& file, const Report& report, 
   }
 }
 
-double depth_of(const Result& result) {
-  return result.log10_survival.value.empty() ? not_a_number : 0 - result.log10_survival.value.back();
+int lowest_sampled(const Result& result) {
+  const std::vector<double>& cdf = result.log10_cdf.value;
+  const auto lowest = std::ranges::find_if(cdf, [](double value) { return std::isfinite(value); });
+  return lowest == cdf.end() ? 0 : static_cast<int>(lowest - cdf.begin()) + 1;
+}
+
+double depth_of(const Result& result, Tails tails) {
+  const int bin = tails == Tails::left ? lowest_sampled(result) : result.bins();
+  const Curve& curve = tails == Tails::left ? result.log10_cdf : result.log10_survival;
+  return bin == 0 ? not_a_number : 0 - curve.value[static_cast<std::size_t>(bin - 1)];
 }
 
 }  // namespace morantail::cli

@@ -35,7 +35,7 @@ void refuse_keys_of_other_laws(
 /// `settings` has its model, method and range.
 TemperingOptions read_tempering(const Field& field, const Settings& settings);
 
-/// Refuses a run of the neutral model whose known tail shows that it would end past a limit.
+/// Refuses a run that is known, from its settings or its model's tail, to end past a limit.
 void check_reach(const Field& root, const Settings& settings);
 
 }  // namespace morantail::config

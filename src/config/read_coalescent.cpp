@@ -8,6 +8,7 @@
 #include "config/keys.hpp"
 #include "config/read.hpp"
 #include "config/scalars.hpp"
+#include "exact/coalescent.hpp"
 #include "models/timeline.hpp"
 
 namespace morantail::config {
@@ -91,6 +92,19 @@ void check_sample(const Field& field, const Coalescent& model) {
   }
 }
 
+void check_solvable(const Field& section, const Coalescent& model) {
+  if (model.observable != Observable::tmrca)
+    section["observable"].refuse("method: exact solves a coalescent only for tmrca; use tempering or direct");
+  if (!in_one_deme(model)) {
+    section["coalescent"].refuse(
+        "method: exact solves a coalescent only while all lineages are in one deme; use tempering or direct");
+  }
+  if (lineage_count(model) > limits::exact_lineages) {
+    section["sample"].refuse(fmt::format("method: exact follows up to {} lineages, not {}; use tempering",
+                                         limits::exact_lineages, lineage_count(model)));
+  }
+}
+
 }  // namespace
 
 Coalescent read_coalescent(const Field& section, Method method) {
@@ -120,13 +134,7 @@ Coalescent read_coalescent(const Field& section, Method method) {
   check_sample(section["sample"], model);
   model.observable = section["observable"].word<Observable>(observable_words);
   model.mutation = read_mutation(section["mutation"], model.observable);
-  if (method == Method::exact && model.observable != Observable::tmrca) {
-    section["observable"].refuse("method: exact solves a coalescent only for tmrca; use tempering or direct");
-  }
-  if (method == Method::exact && model.demography.demes.size() > 1) {
-    section["coalescent"].refuse(
-        "method: exact solves a coalescent only in one deme; use tempering or direct");
-  }
+  if (method == Method::exact) check_solvable(section, model);
   return model;
 }
 

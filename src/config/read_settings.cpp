@@ -37,8 +37,11 @@ double read_t_max(const Field& field, const Settings& settings) {
   }
   const bool steps_only = settings.model && settings.model->direction == Direction::forward &&
                           (settings.method != Method::exact || has_variants(*settings.model));
-  return static_cast<double>(
-      field.long_integer(1, steps_only ? limits::t_max : static_cast<std::int64_t>(limits::score)));
+  if (!steps_only)
+    return static_cast<double>(field.long_integer(1, static_cast<std::int64_t>(limits::score)));
+  return field.integer(
+      1, limits::t_max,
+      has_variants(*settings.model) ? "" : " (direction: backward raises this limit to 9e18)");
 }
 
 double read_bin(const Field& field, const Settings& settings) {

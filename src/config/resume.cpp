@@ -3,10 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "config/emit.hpp"
 #include "config/place.hpp"
+#include "config/reach.hpp"
 #include "models/spelling.hpp"
 
 namespace morantail {
@@ -22,6 +24,15 @@ void take_stored_choices(TemperingOptions& options, const TemperingOptions& stor
     options.replicas = stored.replicas;
   if (!options.ladders) options.ladders = stored.ladders;
   if (!options.redraw) options.redraw = stored.redraw;
+}
+
+bool is_multiple(double wide, double narrow) {
+  const double ratio = wide / narrow;
+  return ratio > 0.5 && std::abs(ratio - std::round(ratio)) <= 1e-9 * ratio;
+}
+
+bool may_count_steps(const Settings& settings) {
+  return settings.model ? !skips_generations(settings) : !settings.coalescent;
 }
 
 std::string value_in(const std::vector<Entry>& entries, const std::string& key) {
@@ -59,17 +70,19 @@ Settings settings_for_resume(const Settings& requested, const Settings& stored, 
   Settings wanted = requested;
   take_stored_choices(wanted.tempering, stored.tempering);
   if (wanted.model && stored.model) wanted.model = spelt_like(*wanted.model, *stored.model);
+  if (wanted.coalescent && stored.coalescent)
+    wanted.coalescent = spelt_like(*wanted.coalescent, *stored.coalescent);
   if (!wanted.seed) wanted.seed = stored.seed;
 
   Settings resumed = stored;
   if (goes_deeper(requested.range, stored.range)) {
     resumed.range = requested.range;
-    // Bins that were chosen for the shallower range may be too many for this one.
-    const double ratio = requested.range.bin.value_or(0) / stored.range.bin.value_or(1);
-    if (ratio < 1 || ratio != std::round(ratio)) resumed.range.bin = stored.range.bin;
+    // Bins that were chosen for the shallower range may be too many for this one, so they may be joined.
+    if (!is_multiple(requested.range.bin.value_or(0), stored.range.bin.value_or(1)))
+      resumed.range.bin = stored.range.bin;
   }
-  if (!stored.range.bin && requested.range.bin == 1)
-    wanted.range.bin = resumed.range.bin;  // as in release 1.0
+  // A count of steps has bins of 1, whether or not its file says so.
+  if (!resumed.range.bin && requested.range.bin == 1 && may_count_steps(stored)) wanted.range.bin.reset();
   if (!wanted.range.bin) wanted.range.bin = resumed.range.bin;
   resumed.stop = requested.stop;
   resumed.output = requested.output;

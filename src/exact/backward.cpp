@@ -89,11 +89,6 @@ void add_generations(LawBuilder& result, const Model& model, const std::function
 }
 
 ExactLaw solve_uniform(const Model& model, const ExactRange& range, const Poll& poll) {
-  if (range.bin != 1) {
-    throw InputError(
-        fmt::format("range: with more than {} lineages, method: exact needs bins of 1 and a t_max up to {}",
-                    limits::exact_lineages, limits::t_max));
-  }
   LawBuilder result(range, smallest_probability);
   add_generations(
       result, model, [&](Weights& law) { step_uniformly(law, model.population); }, poll);

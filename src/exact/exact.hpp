@@ -13,7 +13,7 @@ namespace morantail {
 ExactLaw solve_exactly(const Model& model, std::optional<int> t_max, double depth,
                        const Poll& poll = keep_going);
 
-/// The law of T over bins of a whole width. With selection, sizes or demes that must be 1.
+/// The law of T over bins of a whole width.
 ExactLaw solve_in_bins(const Model& model, const ExactRange& range, const Poll& poll = keep_going);
 
 /// `bin: auto` for a range, whose own `bin` is not read. Refuses a depth that lies past 64-bit times.

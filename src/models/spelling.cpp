@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 #include <utility>
 
 #include "models/offspring.hpp"
@@ -36,7 +37,47 @@ bool same_offspring(const OffspringLaw& a, const OffspringLaw& b, int size) {
   });
 }
 
+CoalescentLaw plain_law(const Coalescent& model) {
+  const auto* dirac = std::get_if<DiracCoalescent>(&model.law);
+  return (dirac != nullptr && dirac->share == 0) || lineage_count(model) == 2 ? KingmanCoalescent{}
+                                                                              : model.law;
+}
+
+/// With sizes in genomes, and without what has no effect on a genealogy.
+Demography plain_demography(const Coalescent& model) {
+  Demography demography = model.demography;
+  for (Demography::Deme& deme : demography.demes) {
+    if (demography.demes.size() == 1) deme.name.clear();
+    for (Epoch epoch : std::exchange(deme.epochs, {})) {
+      epoch.start_size *= model.ploidy;
+      epoch.end_size *= model.ploidy;
+      const auto stays_at = [&](const Epoch& e) {
+        return e.start_size == epoch.end_size && e.end_size == epoch.end_size;
+      };
+      if (!deme.epochs.empty() && stays_at(epoch) && stays_at(deme.epochs.back())) {
+        deme.epochs.back().end_time = epoch.end_time;
+      } else {
+        deme.epochs.push_back(epoch);
+      }
+    }
+  }
+  std::erase_if(demography.migrations, [](const Demography::Migration& m) { return m.rate == 0; });
+  std::ranges::sort(demography.migrations, {},
+                    [](const Demography::Migration& m) { return std::tuple(m.source, m.dest, m.end_time); });
+  return demography;
+}
+
 }  // namespace
+
+Coalescent spelt_like(Coalescent model, const Coalescent& other) {
+  if (plain_law(model) == plain_law(other)) model.law = other.law;
+  if (plain_demography(model) == plain_demography(other)) {
+    model.demography = other.demography;
+    model.population = other.population;
+    model.ploidy = other.ploidy;
+  }
+  return model;
+}
 
 Model spelt_like(Model model, const Model& other) {
   const Model a = without_idle_parts(model);

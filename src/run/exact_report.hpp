@@ -7,6 +7,6 @@
 namespace morantail {
 
 /// Carries out `method: exact`.
-Report exact_report(const Settings& settings, const Callbacks& callbacks);
+Report exact_report(Settings settings, const Callbacks& callbacks);
 
 }  // namespace morantail

@@ -27,16 +27,20 @@ namespace {
 constexpr double program_bytes = 40e6;
 constexpr int typical_t_max = 1000;
 
+bool is_binned(const Settings& settings) {
+  return settings.coalescent || (settings.model && skips_generations(settings));
+}
+
 /// Only a size: the sampler never sees it.
 std::optional<int> expected_t_max(const Settings& settings) {
-  if (!settings.model || skips_generations(settings)) return std::nullopt;
+  if (!settings.model || is_binned(settings)) return std::nullopt;
   if (settings.range.t_max) return static_cast<int>(*settings.range.t_max);
-  if (!settings.model || has_variants(*settings.model) || !settings.range.depth) return std::nullopt;
+  if (has_variants(*settings.model) || !settings.range.depth) return std::nullopt;
   const double rate =
       -std::log1p(-pair_merger_probability(settings.model->offspring, settings.model->population));
   const double bulk = 1 + std::log(std::log(lineage_count(*settings.model) + 1.0) + 1) / rate;
   return static_cast<int>(
-      std::min<double>(bulk + *settings.range.depth * std::numbers::ln10 / rate, limits::t_max));
+      std::min<double>(bulk + exact_range(settings.range).depth * std::numbers::ln10 / rate, limits::t_max));
 }
 
 /// Histograms, weights and their copies in the analysis; and the packed blocks, sparse in a long range.
@@ -103,7 +107,10 @@ double cgroup_memory_limit(const std::filesystem::path& root) {
 
 Footprint estimate_footprint(const Settings& settings, int ranks, std::optional<int> w_max) {
   Footprint footprint{w_max ? w_max : expected_t_max(settings), program_bytes, ways_to_shrink(settings)};
-  const double t_max = footprint.t_max.value_or(typical_t_max);
+  const Range& range = settings.range;
+  double t_max = footprint.t_max.value_or(typical_t_max);
+  // A binned run's tables go by its bins, which only a given width makes many.
+  if (is_binned(settings) && range.t_max && range.bin) t_max = std::max(t_max, *range.t_max / *range.bin);
   if (settings.method == Method::exact) {
     footprint.bytes += (settings.model ? exact_cost(*settings.model, {t_max}).bytes : 0) + 300 * t_max;
   } else if (settings.method == Method::direct) {

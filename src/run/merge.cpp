@@ -15,6 +15,7 @@
 #include "base/version.hpp"
 #include "config/configuration.hpp"
 #include "config/emit.hpp"
+#include "config/place.hpp"
 #include "format/output_claim.hpp"
 #include "models/spelling.hpp"
 #include "morantail/error.hpp"
@@ -66,14 +67,16 @@ std::map<std::string, std::string> law_of(const Settings& settings) {
 void require_same_model(const Input& a, const Input& b) {
   Settings respelt = b.settings;
   if (respelt.model && a.settings.model) respelt.model = spelt_like(*respelt.model, *a.settings.model);
+  if (respelt.coalescent && a.settings.coalescent)
+    respelt.coalescent = spelt_like(*respelt.coalescent, *a.settings.coalescent);
   std::map<std::string, std::string> first = law_of(a.settings);
   std::map<std::string, std::string> second = law_of(respelt);
   for (const auto& [key, value] : first) second.try_emplace(key, "absent");
   for (const auto& [key, value] : second) {
     const std::string& other = first.try_emplace(key, "absent").first->second;
     if (other == value) continue;
-    throw InputError(
-        fmt::format("{} and {} differ in their model: {} is {} and {}", a.name, b.name, key, other, value));
+    throw InputError(fmt::format("{} and {} differ in their model: {} is {} and {}", a.name, b.name, key,
+                                 config::excerpt(other), config::excerpt(value)));
   }
 }
 
@@ -107,7 +110,8 @@ std::vector<std::string> problems_among(const std::vector<Input>& inputs, const 
 void drop_foreign_specimens(const std::vector<Input>& inputs, const Input& deepest,
                             std::vector<Evidence>& parts) {
   for (std::size_t i = 0; i < inputs.size(); ++i) {
-    if (inputs[i].kernel != deepest.kernel || inputs[i].settings.model != deepest.settings.model)
+    if (inputs[i].kernel != deepest.kernel || inputs[i].settings.model != deepest.settings.model ||
+        inputs[i].settings.coalescent != deepest.settings.coalescent)
       parts[i].specimens.clear();
   }
 }
@@ -179,7 +183,10 @@ Report merge_files(const std::vector<std::filesystem::path>& inputs, const std::
   report.continues_file = is_repeat && !overwrite;
   report.version = version();
   report.status = Status::finished;
-  report.config = deepest.report.config;
+  Settings recorded = deepest.settings;
+  const double bin = parts.front().axis.width;
+  report.config =
+      std::exchange(recorded.range.bin, bin).value_or(1) == bin ? deepest.report.config : to_yaml(recorded);
   for (const Input& run : runs) {
     for (const std::string& config : run.runs()) report.merged_from.push_back(config);
     report.cpu_seconds += run.report.cpu_seconds;

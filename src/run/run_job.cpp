@@ -4,8 +4,10 @@
 
 #include "analysis/analyse.hpp"
 #include "config/configuration.hpp"
+#include "config/reach.hpp"
 #include "config/resume.hpp"
 #include "format/output_claim.hpp"
+#include "models/kernels.hpp"
 #include "morantail/error.hpp"
 #include "random/streams.hpp"
 #include "run/conductor.hpp"
@@ -31,7 +33,7 @@ bool same_goal(const Stop& a, const Stop& b) {
 }
 
 Conclusion start(Crew& crew, Job job, const Callbacks& callbacks,
-                 const detail::SimulatorFactory& user_process) {
+                 const detail::SimulatorFactory& user_process, const std::string& kernel) {
   if (job.settings.method == Method::exact) {
     Report report = exact_report(job.settings, callbacks);
     report.continues_file = !job.overwrite;
@@ -40,13 +42,13 @@ Conclusion start(Crew& crew, Job job, const Callbacks& callbacks,
     return {Ending::finished, report};
   }
   if (!job.settings.seed) job.settings.seed = random_seed();
-  return Conductor(crew, std::move(job), callbacks, user_process).conduct();
+  return Conductor(crew, std::move(job), callbacks, user_process, {kernel}).conduct();
 }
 
 /// The weights of a ladder can't change under its counts, so a new run is tuned, and pooled with the old one.
 Checkpoint deepened(const StoredRun& stored, const Settings& settings, const Callbacks& callbacks,
-                    const detail::SimulatorFactory& user_process) {
-  Checkpoint checkpoint{kernel_for(settings, user_process).name, stored.evidence(),
+                    const detail::SimulatorFactory& user_process, const std::string& kernel) {
+  Checkpoint checkpoint{kernel_for(settings, user_process, kernel).name, stored.evidence(),
                         stored.checkpoint.deepenings + 1, stored.report.generations};
   if (is_users_process(settings)) kernel_for(settings, user_process, stored.checkpoint.kernel);
   Evidence& earlier = *checkpoint.pooled;
@@ -58,19 +60,22 @@ Checkpoint deepened(const StoredRun& stored, const Settings& settings, const Cal
   return checkpoint;
 }
 
+/// A `kernel` that is not empty takes the place of the one that the settings imply, or the file has.
 Conclusion resume(Crew& crew, Job job, const Callbacks& callbacks,
-                  const detail::SimulatorFactory& user_process) {
+                  const detail::SimulatorFactory& user_process, const std::string& kernel) {
   const std::string name = job.output.string();
   std::optional<StoredRun> stored = read_for_resume(job.output);
   job.settings = settings_for_resume(job.settings, stored->settings, name);
-  const bool deeper = goes_deeper(job.settings.range, stored->settings.range);
+  const bool deeper = !kernel.empty() || goes_deeper(job.settings.range, stored->settings.range);
   const bool was_finished = stored->report.status == Status::finished && !deeper;
   if (was_finished && same_goal(job.settings.stop, stored->settings.stop))
     return {Ending::already_finished, stored->report};
-  if (job.settings.method == Method::exact) return start(crew, std::move(job), callbacks, user_process);
+  if (job.settings.method == Method::exact)
+    return start(crew, std::move(job), callbacks, user_process, kernel);
 
-  Conductor conductor(crew, job, callbacks, user_process,
-                      deeper ? deepened(*stored, job.settings, callbacks, user_process) : stored->checkpoint);
+  Conductor conductor(
+      crew, job, callbacks, user_process,
+      deeper ? deepened(*stored, job.settings, callbacks, user_process, kernel) : stored->checkpoint);
   conductor.resume(*stored, deeper);
   if (was_finished && conductor.finished()) return {Ending::already_finished, stored->report};
   callbacks.message(fmt::format("{} {}",
@@ -82,17 +87,33 @@ Conclusion resume(Crew& crew, Job job, const Callbacks& callbacks,
   return conductor.conduct();
 }
 
+/// Whether the tuner has found that a range ends past the limit on steps, in a model that can skip them.
+bool should_have_skipped(const Settings& settings, const InputError& error) {
+  return settings.model && settings.model->direction == Direction::backward &&
+         settings.method == Method::tempering && !skips_generations(settings) &&
+         std::string_view(error.what()).starts_with("range.depth:");
+}
+
 }  // namespace
 
-Conclusion run_job(Crew& crew, Job job, const Callbacks& callbacks,
+Conclusion run_job(Crew& crew, const Job& job, const Callbacks& callbacks,
                    const detail::SimulatorFactory& user_process) {
   require_memory(estimate_footprint(job.settings, crew.size()));
   const OutputClaim claim(job.output);
   if (!claim.exclusive()) {
     callbacks.message("this file system has no locks, so a second run on the same output would go unnoticed");
   }
-  const bool fresh = job.overwrite || !std::filesystem::exists(job.output);
-  return (fresh ? start : resume)(crew, std::move(job), callbacks, user_process);
+  const auto run = [&](const std::string& kernel) {
+    const bool fresh = job.overwrite || !std::filesystem::exists(job.output);
+    return (fresh ? start : resume)(crew, job, callbacks, user_process, kernel);
+  };
+  try {
+    return run("");
+  } catch (const InputError& error) {
+    if (!should_have_skipped(job.settings, error)) throw;
+  }
+  callbacks.message("the range ends just past 1e6 generations, so the run starts again in wider bins");
+  return run(moran_kernel(job.settings.model.value(), false, MoranKernel::skipping).name);
 }
 
 }  // namespace morantail
