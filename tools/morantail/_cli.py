@@ -14,6 +14,7 @@ from ._result import Result
 KINDS = {
     "report": "can I trust this run? One page a run; several need a PDF (the default)",
     "distribution": "P(t) with errors and tail fits; residuals if an exact result is given too",
+    "survival": "P(X ≥ t); with --log-x, a power law is a straight line",
     "histograms": "what each rung of one run measured",
     "equilibration": "W against the number of moves",
     "offspring": "the mean number of offspring against t",
@@ -32,7 +33,8 @@ EXAMPLES = """examples:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Returns the exit status: 0, 2 for bad input, or 1 if the figure can't be written."""
-    kind, files, output, at = _parse(arguments)
+    kind, files, options = _parse(arguments)
+    output = options.output
     # Matplotlib takes a second to import, which --help and a wrong argument need not wait for.
     from .plot import _figures
 
@@ -40,7 +42,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if kind == "evolution":
             _figures.save_evolution(files[0], output)
         elif kind == "tree":
-            _figures.save_tree(load_run(files[0]), at, output)
+            _figures.save_tree(load_run(files[0]), options.at, output)
+        elif kind == "survival":
+            _figures.save_survival(_load_all(files), output, options.log_x)
         else:
             _figures.save_kind(kind, _load_all(files), output)
     except (ReadError, ValueError) as error:
@@ -52,7 +56,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _parse(arguments: Sequence[str] | None) -> tuple[str, list[Path], Path, float]:
+def _parse(arguments: Sequence[str] | None) -> tuple[str, list[Path], argparse.Namespace]:
     kinds = "\n".join(f"  {kind:14} {text}" for kind, text in KINDS.items())
     parser = argparse.ArgumentParser(
         prog="morantail-plot",
@@ -66,6 +70,7 @@ def _parse(arguments: Sequence[str] | None) -> tuple[str, list[Path], Path, floa
         "-o", "--output", required=True, type=Path, metavar="FIGURE", help="a .png, .pdf or .svg file"
     )
     parser.add_argument("--at", type=float, metavar="T", help="for tree: the value of the history")
+    parser.add_argument("--log-x", action="store_true", help="for survival: a logarithmic x axis")
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     options = parser.parse_intermixed_args(arguments)
 
@@ -77,11 +82,13 @@ def _parse(arguments: Sequence[str] | None) -> tuple[str, list[Path], Path, floa
         parser.error(f"{kind} needs a FILE")
     if kind == "evolution" and len(names) > 1:
         parser.error("evolution takes one CSV file")
+    if options.log_x and kind != "survival":
+        parser.error("--log-x is for the kind survival")
     if (kind == "tree") != (options.at is not None) or (kind == "tree" and len(names) > 1):
         parser.error("tree takes one FILE and --at T, which no other kind takes")
     if options.output.suffix.lower() not in FORMATS:
         parser.error(f"the figure's name must end in {', '.join(FORMATS)}, not '{options.output.name}'")
-    return kind, [Path(name) for name in names], options.output, options.at
+    return kind, [Path(name) for name in names], options
 
 
 def _load_all(paths: Sequence[Path]) -> list[Result]:

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Collection, Sequence
 from typing import Any
 
+import numpy as np
+
+from ._observable import counts_steps
 from ._result import Result
 from ._settings import flatten, model_of, varying_keys
 
@@ -18,8 +22,19 @@ def with_error(value: float, error: float) -> str:
         return "unknown"
     if not (math.isfinite(error) and error > 0):
         return f"{value:.6g}"
+    if abs(value) > error and (abs(value) < 1e-3 or error >= 1e5):
+        exponent = math.floor(math.log10(abs(value)))
+        return f"{with_error(value / 10.0**exponent, error / 10.0**exponent)}e{exponent}"
     decimals = max(0, 1 - math.floor(math.log10(float(f"{error:.1e}"))))
     return f"{value:.{decimals}f}({error * 10**decimals:.0f})"
+
+
+def tail_text(run: Result) -> str:
+    """δ, or the decay rate where a unit of the observable is too small or too large for δ to be read."""
+    summary = run.summary
+    if counts_steps(run):
+        return f"δ = {with_error(summary.delta, summary.delta_error)}"
+    return f"decay rate {with_error(summary.decay_rate, summary.decay_rate_error)}"
 
 
 def caveat(run: Result) -> str:
@@ -41,7 +56,7 @@ def tell_apart(runs: Sequence[Result], omit: Collection[str] = ()) -> tuple[str,
     labels = [[row[aspect] for aspect in varying if aspect in row] for row in rows]
     if any(aspect in VARIANTS for aspect in varying):
         for row, label in zip(rows, labels):
-            if "process" not in row and not any(aspect in row for aspect in VARIANTS):
+            if "offspring" in row and not any(aspect in row for aspect in VARIANTS):
                 label.append("neutral")
     for row in rows:
         same = [i for i, other in enumerate(rows) if other == row]
@@ -60,6 +75,7 @@ def _tell_methods_apart(runs: Sequence[Result]) -> list[str]:
         "tempering.start": "{} start",
         "tempering.moves": "{} moves",
         "range.depth": "depth {}",
+        "range.tails": "tails: {}",
         "stop.precision": "precision {}",
     }
     rows = [flatten(run.settings) for run in runs]
@@ -74,9 +90,18 @@ def _aspects(run: Result) -> dict[str, str]:
     model = model_of(run)
     if "process" in model:
         return {"process": str(model["process"])}
-    aspects = {"population": f"N = {model['population']}", "offspring": _offspring(model["offspring"])}
+    aspects = {"population": _population(model)}
+    if "coalescent" in model:
+        aspects["coalescent"] = _coalescent(model["coalescent"])
+        aspects["ploidy"] = {1: "haploid", 2: "diploid"}.get(model["ploidy"], f"ploidy {model['ploidy']}")
+    else:
+        aspects["offspring"] = _offspring(model["offspring"])
     if model.get("sample"):
-        aspects["sample"] = f"sample of {model['sample']}"
+        aspects["sample"] = f"sample of {_sample(model['sample'])}"
+    if model.get("observable", "tmrca") != "tmrca":
+        aspects["observable"] = model["observable"].replace("_", " ")
+    if model.get("mutation"):
+        aspects["mutation"] = f"μ = {model['mutation']:g}"
     if model.get("selection"):
         aspects["selection"] = "{carriers} carriers of advantage {advantage:g}".format(**model["selection"])
     if model.get("sizes"):
@@ -84,6 +109,32 @@ def _aspects(run: Result) -> dict[str, str]:
     if model.get("demes"):
         aspects["demes"] = "{count} demes ({layout}), migration {migration:g}".format(**model["demes"])
     return aspects
+
+
+def _population(model: dict[str, Any]) -> str:
+    if "demography" not in model:
+        size = model["population"]
+        short = np.format_float_scientific(size, trim="-", exp_digits=1).replace("+", "")
+        return f"N = {short}" if size > 1e6 and len(short) < 7 else f"N = {size:.10g}"
+    demes = model["demography"]["demes"]
+    if len(demes) > 1:
+        return f"{len(demes)} demes"
+    sizes = [epoch[key] for epoch in demes[0]["epochs"] for key in ("start_size", "end_size") if key in epoch]
+    return "N = " + _shortened([f"{size:g}" for size, _ in itertools.groupby(sizes)], " → ")
+
+
+def _coalescent(law: dict[str, Any]) -> str:
+    if law["law"] == "beta":
+        return f"Beta coalescent α = {law['alpha']:g}"
+    if law["law"] == "dirac":
+        return f"Dirac coalescent ψ = {law['psi']:g} with share {law['share']:g}"
+    return "Kingman"
+
+
+def _sample(sample: int | dict[str, int]) -> str:
+    if isinstance(sample, int):
+        return str(sample)
+    return _shortened([f"{count} {deme}" for deme, count in sample.items()], " + ")
 
 
 def _offspring(law: dict[str, Any]) -> str:
@@ -100,5 +151,5 @@ def _sizes(sizes: list[dict[str, int]]) -> str:
     return "N → " + _shortened([f"{size['population']} at t = {size['from']}" for size in sizes])
 
 
-def _shortened(items: list[str]) -> str:
-    return ", ".join(items if len(items) <= 3 else [items[0], "…", items[-1]])
+def _shortened(items: list[str], separator: str = ", ") -> str:
+    return separator.join(items if len(items) <= 3 else [items[0], "…", items[-1]])

@@ -16,7 +16,7 @@ import numpy as np
 import yaml
 
 from ._heap import heaps_are_sound
-from ._result import Diagnostics, Histograms, Offspring, Result, Summary
+from ._result import Diagnostics, Histograms, Offspring, Result, Scale, Summary
 from ._settings import flatten, varying_keys
 
 FORMAT_VERSION = 2
@@ -60,7 +60,7 @@ def _parameters(runs: list[Result]) -> list[dict[str, Any]]:
     rows = [flatten(run.settings) for run in runs]
     keys = [key for key in varying_keys(rows) if not key.startswith("output.")]
     # The program itself fills these in for each task, so they count only where nothing else tells runs apart.
-    chosen = [key for key in keys if key not in ("seed", "tempering.ladders")]
+    chosen = [key for key in keys if key not in ("seed", "tempering.ladders", "range.bin")]
     if len({repr([row.get(key) for key in chosen]) for row in rows}) == len(rows):
         keys = chosen
     return [{key: row.get(key) for key in keys} for row in rows]
@@ -121,7 +121,11 @@ def _read_result(file: h5py.File, path: Path) -> Result:
     settings = yaml.safe_load(file.attrs["config"])
     if not isinstance(settings, dict):
         raise ValueError("its `config` holds no settings")
-    t = file["distribution/t"][()].astype(np.int64)
+    version = int(file.attrs["format_version"])
+    t = file["distribution/t"][()]
+    t = t.astype(np.int64 if t.dtype.kind in "iu" else np.float64)
+    # A user may have added attributes of these names to a file of the first format.
+    axis = file["distribution"].attrs if version > 1 else {"bin": 1, "scale": Scale.STEPS}
     curves = {name: file["distribution"][name][()] for curve in CURVES for name in (curve, curve + "_error")}
     if any(curve.shape != t.shape for curve in curves.values()):
         raise ValueError("the curves of /distribution differ in length")
@@ -130,29 +134,39 @@ def _read_result(file: h5py.File, path: Path) -> Result:
         version=str(file.attrs["version"]),
         status=str(file.attrs["status"]),
         settings=settings,
-        summary=_read_summary(file["summary"].attrs),
+        summary=_read_summary(file["summary"].attrs, version),
         t=t,
         **curves,
         offspring=_read_offspring(file["offspring"]) if "offspring" in file else None,
         histograms=_read_histograms(file["histograms"]) if "histograms" in file else None,
         diagnostics=_read_diagnostics(file["diagnostics"]) if "diagnostics" in file else None,
+        bin=int(axis["bin"]) if t.dtype.kind == "i" else float(axis["bin"]),
+        scale=Scale(int(axis["scale"])),
     )
 
 
-def _read_summary(attributes: h5py.AttributeManager) -> Summary:
+def _read_summary(attributes: h5py.AttributeManager, version: int) -> Summary:
+    if version > 1:
+        newer = {name: float(attributes[name]) for name in ("decay_rate", "decay_rate_error", "rarest_start")}
+    else:
+        delta = attributes["delta"]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            newer = {"decay_rate": float(-np.log(delta)),
+                     "decay_rate_error": float(attributes["delta_error"] / delta)}
     return Summary(
         mean=float(attributes["mean"]),
         mean_error=float(attributes["mean_error"]),
         delta=float(attributes["delta"]),
         delta_error=float(attributes["delta_error"]),
-        fit_from=int(attributes["fit_from"]),
-        fit_to=int(attributes["fit_to"]),
+        fit_from=attributes["fit_from"].item(),
+        fit_to=attributes["fit_to"].item(),
         precision=float(attributes["precision"]),
         converged=bool(attributes["converged"]),
         problems=tuple(attributes["problems"].splitlines()),
         notes=tuple(attributes["notes"].splitlines()),
         cpu_seconds=float(attributes["cpu_seconds"]),
         generations=int(attributes["generations"]),
+        **newer,
     )
 
 

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from enum import IntEnum
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,6 +20,14 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 
+class Scale(IntEnum):
+    """What kind of number the observable is."""
+
+    STEPS = 0
+    WHOLE = 1
+    REAL = 2
+
+
 class Probability(NamedTuple):
     """A probability as its decimal logarithm, since it may be far below the smallest float."""
 
@@ -26,7 +36,10 @@ class Probability(NamedTuple):
 
 
 class PValues(NamedTuple):
-    """P(T = t), P(T ≥ t) and P(T ≤ t) for one observed time t."""
+    """For the bin (lower, upper] that holds a value: P(lower < X ≤ upper), P(X > lower) and P(X ≤ upper).
+
+    For a bin of one whole number t, these are P(X = t), P(X ≥ t) and P(X ≤ t).
+    """
 
     equal: Probability
     at_least: Probability
@@ -41,19 +54,22 @@ class Summary:
     mean_error: float
     delta: float
     delta_error: float
-    fit_from: int  #: δ is fitted on fit_from … fit_to; both are 0 if it is not fitted
-    fit_to: int
+    fit_from: float  #: δ is fitted on fit_from … fit_to; both are 0 if it is not fitted
+    fit_to: float
     precision: float
     converged: bool
     problems: tuple[str, ...]  #: why the run is not converged
     notes: tuple[str, ...]
     cpu_seconds: float
     generations: int
+    decay_rate: float = math.nan  #: −ln δ, per unit of the observable
+    decay_rate_error: float = math.nan
+    rarest_start: float = math.nan  #: the rarest first step that the run would probably have met
 
 
 @dataclass(frozen=True, eq=False)
 class Histograms:
-    """What K rungs measured. Column i is W = i + 1; the last holds every T > t_max."""
+    """What K rungs measured. There is a column for each bin, and a last one for all past t_max."""
 
     theta: Floats
     counts: Integers
@@ -89,7 +105,7 @@ class Diagnostics:
 class Result:
     """One run. The curves run over `t`, and are empty while the run is tuning.
 
-    In a log10 curve, NaN is a time that was never sampled and −inf one that is impossible.
+    In a log10 curve, NaN is a bin that was never sampled and −inf one that is impossible.
     """
 
     path: Path
@@ -97,7 +113,7 @@ class Result:
     status: str  #: "tuning", "sampling" or "finished"
     settings: dict[str, Any]  #: the configuration, nested as in the YAML file
     summary: Summary
-    t: Integers
+    t: NDArray[Any]  #: the upper edges of the bins; int64 if they are whole numbers
     log10_p: Floats
     log10_p_error: Floats
     log10_survival: Floats
@@ -108,15 +124,19 @@ class Result:
     histograms: Histograms | None
     diagnostics: Diagnostics | None
     parameters: dict[str, Any] = field(default_factory=dict)  #: in a scan, the settings that vary
+    bin: float = 1  #: the width of a bin
+    scale: Scale = Scale.STEPS
     _image: bytes = b""  #: the file itself, for a run without an output
 
-    def p_values(self, t: int) -> PValues:
-        """How likely the observed time `t` is. Raises ValueError outside the run's range."""
+    def p_values(self, t: float) -> PValues:
+        """How likely the bin is that holds the observed value `t`. Raises ValueError outside the range."""
         if self.t.size == 0:
             raise ValueError(f"{self.path} has measured nothing yet")
-        if not 1 <= t <= self.t.size or t != int(t):
-            raise ValueError(f"t = {t} is not in {self.path}, which has the whole numbers 1 to {self.t.size}")
-        i = int(t) - 1
+        i = self._multiple_of(t) - round(self.t[0] / self.bin) if math.isfinite(t) else -1
+        if not 0 <= i < self.t.size:
+            held = (f"the whole numbers {self.t[0]}" if self.scale != Scale.REAL and self.bin == 1
+                    else f"the values from above {self.t[0] - self.bin:.15g}")
+            raise ValueError(f"t = {t} is not in {self.path}, which has {held} to {self.t[-1]}")
         return PValues(
             equal=Probability(float(self.log10_p[i]), float(self.log10_p_error[i])),
             at_least=Probability(float(self.log10_survival[i]), float(self.log10_survival_error[i])),
@@ -140,6 +160,13 @@ class Result:
             Path(folder, self.path.name).write_bytes(self._image)
             yield Path(folder, self.path.name)
 
+    def _multiple_of(self, value: float) -> int:
+        """As in the program: 3 × 0.1 lies above 0.3 by rounding alone, and is in the bin up to 0.3."""
+        slack = 0 if self.bin == int(self.bin) else 1e-9
+        multiple = math.ceil(min(max(float(value) / self.bin - slack, -2.0**62), 2.0**62))
+        return max(multiple, 1) if value > 0 else multiple
+
     def __repr__(self) -> str:
+        t_max = self.t[-1] if self.t.size else 0
         verdict = "converged" if self.summary.converged else "not converged"
-        return f"<morantail.Result {str(self.path)!r}: {self.status}, {verdict}, t_max = {self.t.size}>"
+        return f"<morantail.Result {str(self.path)!r}: {self.status}, {verdict}, t_max = {t_max}>"

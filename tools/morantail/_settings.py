@@ -9,10 +9,10 @@ from ._result import Result
 
 
 def flatten(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """The settings by dotted key, as in `--set`. A list, or a table of weights, is one value."""
+    """The settings by dotted key, as in `--set`. A list, weights, a demography or a sample is one value."""
     flat: dict[str, Any] = {}
     for key, value in settings.items():
-        if isinstance(value, dict) and key != "weights":
+        if isinstance(value, dict) and key not in ("weights", "demography", "sample"):
             flat.update(flatten(value, f"{prefix}{key}."))
         else:
             flat[f"{prefix}{key}"] = value
@@ -43,4 +43,4 @@ def model_of(run: Result) -> dict[str, Any]:
 def exact_twin(run: Result, others: Sequence[Result]) -> Result | None:
     """The exact result for the model of a simulated run that reaches furthest, if `others` has one."""
     twins = [other for other in others if is_exact(other) and model_of(other) == model_of(run)]
-    return max(twins, key=lambda twin: twin.t.size) if twins and not is_exact(run) else None
+    return max(twins, key=lambda twin: twin.t[-1]) if twins and not is_exact(run) else None

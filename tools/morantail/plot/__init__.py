@@ -5,7 +5,7 @@ model. A plot that has nothing to show raises ValueError with the reason.
 """
 
 from ._chains import equilibration, histograms
-from ._distribution import distribution, residuals
+from ._distribution import distribution, residuals, survival
 from ._evolution import evolution
 from ._offspring import offspring
 from ._report import report
@@ -23,5 +23,6 @@ __all__ = [
     "report",
     "residuals",
     "slope",
+    "survival",
     "tree",
 ]

@@ -11,7 +11,8 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
 from .._labels import describe
-from .._result import Diagnostics, Floats, Histograms, Integers, Result
+from .._observable import centres, counts_steps, observable_of
+from .._result import Diagnostics, Floats, Histograms, Integers, Result, Scale
 from . import _style as style
 from ._pooling import even_width
 from ._series import Runs, Series, as_list, pair_up
@@ -26,29 +27,29 @@ def has_traces(run: Result) -> bool:
 
 
 def histograms(run: Result, ax: Axes | None = None) -> Axes:
-    """The share of each rung's measurements at each W. Dots at the right end stand for all T > t_max."""
+    """The share of each rung's measurements in each bin. Dots at the right end stand for all past t_max."""
     if run.histograms is None or not has_histograms(run):
         raise ValueError(f"{run.path} has no histograms: it is exact, or has measured nothing yet")
     ax = style.axes_or_new(ax)
     counts = run.histograms.counts
-    t_max = counts.shape[1] - 1
-    width = even_width(t_max)
-    starts = np.arange(0, t_max, width)
-    widths = np.diff(starts, append=t_max)
+    t = centres(run) if run.t.size else np.arange(1.0, counts.shape[1])
+    starts = np.arange(0, t.size, even_width(t.size))
+    widths = np.diff(starts, append=t.size)
     shares = counts / np.maximum(1, counts.sum(axis=1, keepdims=True))
     binned = np.add.reduceat(shares[:, :-1], starts, axis=1) / widths
     visited = style.without_single_gaps(binned.any(axis=0))
-    centres = (starts + (widths + 1) / 2)[visited]
+    middles = (np.add.reduceat(t, starts) / widths)[visited]
     colours = style.rung_colours(len(counts))
     for k, (row, overflow) in enumerate(zip(binned[:, visited], shares[:, -1])):
         row[row == 0] = np.nan
-        ax.plot(centres, row, ".-", color=colours(k), linewidth=0.7, markersize=0.8)
-        ax.plot(t_max + 1, overflow or np.nan, "o", color=colours(k), markersize=2.5)
+        ax.plot(middles, row, ".-", color=colours(k), linewidth=0.7, markersize=0.8)
+        ax.plot(t[-1] + run.bin, overflow or np.nan, "o", color=colours(k), markersize=2.5)
     ax.set_yscale("log")
-    ax.set_xlabel(_w_label(run))
+    style.label_observable(ax, [run])
+    if counts_steps(run):
+        ax.set_xlabel(_w_label(run))
     ax.set_ylabel("share of measurements")
     style.set_title(ax, describe(run))
-    style.whole_numbers(ax.xaxis)
     _add_colour_bar(ax, run.histograms)
     return ax
 
@@ -95,7 +96,9 @@ def autocorrelation(diagnostics: Diagnostics, ax: Axes) -> None:
 
 
 def _w_label(run: Result) -> str:
-    return rf"$W = \min({style.time_symbol([run])},\ t_\mathrm{{max}} + 1)$"
+    if run.scale != Scale.STEPS:
+        return "$W$, the place on the sampler's grid"
+    return rf"$W = \min({observable_of([run]).symbol},\ t_\mathrm{{max}} + 1)$"
 
 
 def _theta(theta: float) -> str:
@@ -169,7 +172,9 @@ def _draw_last_rungs(ax: Axes, series: list[Series], title: str) -> None:
 def _equilibrium(one: Series) -> Floats:
     """The exact law of W on the last rung; empty unless an exact result reaches t_max."""
     tables, exact = one.run.histograms, one.exact
-    if tables is None or exact is None or not 0 < tables.log_weight.shape[-1] - 1 <= exact.t.size:
+    if exact is None or not (counts_steps(one.run) and counts_steps(exact)):
+        return np.empty(0)
+    if tables is None or not 0 < tables.log_weight.shape[-1] - 1 <= exact.t.size:
         return np.empty(0)
     t_max = tables.log_weight.shape[1] - 1
     last, tail = exact.log10_p[t_max - 1], exact.log10_survival[t_max - 1]

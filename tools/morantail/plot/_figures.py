@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from .._result import Result
 from . import _style as style
 from ._chains import equilibration, histograms
-from ._distribution import close_up, distribution, hidden_start, residuals
+from ._distribution import close_up, distribution, hidden_start, residuals, survival
 from ._evolution import evolution
 from ._offspring import offspring
 from ._report import report
@@ -63,10 +63,15 @@ def save_tree(run: Result, t: float, path: Path) -> None:
             raise ValueError(error) from error
 
 
+def save_survival(runs: Sequence[Result], path: Path, log_x: bool) -> None:
+    with column_figure(path) as figure:
+        survival(runs, figure.add_subplot(), log_x=log_x)
+
+
 def save_distribution(runs: Sequence[Result], path: Path, shift: float = 0) -> None:
     """With panels below for the residuals and for a close-up of the start, where those apply."""
     compared = any(one.exact for one in pair_up(runs)[1])
-    enlarged = hidden_start(runs) > 0
+    enlarged = hidden_start(runs) is not None
     heights = [HEIGHT] + [1.0] * compared + [2.2] * enlarged
     with column_figure(path, sum(heights)) as figure:
         axes = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]

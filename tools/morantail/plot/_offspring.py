@@ -22,7 +22,7 @@ def offspring(runs: Runs, ax: Axes | None = None) -> Axes:
     for index, one in enumerate(series):
         run, colour = one.run, style.colour(index)
         if run.offspring is None:
-            raise ValueError(f"{run.path} has no offspring numbers")
+            raise ValueError(f"{run.path} has no offspring numbers, which need bins of one generation")
         dots = {"color": colour, "marker": "o", "markeredgewidth": 0, "linestyle": "none"}
         ax.plot(*run.offspring.scatter.T, markersize=1.3, alpha=0.3, zorder=0.5, rasterized=True, **dots)
         bins = bins_of(run)
@@ -33,7 +33,8 @@ def offspring(runs: Runs, ax: Axes | None = None) -> Axes:
         if len(series) == 1 and run.offspring.scatter.size:
             entries.append(style.key("single evolutions", {**dots, "markersize": 2, "alpha": 0.5}))
         if one.exact is not None and one.exact.offspring is not None:
-            ax.plot(one.exact.t[: run.t.size], one.exact.offspring.mean[: run.t.size], **style.EXACT)
+            shown = one.exact.t <= run.t.max(initial=0)
+            ax.plot(one.exact.t[shown], one.exact.offspring.mean[shown], **style.EXACT)
         if np.isfinite(_unconditional_mean(run)):
             guide = {**style.GUIDE, "color": colour} if len(series) > 1 else style.GUIDE
             ax.axhline(_unconditional_mean(run), **guide)
@@ -42,8 +43,7 @@ def offspring(runs: Runs, ax: Axes | None = None) -> Axes:
     if any(np.isfinite(_unconditional_mean(one.run)) for one in series):
         entries.append(style.key("αN/2", style.GUIDE))
     style.legend(ax, entries, title)
-    style.whole_numbers(ax.xaxis)
-    ax.set_xlabel(f"${style.time_symbol(runs)}$")
+    style.label_observable(ax, runs)
     ax.set_ylabel("mean offspring $U$")
     return ax
 
@@ -51,6 +51,6 @@ def offspring(runs: Runs, ax: Axes | None = None) -> Axes:
 def _unconditional_mean(run: Result) -> float:
     """αN/2, or NaN where the law is another or N is not one number."""
     model = model_of(run)
-    if "alpha" not in model["offspring"] or model.get("sizes") or model.get("demes"):
+    if "alpha" not in model.get("offspring", {}) or model.get("sizes") or model.get("demes"):
         return np.nan
     return float(model["offspring"]["alpha"] * model["population"] / 2)

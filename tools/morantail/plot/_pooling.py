@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._observable import centres, log10_density
 from .._result import Floats, Offspring, Result
 
 MOST_BINS = 300
@@ -19,9 +20,9 @@ NOISY = 0.1  # the error of log10 P at about 20 counts
 
 class Bins(NamedTuple):
     t: Floats
-    log10_p: Floats
+    log10_p: Floats  #: per unit of the observable
     error: Floats
-    width: int
+    width: int  #: in the bins of the run
 
 
 def even_width(count: int) -> int:
@@ -30,11 +31,11 @@ def even_width(count: int) -> int:
 
 
 def bins_of(run: Result, count: int | None = None) -> Bins:
-    """The first `count` times: one by one, or pooled if they are many and a good part of them is noisy."""
-    value, error = run.log10_p[:count], run.log10_p_error[:count]
+    """The first `count` bins: one by one, or pooled if they are many and a good part of them is noisy."""
+    t, value, error = centres(run)[:count], log10_density(run)[:count], run.log10_p_error[:count]
     seen = np.isfinite(value)
     if value.size <= 3 * MOST_BINS or np.count_nonzero(error[seen] > NOISY) <= seen.sum() / 4:
-        return Bins(run.t[:count].astype(np.float64), value, error, 1)
+        return Bins(t, value, error, 1)
     width = even_width(value.size)
     starts = np.arange(0, value.size, width)
     ends = np.minimum(starts + width, value.size)
@@ -43,7 +44,7 @@ def bins_of(run: Result, count: int | None = None) -> Bins:
     with np.errstate(divide="ignore", invalid="ignore"):
         own = 10 ** (_log10_sums(2 * (value + np.log10(error)), width) / 2 - _log10_sums(value, width))
     shared = np.fmax(run.log10_survival_error[starts], run.log10_cdf_error[ends - 1])
-    return Bins((starts + 1 + ends) / 2, mean_over(value, width), np.hypot(own, shared), width)
+    return Bins((t[starts] + t[ends - 1]) / 2, mean_over(value, width), np.hypot(own, shared), width)
 
 
 def offspring_in(bins: Bins, log10_p: Floats, offspring: Offspring) -> tuple[Floats, Floats]:

@@ -10,8 +10,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._labels import caveat, describe, with_error
-from .._result import Result
+from .._labels import caveat, describe, tail_text, with_error
+from .._observable import is_unit
+from .._result import Result, Scale
 from .._settings import is_exact, setting
 from . import _chains as chains
 from . import _style as style
@@ -57,7 +58,7 @@ def _panels(run: Result, exact: Result | None) -> list[Callable[[Axes], object]]
         panels.append(partial(distribution, both))
     if np.any(run.log10_p_error > 0):
         panels.append(partial(errors, run) if exact is None else partial(residuals, both))
-    if hidden_start(both):
+    if hidden_start(both) is not None:
         panels.append(partial(close_up, both))
     if chains.has_traces(run):
         panels.append(partial(chains.equilibration, run))
@@ -74,19 +75,22 @@ def _facts(run: Result) -> list[str]:
     summary = run.summary
     facts = [f"{run.path.name}: {describe(run)}; method {setting(run, 'method')}"]
     if run.t.size:
-        window = f" on t = {summary.fit_from} to {summary.fit_to}" if summary.fit_to else ""
+        window = f" on t = {summary.fit_from:.10g} to {summary.fit_to:.10g}" if summary.fit_to else ""
         precision = f";  precision {summary.precision:.2g}" if summary.precision > 0 else ""
-        facts.append(
-            f"mean {with_error(summary.mean, summary.mean_error)};  "
-            f"δ {with_error(summary.delta, summary.delta_error)}{window}{precision}"
-        )
+        bins = "" if is_unit(run) else f";  bins of {run.bin:g}"
+        mean = with_error(summary.mean, summary.mean_error)
+        facts.append(f"mean {mean};  {tail_text(run)}{window}{precision}{bins}")
     if not is_exact(run):
-        work = f"{summary.generations:,} generations in {summary.cpu_seconds:.1f} CPU seconds"
+        steps = "generations" if run.scale == Scale.STEPS else "steps"
+        work = f"{summary.generations:,} {steps} in {summary.cpu_seconds:.1f} CPU seconds"
         if run.diagnostics is not None and run.diagnostics.round_trips.size:
             left, right = run.diagnostics.round_trips
-            work += f";  {run.diagnostics.sweeps:,} sweeps;  {right:,} round trips to the right end"
+            trips, end = (left, "left") if setting(run, "range.tails") == "left" else (right, "right")
+            work += f";  {run.diagnostics.sweeps:,} sweeps;  {trips:,} round trips to the {end} end"
             work += f", {left:,} to the left" if setting(run, "range.tails") == "both" else ""
         facts.append(work)
+    if summary.rarest_start > 0:
+        facts.append(f"a start rarer than {summary.rarest_start:.2g} may have been missed")
     facts += [f"Problem: {problem}" for problem in summary.problems]
     facts += [f"Note: {note}" for note in summary.notes]
     return [line for fact in facts for line in text.wrap(fact, LINE_LENGTH, indent="    ").split("\n")]

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 
 from .._growth import GrowthFit, fit_growth, limiting_slope
 from .._labels import VARIANTS, caveat, tell_apart
+from .._observable import counts_steps, observable_of
 from .._result import Result
 from .._settings import is_exact, model_of, setting
 from . import _style as style
@@ -35,14 +36,18 @@ def mean(runs: Runs, ax: Axes | None = None) -> Axes:
     title, families = _families(runs, ["population"])
     ax = style.axes_or_new(ax)
     entries = _draw_families(ax, families, POPULATION, "mean")
-    fits = [fit for family in families if (fit := fit_growth(family.simulated))]
+    # Times that grow as ln N never need wider bins.
+    grows_slowly = all(map(counts_steps, runs))
+    fits = [fit for family in families if grows_slowly and (fit := fit_growth(family.simulated))]
     for fit in fits:
         ends = np.array([fit.smallest, fit.largest])
         ax.plot(ends, fit.a + fit.b * np.log(ends), **style.GUIDE)
     if fits:
         entries.append(style.key("a + b ln N", style.GUIDE))
     style.legend(ax, entries, title)
-    ax.set(xscale="log", xlabel="population size $N$", ylabel=r"mean of $t_\mathrm{mrca}$")
+    ax.set(xscale="log", xlabel="population size $N$", ylabel=f"mean of {observable_of(runs).label()}")
+    if not grows_slowly:
+        ax.set_yscale("log")
     return ax
 
 

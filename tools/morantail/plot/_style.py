@@ -14,7 +14,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, ScalarFormatter
 from numpy.typing import NDArray
 
-from .._result import Result
+from .._observable import observable_of
+from .._result import Result, Scale
 from . import _text as text
 
 COLUMN = 3.4  # inches: one column of a two-column journal
@@ -113,17 +114,17 @@ def powers_of_ten(ax: Axes) -> None:
     ax.yaxis.set_major_formatter(FuncFormatter(lambda exponent, _: f"$10^{{{exponent + 0:g}}}$"))
 
 
-def whole_numbers(axis: Any) -> None:
+def whole_numbers(axis: Any, only: bool = True) -> None:
     """Numbers of five digits would run into each other, so they share a power of ten."""
     formatter = ScalarFormatter(useOffset=False, useMathText=True)
     formatter.set_powerlimits((-4, 4))
     axis.set_major_formatter(formatter)
-    axis.set_major_locator(MaxNLocator(nbins="auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    axis.set_major_locator(MaxNLocator(nbins="auto", integer=only, steps=[1, 2, 5, 10], min_n_ticks=1))
 
 
-def time_symbol(runs: Sequence[Result]) -> str:
-    """Mathematics for the time: a user's own process has no common ancestor."""
-    return r"t_\mathrm{mrca}" if all("model" in run.settings for run in runs) else "t"
+def label_observable(ax: Axes, runs: Sequence[Result], note: str = "") -> None:
+    ax.set_xlabel(observable_of(runs).label() + (f"  ({note})" if note else ""))
+    whole_numbers(ax.xaxis, only=all(run.scale != Scale.REAL for run in runs))
 
 
 def rung_colours(count: int) -> Any:
