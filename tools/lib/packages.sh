@@ -5,7 +5,7 @@ build_packages=(g++ make cmake openmpi-bin libopenmpi-dev libhdf5-dev libboost-d
     libboost-program-options-dev libyaml-cpp-dev libfmt-dev libeigen3-dev)
 plot_packages=(python3-h5py python3-numpy python3-scipy python3-matplotlib python3-yaml python3-tqdm)
 test_packages=(libgtest-dev libgmock-dev libbenchmark-dev python3-pytest python3-pymbar python3-dendropy
-    python3-numba fonts-wqy-microhei)
+    python3-numba fonts-wqy-microhei scrm)
 slurm_packages=(slurmctld slurmd slurm-client munge iproute2)
 lint_packages=(clang-format clang-tidy flake8 mypy shellcheck)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from . import command, comparison, guides, known_answers, notebook, speed
+from . import command, comparison, guides, known_answers, notebook, population_speed, speed
 
 DESCRIPTION = """Measures what results cost, and sets the figures against their targets. Run it on
 a quiet machine. The exit status is 1 if a target is missed or a run does not converge."""
@@ -12,6 +12,7 @@ STUDIES = (
     known_answers.STUDY._replace(seeds=3),
     guides.FORWARD_STUDY,
     guides.COST_STUDY,
+    population_speed.STUDY,
     notebook.STUDY,
     comparison.STUDY,
 )

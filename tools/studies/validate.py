@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from . import command, error_bars, guides, histories, known_answers, random_models
+from . import bulk, command, error_bars, guides, histories, known_answers, populations, random_models
 
 DESCRIPTION = """Sets the sampler's results against exact laws. The exit status is 1 if a study
 misses its target, and 2 if it could not be carried out."""
@@ -15,6 +15,8 @@ STUDIES = (
     known_answers.MODELS_STUDY,
     guides.MODELS_STUDY,
     random_models.STUDY,
+    populations.STUDY,
+    bulk.STUDY,
     histories.STUDY,
 )
 

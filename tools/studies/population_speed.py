@@ -1,0 +1,77 @@
+"""The study `populations` of tools/bench: what large populations and a published demography cost."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from morantail import load_run
+from reproduce.program import NOT_CONVERGED, Failure
+
+from . import command, intervals, peer
+from .intervals import Figure
+from .meter import PEAK_KIB, Meter
+from .populations import large_moran
+from .runner import Config, execute, scratch, seed_of, trouble_with
+from .speed import measure
+from .study import Report, Setup, Study
+from .targets import Row
+
+MODEL = "gutenkunst_ooa"
+REPLICATES, SAMPLES = 20_000, 1_000_000
+
+
+def cost_of(setup: Setup, name: str, config: Config) -> tuple[Figure, Figure]:
+    """The mean CPU seconds of a run, and the most MB that any had."""
+    def run(number: int) -> tuple[float, float]:
+        with scratch() as folder:
+            words = setup.runner.command({**config, "seed": seed_of(name, number)}, folder / "run.h5")
+            kib = int(execute([sys.executable, "-IS", "-c", PEAK_KIB, *words], allowed=(0, NOT_CONVERGED)))
+            result = load_run(folder / "run.h5")
+        if trouble := trouble_with(result):
+            raise Failure(f"{name}, seed {number}: {trouble}")
+        return result.summary.cpu_seconds, kib * 1024 / 1e6
+
+    seconds, megabytes = zip(*setup.runner.map(run, setup.numbers))
+    return intervals.mean(seconds) if len(seconds) > 1 else Figure(seconds[0]), Figure(max(megabytes))
+
+
+def moran(setup: Setup, _: Meter) -> Iterator[Row]:
+    small, large = (cost_of(setup, f"moran {size}", {"model": large_moran(size), "range": {"depth": 60}})[0]
+                    for size in (1e4, 1e8))
+    yield Row("Moran, N = 1e8, a sample of 20, depth 60: CPU s", large, at_most=10)
+    yield Row("the same, over the time at N = 1e4", large / small, at_least=0.5, at_most=2)
+
+
+def deep(setup: Setup, observable: str, _: Meter) -> Iterator[Row]:
+    model = peer.observing(peer.published(setup.options, MODEL), observable)
+    seconds, megabytes = cost_of(setup, observable, {"model": model, "range": {"depth": 30}})
+    yield Row(f"{MODEL}, {observable} to depth 30: CPU s", seconds, at_most=60)
+    yield Row(f"{MODEL}, {observable} to depth 30: MB", megabytes, at_most=200)
+
+
+def direct(setup: Setup, _: Meter) -> Iterator[Row]:
+    model = peer.published(setup.options, MODEL)
+    theirs = peer.simulate(peer.interpreter(setup.options),
+                           {**model, "replicates": REPLICATES, "seed": 1, "only_time": True})
+    rate = REPLICATES / theirs["cpu_seconds"]
+    ours = Figure(SAMPLES) / cost_of(setup, "direct", {"model": model, "method": "direct",
+                                                       "stop": {"samples": SAMPLES}})[0]
+    yield Row(f"{MODEL}: replicates a second of msprime {theirs['version']}", Figure(rate))
+    yield Row(f"{MODEL}: those of `method: direct`, over that", ours / Figure(rate), at_least=10)
+
+
+def bench(setup: Setup) -> Report:
+    cases: dict[str, Callable[[Meter], Iterator[Row]]] = {"moran": partial(moran, setup)}
+    if setup.options.demes or setup.options.only:
+        cases.update({observable: partial(deep, setup, observable) for observable in peer.OBSERVABLES})
+        cases["direct"] = partial(direct, setup)
+    about = (f"Means of {len(setup.numbers)} seeds, tuning included, on {command.machine()}. "
+             f"The sample of {MODEL} is 10 genomes from each of YRI, CEU and CHB"
+             f"{'' if len(cases) > 1 else '; it is left out for want of --demes'}.")
+    return measure(Meter.of(setup), setup.chosen(cases), about=about)
+
+
+STUDY = Study("populations", "large Moran models and, with --demes, a published demography", bench, seeds=4,
+              time_limit=300, add_options=peer.add_options)
