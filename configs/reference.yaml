@@ -29,8 +29,9 @@ method: tempering                     # direct is simple sampling; exact compute
 
 range:
   depth: 20                           # until P(T >= t) <= 10^-depth, or the support ends
-  # t_max: 200                        # the last time, in place of depth
-  tails: right                        # both also samples unusually short times
+  # t_max: 200                        # the last value, in place of depth
+  bin: auto                           # or the width of a bin
+  tails: right                        # left samples unusually small values; or both
 
 tempering:
   temperatures: auto                  # or a list such as [inf, -4, -2.6, -2.47, -2.4], with range.t_max
