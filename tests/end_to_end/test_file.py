@@ -143,7 +143,7 @@ def make_newer():
 @pytest.mark.parametrize("damage", [
     pytest.param(truncate, id="truncated"),
     pytest.param(lambda: flip_a_bit_of("distribution/log10_p"), id="corrupt result"),
-    pytest.param(lambda: flip_a_bit_of("checkpoint/state"), id="corrupt checkpoint"),
+    pytest.param(lambda: flip_a_bit_of("checkpoint/run/walkers/keys"), id="corrupt checkpoint"),
     pytest.param(lambda: OUTPUT.write_text("my notes\n"), id="text"),
     pytest.param(replace_with_foreign_hdf5, id="foreign"),
     pytest.param(make_newer, id="newer"),

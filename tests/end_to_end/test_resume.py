@@ -216,7 +216,7 @@ def test_any_other_change_is_refused_by_name():
     attempt(endless(SMALL), "--set=stop.wall_time=50ms")
     before = OUTPUT.read_bytes()
     for change in ["seed=2", "model.population=21", "model.offspring.alpha=1.01", "model.direction=backward",
-                   "range.depth=11", "range.tails=both", "tempering.ladders=2", "tempering.replicas=5",
+                   "range.depth=9", "range.tails=left", "tempering.ladders=2", "tempering.replicas=5",
                    "tempering.moves=redraw", "method=exact"]:
         refusal = attempt(SMALL, "--set", change, exit=BAD_INPUT)
         assert change.split("=")[0] + " is " in messages(refusal)[-1]

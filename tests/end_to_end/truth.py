@@ -57,6 +57,8 @@ def well_sampled(result, curve="distribution/log10_p"):
     counts = result["histograms/counts"].sum(axis=0)
     if curve.endswith("survival"):
         counts = np.cumsum(counts[::-1])[::-1]
+    if curve.endswith("cdf"):
+        counts = np.cumsum(counts)
     error = result["distribution/log10_p_error" if curve == "offspring/mean" else curve + "_error"]
     return (counts[:-1] >= 1000) & (error < 0.1)
 

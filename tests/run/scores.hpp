@@ -33,15 +33,17 @@ struct Debt : Heads {
   [[nodiscard]] Score score(const State& s) const { return 3 * s.heads - 100; }
 };
 
-/// Has the fault that is named from 35 heads on, which is one history in a million.
+/// Has the fault that is named: in the score of one history in 3000, or in the guide of most.
 struct Faulty : Heads {
   std::string fault;
-  [[nodiscard]] bool has(const char* name, const State& s) const { return s.heads >= 35 && fault == name; }
   [[nodiscard]] Score score(const State& s) const {
-    if (has("nan", s)) return std::nan("");
-    return has("infinite", s) ? std::numeric_limits<double>::infinity() : s.heads;
+    if (s.heads > 30 && fault == "nan") return std::nan("");
+    return s.heads > 30 && fault == "infinite" ? std::numeric_limits<double>::infinity() : s.heads;
   }
-  [[nodiscard]] Guide guide(const State& s) const { return has("high", s) ? 1024 : has("low", s) ? -1 : 0; }
+  [[nodiscard]] Guide guide(const State& s) const {
+    if (s.heads < 15) return 0;
+    return fault == "high" ? 1024 : fault == "low" ? -1 : 0;
+  }
 };
 
 /// The sum of 10 exponential numbers.
