@@ -7,6 +7,7 @@
 #include "config/reach.hpp"
 #include "config/read.hpp"
 #include "exact/exact.hpp"
+#include "models/offspring.hpp"
 #include "models/support.hpp"
 
 namespace morantail::config {
@@ -199,8 +200,11 @@ bool morantail::skips_generations(const Settings& settings) {
   if (settings.range.t_max) return *settings.range.t_max > limits::t_max;
   if (!config::has_endless_tail(model)) return false;
   if (settings.method == Method::direct) return config::estimate_pair_merger(model) * limits::t_max < 1;
+  config::Tail tail = config::tail_of(model);
+  // Where many lineages can merge at once, the lead may be as little as none.
+  if (offspring_range(model.offspring, model.population).most > model.population / 10) tail.lead = 0;
   // A close call is left to the tuner, whose range scatters by a few percent.
-  return config::tail_of(model).value_at(config::right_depth(settings)) > 1.03 * limits::t_max;
+  return tail.value_at(config::right_depth(settings)) > 1.03 * limits::t_max;
 }
 
 morantail::ExactRange morantail::exact_range(const Range& range) {

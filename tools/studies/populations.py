@@ -28,6 +28,8 @@ EPOCHS = {
                    {"start_size": SIZE}],
     "growth": [{"start_size": 2000, "end_time": 5000}, {"start_size": 2000, "end_size": 100_000}],
 }
+JACKPOTS = {"population": 10**6, "offspring": {"law": "fraction", "psi": 0.1, "probability": 0.01},
+            "direction": "backward", "sample": 50}
 TWO_DEMES = {
     "time_units": "generations",
     "demes": [{"name": "A", "epochs": [{"start_size": 1000}]},
@@ -67,8 +69,8 @@ CASES = {
     **{f"{law}-{history}": changing_size(law, history) for law in LAWS for history in EPOCHS},
     "moran-1e4": Case(large_moran(1e4), {"depth": 60}),
     "moran-1e8": Case(large_moran(1e8), {"depth": 60}),
-    "jackpots": Case({"population": 10**6, "offspring": {"law": "fraction", "psi": 0.1, "probability": 0.01},
-                      "direction": "backward", "sample": 50}, {"t_max": 2000, "tails": "left"}),
+    "jackpots": Case(JACKPOTS, {"depth": 60}),
+    "jackpots-early": Case(JACKPOTS, {"t_max": 2000, "tails": "left"}),
     "two-demes": Case({"coalescent": "kingman", "demography": TWO_DEMES, "sample": {"A": 1, "B": 1}},
                       {"depth": DEPTH},
                       partial(laws.pair_in_two_demes, genomes=(2000, 8000), leaving=(1e-4, 3e-4))),
