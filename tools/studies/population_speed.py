@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from morantail import load_run
-from reproduce.program import NOT_CONVERGED, Failure
+from reproduce.program import Failure
 
 from . import command, intervals, peer
 from .intervals import Figure
-from .meter import PEAK_KIB, Meter
+from .meter import Meter
 from .populations import large_moran
-from .runner import Config, execute, scratch, seed_of, trouble_with
+from .runner import Config, seed_of, trouble_with
 from .speed import measure
 from .study import Report, Setup, Study
 from .targets import Row
@@ -25,13 +23,10 @@ REPLICATES, SAMPLES = 20_000, 1_000_000
 def cost_of(setup: Setup, name: str, config: Config) -> tuple[Figure, Figure]:
     """The mean CPU seconds of a run, and the most MB that any had."""
     def run(number: int) -> tuple[float, float]:
-        with scratch() as folder:
-            words = setup.runner.command({**config, "seed": seed_of(name, number)}, folder / "run.h5")
-            kib = int(execute([sys.executable, "-IS", "-c", PEAK_KIB, *words], allowed=(0, NOT_CONVERGED)))
-            result = load_run(folder / "run.h5")
+        result, megabytes = setup.runner.run_with_memory({**config, "seed": seed_of(name, number)})
         if trouble := trouble_with(result):
             raise Failure(f"{name}, seed {number}: {trouble}")
-        return result.summary.cpu_seconds, kib * 1024 / 1e6
+        return result.summary.cpu_seconds, megabytes
 
     seconds, megabytes = zip(*setup.runner.map(run, setup.numbers))
     return intervals.mean(seconds) if len(seconds) > 1 else Figure(seconds[0]), Figure(max(megabytes))
