@@ -17,27 +17,23 @@ class Edit {
  private:
   enum class Change { remove, insert, replace };
 
-  struct Proposal {
-    int known = 0;            ///< keys in the draft
-    double log_hastings = 0;  ///< apart from the odds of picking the row
-  };
-
-  struct Trial {
-    int row = 0;
-    int known = 0;
-    int longest = 0;    ///< a count of steps past this has failed
-    double needed = 0;  ///< ln of the weight that passes
+  /// What a draft must reach to be accepted.
+  struct Bar {
+    double log_weight = 0;
+    int longest = 0;  ///< a count of steps past this has failed
     bool row_was_uniform = true;
   };
 
   bool change_rows(const Rung& rung, Row& random);
   bool change_number(const Rung& rung, Row& random);
-  bool decide(const Rung& rung, const Trial& trial, Row& random);
-  Proposal propose_rare_row(int row, Row& random);
-  Proposal propose_nudge(int row, Row& random);
-  int splice(int row, Change change, int count, const auto& next_key);
+  bool decide(const Rung& rung, const Bar& bar, Row& random);
+  /// Both make a draft, and return ln of its Hastings factor.
+  double propose_rare_row(int row, Row& random);
+  double propose_nudge(int row, Row& random);
+  void splice(int row, Change change, int count, const auto& next_key);
   [[nodiscard]] Change pick_change(Row& random) const;
   [[nodiscard]] int choices(const Outcome& outcome) const;
+  [[nodiscard]] double log_choices(const Outcome& outcome) const;
 
   History& history_;
   const RareProposals& proposals_;

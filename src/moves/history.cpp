@@ -27,10 +27,14 @@ void History::load(std::span<const std::uint64_t> keys, Row& fresh) {
   outcome_ = simulate(keys_, {.known = known, .limit = most_rows_, .keep = true}, fresh, false);
 }
 
-void History::adopt_draft(int row, const Outcome& tried) {
+void History::adopt_draft(const Outcome& tried) {
+  if (is_function_) {
+    std::copy(draft_.begin() + draft_from_, draft_.begin() + draft_end_, keys_.begin() + draft_from_);
+    outcome_ = tried;
+    return;
+  }
   Row unused(0);
-  const detail::Leg leg{.from = row, .known = tried.rows, .limit = most_rows_, .keep = true};
-  outcome_ = is_function_ ? tried : simulate(draft_, leg, unused, false);
+  outcome_ = simulate(draft_, {draft_from_, tried.rows, most_rows_, true}, unused, false);
   keys_.swap(draft_);
 }
 
@@ -42,15 +46,20 @@ Outcome History::simulate_watched(Keys& keys, detail::Leg leg, Row& fresh, bool 
   leg.draw = tilted ? &tilted_draw_ : nullptr;
   const detail::LegEnd end = simulator_->run(keys, leg, fresh);
   if (is_function_) {
+    if (leg.keep) draft_ = keys;
     const double score = checked(simulator_->sights[0], 0).score;
     const int w = course_.w_of(score);
     return {end.rows, score, w, w};
   }
-  if (leg.keep && length(milestones_) <= end.rows) milestones_.resize(2 * static_cast<std::size_t>(end.rows));
-  Milestone last = milestones_[leg.from];
+  const auto later = std::ranges::upper_bound(milestones_, leg.from, {}, &Milestone::rows);
+  Milestone last = *(later - 1);
+  if (leg.keep) milestones_.erase(later, milestones_.end());
+  const bool only_records_count = course_.guidance.empty();
   for (int rows = leg.from + 1; rows <= end.rows; ++rows) {
+    const double score = simulator_->sights[rows].score;
+    if (only_records_count && score <= last.score && score > -infinity) continue;
     pass(last, rows, keys);
-    if (leg.keep) milestones_[rows] = last;
+    if (leg.keep) milestones_.push_back(last);
   }
   if (end.rows == limits::rows && !end.stopped) refuse_endless_history();
   return {end.rows, last.score, last.w, last.level, last.log_ratio, end.recorded};
@@ -61,6 +70,7 @@ inline void History::pass(Milestone& milestone, int rows, const Keys& keys) cons
   const Sight& sight = checked(simulator_->sights[rows], rows);
   // A history that goes on is sure to count one more step.
   const double score = course_.scored ? sight.score : rows + static_cast<int>(!sight.stopped);
+  milestone.rows = rows;
   const bool is_highest = score >= milestone.score;
   if (is_highest) {
     milestone.score = score;

@@ -38,9 +38,10 @@ class History {
   /// The fewest rows with which it is above a level; none for level 0.
   [[nodiscard]] int rows_to_pass(int level) const {
     if (!watched_) return level;
-    int rows = is_function_ ? 0 : outcome_.rows;
-    while (rows > 0 && milestones_[rows - 1].level > level) --rows;
-    return rows;
+    if (is_function_) return 0;
+    auto first = milestones_.end() - 1;
+    while (first != milestones_.begin() && (first - 1)->level > level) --first;
+    return first->rows;
   }
 
   /// Keeps the first rows, and simulates on with fresh ones.
@@ -50,20 +51,39 @@ class History {
         simulate(keys_, {.from = kept, .known = kept, .limit = most_rows_, .keep = true}, fresh, tilted);
   }
 
-  /// Room for the keys of a changed history.
-  Keys& draft() { return draft_; }
-  /// What the draft would give, which differs from `row` on and has `known` keys. A count of steps is given
-  /// up after `limit`.
-  Outcome try_draft(int row, int known, int limit, Row& fresh) {
-    return simulate(draft_, {.from = row, .known = known, .limit = limit}, fresh, false);
+  /// Makes a draft in which `added` keys from `next_key` take the place of `removed` ones from `row` on.
+  void draft(int row, int removed, int added, const auto& next_key) {
+    const int rows = outcome_.rows;
+    if (is_function_) {
+      // The draft is kept equal to the history, but for the last change, so a change costs no more than itself.
+      std::copy(keys_.begin() + draft_from_, keys_.begin() + draft_end_, draft_.begin() + draft_from_);
+      draft_end_ = std::min(row + added, rows);
+      std::generate(draft_.begin() + row, draft_.begin() + draft_end_, next_key);
+    } else {
+      added = std::min(added, most_rows_ - row);
+      const int first_kept = std::min(row + removed, rows);
+      const int kept = std::min(rows - first_kept, most_rows_ - row - added);
+      draft_end_ = row + added + kept;
+      draft_.resize(std::max(length(draft_), draft_end_));
+      const auto end = std::generate_n(std::copy_n(keys_.begin(), row, draft_.begin()), added, next_key);
+      std::copy_n(keys_.begin() + first_kept, kept, end);
+    }
+    draft_from_ = row;
   }
-  void adopt_draft(int row, const Outcome& tried);
+
+  /// What the draft would give. A count of steps is given up after `limit`.
+  Outcome try_draft(int limit, Row& fresh) {
+    const detail::Leg leg{draft_from_, is_function_ ? outcome_.rows : draft_end_, is_function_ ? draft_end_ : limit};
+    return simulate(draft_, leg, fresh, false);
+  }
+  void adopt_draft(const Outcome& tried);
 
  private:
-  /// How far the history had come after some rows.
+  /// How far the history had come after some rows. There is one for each row that changed it.
   struct Milestone {
     double score = 0;
     double log_ratio = 0;
+    int rows = 0;
     int w = 1;
     int level = 1;
     int bands = 0;
@@ -85,6 +105,8 @@ class History {
   int most_rows_;
   Keys keys_;
   Keys draft_;
+  int draft_from_ = 0;  ///< the first row in which the draft differs
+  int draft_end_ = 0;   ///< the number of its keys; for a function, the end of those that differ
   std::vector<Milestone> milestones_;
   Outcome outcome_;
 };

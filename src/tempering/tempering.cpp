@@ -15,7 +15,7 @@
 namespace morantail {
 namespace {
 
-/// A run that has its precision, and still a problem after this many round trips a rung, won't lose it.
+/// A run that has twice its precision, and still a problem after this many round trips a rung, won't lose it.
 constexpr double hopeless_trips = 100 * trusted_trips;
 
 /// The precision is that of a sum over bins. Single bins are filled too, where that takes under 20 s or so.
@@ -68,7 +68,8 @@ bool Tempering::finished() {
   last_check_ = findings();
   const Result& result = last_check_->result;
   if (!(result.precision <= *stop_.precision)) return false;
-  return result.converged() ? !worth_filling_bins(*last_check_) : run_.share_of_trips(hopeless_trips) >= 1;
+  if (result.converged()) return !worth_filling_bins(*last_check_);
+  return run_.share_of_trips(hopeless_trips) >= 1 && (result.precision <= *stop_.precision / 2 || !run_.seeks_rare_draws);
 }
 
 bool Tempering::worth_filling_bins(const Findings& found) const {
@@ -207,6 +208,13 @@ Findings Tempering::findings() const {
     found.evidence.problems = mixing_problems(run_, found.diagnostics);
   }
   found.result = analyse(found.evidence, support_);
+  if (found.result.bins() > 0) {
+    const double error = found.result.log10_survival.error[found.evidence.right_end - 1] * std::numbers::ln10;
+    if (const std::optional<std::string> problem = too_few_roots(run_, error)) {
+      found.evidence.problems.push_back(*problem);
+      found.result.problems.push_back(*problem);
+    }
+  }
   const std::vector<double>& survival = found.result.log10_survival.value;
   const bool goes_on = !survival.empty() && pooled_counts(found.evidence.total().counts).back() > 0;
   if (range_.depth && range_.tails != Tails::left && goes_on && survival.back() > -*range_.depth) {

@@ -14,8 +14,11 @@ namespace {
 
 constexpr std::int64_t fewest_swaps = 5;  // one or two could be luck
 constexpr double shortest_block = 4;      // in autocorrelation times of W
-/// An ordinary run has 40 or more by the time that it has its round trips.
-constexpr double fewest_roots = 30;
+/// From n roots the variance of ln P is about 1/n. Blocks that claim less than this part of it are too short
+/// for the largest trees. An ordinary run has 0.5 to 1.5, and 40 roots by the time that it has its round trips.
+constexpr double explained_variance = 0.5;
+constexpr double fewest_roots = 25;
+constexpr double ample_roots = 200;  // three trees in a block, which is then longer than they are
 
 double rate(std::int64_t successes, std::int64_t tries) {
   return tries > 0 ? static_cast<double>(successes) / static_cast<double>(tries) : not_a_number;
@@ -55,28 +58,6 @@ void check_block_length(const Snapshot& run, const Diagnostics& diagnostics,
                   block, slowest - times.begin(), *slowest));
 }
 
-/// The Kish number of the first rows from which the end of the range was reached. Each is an independent try
-/// at the whole range, so a few can't give an error bar, however well the chains mix after the first row.
-void check_roots(const Snapshot& run, std::vector<std::string>& problems) {
-  const Plan& plan = run.plan;
-  if (!run.seeks_rare_draws || !plan.redraw_counts.empty() || plan.edit_share == 1) return;
-  auto visits = static_cast<double>(run.measurements.rest.visits);
-  auto squares = static_cast<double>(run.measurements.rest.squared_visits);
-  for (const Walker& walker : run.walkers) {
-    visits += static_cast<double>(walker.excursion.visits);
-    squares += std::pow(walker.excursion.visits, 2);
-  }
-  const double roots = visits * visits / squares;
-  if (std::getenv("MT_DEBUG"))
-    std::fprintf(stderr, "roots %g trips %ld\n", roots, run.measurements.round_trips[1]);
-  if (!(roots < fewest_roots) || plan.gauge.right_end <= plan.gauge.home) return;
-  problems.push_back(
-      fmt::format("The end of the range rests on only {:.1f} independent starts, so rarer starts than those "
-                  "seen may decide "
-                  "it. Run longer, or give the process a guide.",
-                  roots));
-}
-
 }  // namespace
 
 Diagnostics diagnose(const Snapshot& run, const Evidence& evidence) {
@@ -113,9 +94,27 @@ std::vector<std::string> mixing_problems(const Snapshot& run, const Diagnostics&
     return problems;
   }
   check_round_trips(run, problems);
-  check_roots(run, problems);
   check_block_length(run, diagnostics, problems);
   return problems;
+}
+
+std::optional<std::string> too_few_roots(const Snapshot& run, double error) {
+  const Plan& plan = run.plan;
+  const bool has_roots = plan.redraw_counts.empty() && plan.edit_share < 1 && plan.gauge.right_end > plan.gauge.home;
+  if (!run.seeks_rare_draws || run.stage != Stage::sampling || !has_roots) return std::nullopt;
+  auto visits = static_cast<double>(run.measurements.rest.visits);
+  auto squares = static_cast<double>(run.measurements.rest.squared_visits);
+  for (const Walker& walker : run.walkers) {
+    visits += static_cast<double>(walker.excursion.visits);
+    squares += std::pow(walker.excursion.visits, 2);
+  }
+  const double roots = visits * visits / squares;  // Kish's effective number
+  if (std::getenv("MT_DEBUG")) std::fprintf(stderr, "roots %g ratio %g trips %ld\n", roots, roots * error * error, run.measurements.round_trips[1]);
+  if (!(roots < std::clamp(explained_variance / (error * error), fewest_roots, ample_roots))) return std::nullopt;
+  return fmt::format(
+      "The end of the range rests on only {:.0f} independent starts, too few for its error bar: rarer starts "
+      "may decide it. Run longer, or give the process a guide.",
+      roots);
 }
 
 }  // namespace morantail

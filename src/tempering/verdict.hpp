@@ -19,4 +19,8 @@ Diagnostics diagnose(const Snapshot& run, const Evidence& evidence);
 /// What is wrong with the mixing, a line each.
 std::vector<std::string> mixing_problems(const Snapshot& run, const Diagnostics& diagnostics);
 
+/// Each first row is an independent try at the whole range. If a few of them carry its end, no error bar there
+/// means anything, however well the chains mix after the first row. `error` is that of ln P at the end.
+std::optional<std::string> too_few_roots(const Snapshot& run, double error);
+
 }  // namespace morantail

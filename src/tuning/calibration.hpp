@@ -15,8 +15,8 @@ constexpr double most_kept_states = 16'384;  ///< by one replica: a few MB of or
 /// cheapest, and enough for `fewest` moves on the one where those are dearest.
 std::vector<std::int64_t> balance_moves(const std::vector<Usage>& usage, double generations, double fewest);
 
-/// The share of a rung's moves that must be edits for them to take half of its effort.
-double balance_edits(const Usage& usage);
+/// The share of a rung's moves that must be edits for them to take a share of its effort.
+double balance_edits(const Usage& usage, double effort_share);
 
 /// Nudges the three counts of a redraw toward acceptance ½, within 1 … the size of their class.
 void adapt_redraw_counts(std::array<double, 3>& counts, const Usage& usage,

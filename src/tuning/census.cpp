@@ -11,7 +11,7 @@ namespace {
 constexpr double least_bonus = 0.25;
 /// A guide must explain this much variance in ln of a history's prospects. Below it, the gain is less than
 /// what counting by cell costs.
-constexpr double useful_variance = 0.6;
+constexpr double useful_variance = 1.2;
 constexpr double useful_correlation = 0.7;  // between the halves; pure noise among 32 classes has 0 ± 0.2
 
 using ByClass = std::map<Class, double>;
@@ -166,6 +166,7 @@ bool guide_is_useful(Censuses parties) {
   }
   if (std::getenv("MT_DEBUG"))
     std::fprintf(stderr, "guide cov %g corr %g\n", sum.ab / stages, sum.ab / std::sqrt(sum.aa * sum.bb));
+  if (std::getenv("MT_GUIDE")) return *std::getenv("MT_GUIDE") == '1';
   return sum.ab > useful_variance * static_cast<double>(stages) &&
          sum.ab > useful_correlation * std::sqrt(sum.aa * sum.bb);
 }

@@ -53,7 +53,7 @@ double highest_at(const Course& course, int w) {
 }
 
 double lowest_at(const Course& course, int w) {
-  return !course.scored ? w : w > 1 ? std::nextafter(course.marks[w - 2], infinity) : course.marks[0];
+  return !course.scored ? w : w > 1 ? std::nextafter(course.marks[w - 2], infinity) + 0.0 : course.marks[0];
 }
 
 Axis axis_for(const Snapshot& run, const Range& range, const Support& support) {

@@ -25,7 +25,9 @@ constexpr double least_share = 0.01;
 constexpr double least_gain = 8;
 /// A scout that ends this far below the survey, in ln P, has lost its way: the score does not show progress.
 constexpr double lost = 3;
-constexpr int most_scoutings = 10;
+/// The scouts do what regrow does. The closer they come to the survey, the less the run needs edits.
+constexpr double least_edit_effort = 0.1;
+constexpr int most_scoutings = 10;  // each may make the range four times as long
 
 std::vector<int> stages_of(const Snapshot& run) {
   const std::vector<double>& depth = run.right.depth;
@@ -115,9 +117,11 @@ bool Scouting::learn(Snapshot& run, Censuses parties) const {
     std::fprintf(stderr, "scout %d: w_max %d survey %g scout %g (end %d) tilt %d\n", run.scoutings, end,
                  run.right.depth[end], found.depth[end], found.end(),
                  tilt_for(run, parties, length(stages)).last_band);
-  if (!steering && run.tilt.empty() && run.plan.course.scored &&
-      (found.end() < end || found.depth[end] > run.right.depth[end] + lost))
-    return false;
+  if (run.scoutings == 1 && run.plan.course.scored) {
+    const double shortfall = found.end() < end ? infinity : found.depth[end] - run.right.depth[end];
+    run.edit_effort = std::lerp(least_edit_effort, 1 - least_edit_effort, std::clamp(shortfall / lost, 0.0, 1.0));
+    if (shortfall > lost) return false;
+  }
 
   const bool was_tilted = !run.tilt.empty();
   run.tilt = tilt_for(run, parties, length(stages));

@@ -72,6 +72,7 @@ void map_tuning(const Mapping& map, Snapshot& run) {
   map("right/depth", run.right.depth);
   map("right/wall", run.right.wall);
   map("scoutings", run.scoutings);
+  map("edit_effort", run.edit_effort);
 }
 
 }  // namespace

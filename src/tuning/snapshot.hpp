@@ -42,6 +42,7 @@ struct Snapshot {
   RightTail right;
   double depth = 0;  ///< of the right end, in powers of ten, as surveyed
   int scoutings = 0;
+  double edit_effort = 0.5;  ///< the share of the effort on the right that a score's edits get
   Tilt tilt;
   Guidance guidance;
 

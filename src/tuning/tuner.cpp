@@ -66,7 +66,7 @@ void balance(Snapshot& run, const std::vector<Usage>& usage, double sweep) {
                             : balance_moves(usage, generations,
                                             plan.course.scored ? fewest_moves_with_score : fewest_moves);
   if (plan.edit_share > 0 && plan.edit_share < 1 && usage.back().edits < usage.back().moves())
-    plan.edit_share = balance_edits(usage.back());
+    plan.edit_share = balance_edits(usage.back(), run.edit_effort);
 }
 
 /// In a survey all rungs are alike, and are treated alike.

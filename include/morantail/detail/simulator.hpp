@@ -192,26 +192,28 @@ class SimulatorOf final : public Simulator {
 template <Function F>
 class EvaluatorOf final : public Simulator {
  public:
-  explicit EvaluatorOf(const F& function)
-      : function_(function), keys_(function.size()), xi_(keys_.size(), Row(0).uniform()) {}
+  explicit EvaluatorOf(const F& function) : function_(function), xi_(function.size()) {}
 
   LegEnd run(Keys& keys, const Leg& leg, Row& fresh) override {
     const auto size = static_cast<int>(xi_.size());
     keys.resize(size);
     for (int i = leg.known; i < size; ++i) keys[i] = fresh.bits();
-    for (int i = 0; i < size; ++i) {
-      if (keys[i] != keys_[i]) xi_[i] = Row(keys_[i] = keys[i]).uniform();
+    // A trial differs from the kept history only up to its limit, and so did the last one.
+    const std::pair<int, int> changed = leg.keep || leg.known == 0 ? std::pair(0, size) : std::pair(leg.from, leg.limit);
+    for (const auto& [first, end] : {std::exchange(changed_, changed), changed}) {
+      for (int i = first; i < end; ++i) xi_[i] = Row(keys[i]).uniform();
     }
+    if (leg.keep) changed_ = {};
     generations += size;
-    poll_at(effort += 8 + size / 4);
+    poll_at(effort += 8 + size / 16);
     sights[0] = {function_.measure(std::span<const double>(xi_)).value, 0, true};
     return {size, true, 0};
   }
 
  private:
   const F& function_;
-  Keys keys_;  ///< those that `xi_` was made from
   std::vector<double> xi_;
+  std::pair<int, int> changed_;
 };
 
 template <Process P>
