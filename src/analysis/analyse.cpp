@@ -142,7 +142,7 @@ class Analysis {
     if (fit) {
       const Jackknifed log_delta = 1 / axis_.width * fit->log_delta;
       const double delta = std::exp(log_delta.value);
-      result.delta = log_delta.mapped(delta, delta).estimate();
+      result.delta = axis_.width == 1 ? log_delta.mapped(delta, delta).estimate() : Estimate{delta, delta * log_delta.error()};
       result.decay_rate = (-1 * log_delta).estimate();
       result.fit_from = axis_.edge(fit->from);
       result.fit_to = axis_.edge(fit->to);

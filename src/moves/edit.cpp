@@ -10,9 +10,33 @@ namespace {
 /// A nudge moves the logit of a number by up to 2^−k · this, for k below `nudge_scales`. The largest lets an
 /// exponential number grow by several times its mean, and the smallest slips between 20 others.
 constexpr double largest_nudge = 8;
+constexpr double largest_shift = 1;
 constexpr int nudge_scales = 6;
 /// Closer to an end, too few keys are left for a number to count as continuous.
 constexpr double closest_to_end = 0x1p-48;
+
+double nudge_factor(double largest, Row& random) {
+  const double scale = std::ldexp(largest, -random.below(nudge_scales));
+  return std::exp(scale * (2 * random.uniform() - 1));
+}
+
+struct Nudged {
+  std::uint64_t key = 0;
+  double jacobian = 0;  ///< 0 if the change must be rejected
+};
+
+/// Multiplies the odds of one number. That is a small change wherever it lies, also very close to an end.
+Nudged nudged(std::uint64_t key, int position, double factor) {
+  const std::uint64_t number = number_in(key, position);
+  const double low = static_cast<double>(static_cast<std::int64_t>(number >> 1U)) * 0x1p-63;
+  const double high = static_cast<double>(static_cast<std::int64_t>(~number >> 1U)) * 0x1p-63;
+  const double scale = 1 / (low * factor + high);
+  const double new_low = low * factor * scale;
+  const double new_high = high * scale;
+  if (std::min({low, high, new_low, new_high}) < closest_to_end) return {key, 0};
+  const auto distance = static_cast<std::uint64_t>(static_cast<std::int64_t>(std::min(new_low, new_high) * 0x1p63)) << 1U;
+  return {key_with(position, new_low < new_high ? distance : ~distance), factor * scale * scale};
+}
 
 int log_uniform_count(int most, Row& random) {
   const int scale = 1 << random.below(static_cast<int>(std::bit_width(static_cast<unsigned>(most))));
@@ -30,8 +54,14 @@ int longest_acceptable(const Rung& rung, double needed) {
 
 }  // namespace
 
+/// A function's numbers are cheap to draw again one at a time, and shifting them all costs as much as many of
+/// those. A process replays its rows either way.
 bool Edit::operator()(const Rung& rung, Row& random) {
-  return rung.tweaks && random.below(2) == 0 ? change_number(rung, random) : change_rows(rung, random);
+  if (!rung.tweaks) return change_rows(rung, random);
+  const bool is_function = history_.is_function();
+  const int moves_per_shift = is_function ? std::max(history_.outcome().rows / 2, 8) : 8;
+  if (!history_.counts_steps() && random.below(moves_per_shift) == 0) return shift_all(rung, random);
+  return random.below(is_function ? 4 : 2) == 0 ? change_number(rung, random) : change_rows(rung, random);
 }
 
 /// The rows to pick from. A count of steps that is past the range has one more, which stands for no change.
@@ -61,7 +91,7 @@ bool Edit::change_rows(const Rung& rung, Row& random) {
   const int longest = longest_acceptable(rung, needed);
   if (longest <= row) return false;
   // Deep in a function's tail, hardly any change of several numbers passes.
-  const int most = !history_.is_function() ? row / 2 + 1 : random.below(4) == 0 ? now.rows / 4 + 1 : 0;
+  const int most = !history_.is_function() ? row / 2 + 1 : random.below(8) == 0 ? now.rows / 4 + 1 : 0;
   const int count = most > 0 ? log_uniform_count(most, random) : 1;
   splice(row, pick_change(random), count, [&] { return random.bits(); });
   return decide(rung, {needed, longest, true}, random);
@@ -87,6 +117,7 @@ bool Edit::change_number(const Rung& rung, Row& random) {
 bool Edit::decide(const Rung& rung, const Bar& bar, Row& random) {
   const Outcome tried = history_.try_draft(std::min(bar.longest, history_.most_rows()), random);
   if (history_.counts_steps() && tried.w > bar.longest) return false;
+  if (bar.same_rows && tried.rows != history_.outcome().rows) return false;
   if (rung.log_weight_of(tried) - (bar.row_was_uniform ? log_choices(tried) : 0) < bar.log_weight) return false;
   history_.adopt_draft(tried);
   return true;
@@ -102,21 +133,31 @@ double Edit::propose_rare_row(int row, Row& random) {
   return leaving - entering;
 }
 
-/// A step in the logit is a small change of a number wherever that lies, also very close to an end.
 double Edit::propose_nudge(int row, Row& random) {
   const int position = proposals_.position(random);
-  const std::uint64_t number = number_in(history_.keys()[row], position);
-  const double low = static_cast<double>(number) * 0x1p-64;
-  const double high = static_cast<double>(~number) * 0x1p-64;
-  const double factor =
-      std::exp(std::ldexp(largest_nudge, -random.below(nudge_scales)) * (2 * random.uniform() - 1));
-  const double new_low = low * factor / (low * factor + high);
-  const double new_high = high / (low * factor + high);
-  if (std::min({low, high, new_low, new_high}) < closest_to_end) return -infinity;
-  const auto distance = static_cast<std::uint64_t>(std::min(new_low, new_high) * 0x1p64);
-  const std::uint64_t key = key_with(position, new_low < new_high ? distance : ~distance);
-  splice(row, Change::replace, 1, [key] { return key; });
-  return std::log(new_low * new_high / (low * high));
+  const Nudged changed = nudged(history_.keys()[row], position, nudge_factor(largest_nudge, random));
+  splice(row, Change::replace, 1, [&] { return changed.key; });
+  return std::log(changed.jacobian);
+}
+
+/// Nudges the same number of every row by the same step. Where a tail comes from all terms being small, or
+/// all large, this crosses many powers of ten at once. The reverse move must find the same rows to shift, so
+/// their number may not change.
+bool Edit::shift_all(const Rung& rung, Row& random) {
+  const Outcome& now = history_.outcome();
+  const int position = proposals_.position(random);
+  const double factor = nudge_factor(largest_shift, random);
+  double jacobian = 1;
+  double log_jacobian = 0;
+  auto key = history_.keys().begin();
+  splice(0, Change::replace, now.rows, [&] {
+    const Nudged changed = nudged(*key++, position, factor);
+    jacobian *= changed.jacobian;
+    if (jacobian < 1e-200 || jacobian > 1e200) log_jacobian += std::log(std::exchange(jacobian, 1));
+    return changed.key;
+  });
+  const double needed = rung.log_weight_of(now) + std::log(1 - random.uniform()) - log_jacobian - std::log(jacobian);
+  return needed < infinity && decide(rung, {needed, now.rows + 1, false, true}, random);
 }
 
 }  // namespace morantail

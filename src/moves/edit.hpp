@@ -22,10 +22,12 @@ class Edit {
     double log_weight = 0;
     int longest = 0;  ///< a count of steps past this has failed
     bool row_was_uniform = true;
+    bool same_rows = false;  ///< it must have as many rows as the history
   };
 
   bool change_rows(const Rung& rung, Row& random);
   bool change_number(const Rung& rung, Row& random);
+  bool shift_all(const Rung& rung, Row& random);
   bool decide(const Rung& rung, const Bar& bar, Row& random);
   /// Both make a draft, and return ln of its Hastings factor.
   double propose_rare_row(int row, Row& random);

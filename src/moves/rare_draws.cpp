@@ -13,7 +13,7 @@ namespace {
 constexpr std::uint64_t increment = 0x9e3779b97f4a7c15U;  // of SplitMix64
 /// A million keys are left this close to an end. With fewer, the row's other numbers would not be random.
 constexpr int most_bits = 44;
-constexpr int first_band_bits = 12;  // a run of default length tries more first rows than 2^12 anyway
+constexpr int first_band_bits = 8;  // the scouts meet a draw that is less rare than this without help
 constexpr int bits_per_band = 4;
 
 /// Modulo 2^64, by Newton's method.

@@ -208,12 +208,9 @@ Findings Tempering::findings() const {
     found.evidence.problems = mixing_problems(run_, found.diagnostics);
   }
   found.result = analyse(found.evidence, support_);
-  if (found.result.bins() > 0) {
-    const double error = found.result.log10_survival.error[found.evidence.right_end - 1] * std::numbers::ln10;
-    if (const std::optional<std::string> problem = too_few_roots(run_, error)) {
-      found.evidence.problems.push_back(*problem);
-      found.result.problems.push_back(*problem);
-    }
+  for (const std::string& problem : coverage_problems(run_, found.result, found.evidence.right_end)) {
+    found.evidence.problems.push_back(problem);
+    found.result.problems.push_back(problem);
   }
   const std::vector<double>& survival = found.result.log10_survival.value;
   const bool goes_on = !survival.empty() && pooled_counts(found.evidence.total().counts).back() > 0;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <numeric>
 
 #include "analysis/mixing.hpp"
@@ -58,6 +59,40 @@ void check_block_length(const Snapshot& run, const Diagnostics& diagnostics,
                   block, slowest - times.begin(), *slowest));
 }
 
+/// Each first row is an independent try at the whole range. If a few of them carry its end, no error bar there
+/// means anything, however well the chains mix after the first row. `error` is that of ln P at the end.
+void check_roots(const Snapshot& run, double error, std::vector<std::string>& problems) {
+  const Plan& plan = run.plan;
+  const bool has_roots = plan.redraw_counts.empty() && plan.edit_share < 1 && plan.gauge.right_end > plan.gauge.home;
+  if (!has_roots) return;
+  auto visits = static_cast<double>(run.measurements.rest.visits);
+  auto squares = static_cast<double>(run.measurements.rest.squared_visits);
+  for (const Walker& walker : run.walkers) {
+    visits += static_cast<double>(walker.excursion.visits);
+    squares += std::pow(walker.excursion.visits, 2);
+  }
+  const double roots = visits * visits / squares;  // Kish's effective number
+  if (std::getenv("MT_DEBUG")) std::fprintf(stderr, "roots %g ratio %g trips %ld\n", roots, roots * error * error, run.measurements.round_trips[1]);
+  if (!(roots < std::clamp(explained_variance / (error * error), fewest_roots, ample_roots))) return;
+  problems.push_back(fmt::format(
+      "The end of the range rests on only {:.0f} independent starts, too few for its error bar: rarer starts "
+      "may decide it. Run longer, or give the process a guide.",
+      roots));
+}
+
+/// The scouts' estimate is unbiased, so it is a thousand times the truth with a probability of 1e-3 at most.
+void check_scouts(const Snapshot& run, const Result& result, std::vector<std::string>& problems) {
+  constexpr double too_many_decades = 3;
+  const int bin = result.axis.bin_of(run.scouted_score);
+  if (bin < 1 || bin > result.bins()) return;
+  const double decades = -run.scouted_depth / std::numbers::ln10 - result.log10_survival.value[bin - 1];
+  if (!(decades > too_many_decades)) return;
+  problems.push_back(fmt::format(
+      "The scouts found P(T >= {:g}) to be {:.1f} powers of ten higher, so the chains miss a kind of history. "
+      "Give the process a guide that tells it apart.",
+      result.axis.edge(bin), decades));
+}
+
 }  // namespace
 
 Diagnostics diagnose(const Snapshot& run, const Evidence& evidence) {
@@ -98,23 +133,12 @@ std::vector<std::string> mixing_problems(const Snapshot& run, const Diagnostics&
   return problems;
 }
 
-std::optional<std::string> too_few_roots(const Snapshot& run, double error) {
-  const Plan& plan = run.plan;
-  const bool has_roots = plan.redraw_counts.empty() && plan.edit_share < 1 && plan.gauge.right_end > plan.gauge.home;
-  if (!run.seeks_rare_draws || run.stage != Stage::sampling || !has_roots) return std::nullopt;
-  auto visits = static_cast<double>(run.measurements.rest.visits);
-  auto squares = static_cast<double>(run.measurements.rest.squared_visits);
-  for (const Walker& walker : run.walkers) {
-    visits += static_cast<double>(walker.excursion.visits);
-    squares += std::pow(walker.excursion.visits, 2);
-  }
-  const double roots = visits * visits / squares;  // Kish's effective number
-  if (std::getenv("MT_DEBUG")) std::fprintf(stderr, "roots %g ratio %g trips %ld\n", roots, roots * error * error, run.measurements.round_trips[1]);
-  if (!(roots < std::clamp(explained_variance / (error * error), fewest_roots, ample_roots))) return std::nullopt;
-  return fmt::format(
-      "The end of the range rests on only {:.0f} independent starts, too few for its error bar: rarer starts "
-      "may decide it. Run longer, or give the process a guide.",
-      roots);
+std::vector<std::string> coverage_problems(const Snapshot& run, const Result& result, int right_end) {
+  std::vector<std::string> problems;
+  if (!run.seeks_rare_draws || run.stage != Stage::sampling || result.bins() == 0) return problems;
+  check_roots(run, result.log10_survival.error[right_end - 1] * std::numbers::ln10, problems);
+  check_scouts(run, result, problems);
+  return problems;
 }
 
 }  // namespace morantail

@@ -19,8 +19,7 @@ Diagnostics diagnose(const Snapshot& run, const Evidence& evidence);
 /// What is wrong with the mixing, a line each.
 std::vector<std::string> mixing_problems(const Snapshot& run, const Diagnostics& diagnostics);
 
-/// Each first row is an independent try at the whole range. If a few of them carry its end, no error bar there
-/// means anything, however well the chains mix after the first row. `error` is that of ln P at the end.
-std::optional<std::string> too_few_roots(const Snapshot& run, double error);
+/// The signs that the chains mix well, but among only some of the histories that count.
+std::vector<std::string> coverage_problems(const Snapshot& run, const Result& result, int right_end);
 
 }  // namespace morantail

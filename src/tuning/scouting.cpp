@@ -9,6 +9,7 @@
 
 #include "base/limits.hpp"
 #include "morantail/error.hpp"
+#include "tuning/ends.hpp"
 #include "tuning/marks.hpp"
 
 namespace morantail {
@@ -55,10 +56,10 @@ RightTail tail_from(const std::vector<int>& stages, const std::vector<double>& l
   return tail;
 }
 
-bool matters(const std::vector<double>& log_rare, const std::vector<double>& log_plain, double fair_share) {
+bool matters(const std::vector<double>& log_rare, const std::vector<double>& log_all, double fair_share) {
   const double needed = std::log(std::min(std::max(least_share, least_gain * fair_share), 0.5));
   for (std::size_t stage = 0; stage < log_rare.size(); ++stage) {
-    if (log_rare[stage] - log_add(log_rare[stage], log_plain[stage]) > needed) return true;
+    if (log_rare[stage] - log_all[stage] > needed) return true;
   }
   return false;
 }
@@ -84,24 +85,30 @@ double Scouting::wanted_depth() const {
 
 std::vector<Mission> Scouting::missions(const Snapshot& run) const {
   const double walkers = std::clamp(walkers_per_depth * run.right.depth.back(), fewest_walkers, most_walkers);
-  std::vector<Mission> missions(Tilt::bands, {run.plan.course, stages_of(run), static_cast<int>(walkers)});
-  for (int band = 0; band < Tilt::bands; ++band) {
-    missions[band].course.tilt = run.tilt.empty() ? Tilt{band, band, even_leads(draws_)} : run.tilt;
+  std::vector<Mission> missions(scouting_parties, {run.plan.course, stages_of(run), static_cast<int>(walkers)});
+  for (int band = 1; band < Tilt::bands; ++band) {
+    missions[band - 1].course.tilt = run.tilt.empty() ? Tilt{band, band, even_leads(draws_)} : run.tilt;
   }
   return missions;
 }
 
-/// All bands up to the rarest that matters: a rarer one holds only a part of the draws that count.
+/// All bands up to the rarest that matters. A band may hold only a part of the draws that count, so the one
+/// before it is always needed too; that is what band 0 is for, which chance alone fills too often to test it.
 Tilt Scouting::tilt_for(const Snapshot& run, Censuses parties, int stages) const {
-  const std::vector<double> log_plain = log_probability(parties, stages, 0, 0);
+  const auto log_rare = [&](int band) {
+    return log_probability(run.tilt.empty() ? parties.subspan(band - 1, 1) : parties, stages, band + 1, Tilt::bands);
+  };
+  // The bands lie within each other, so the best estimate of the whole is the highest.
+  const std::vector<double> log_plain = log_probability(parties, stages, 0, run.tilt.empty() ? 0 : 1);
+  std::vector<double> log_all = log_plain;
+  for (int band = 1; band < Tilt::bands; ++band) {
+    const std::vector<double> rare = log_rare(band);
+    for (int stage = 0; stage < stages; ++stage) log_all[stage] = std::max(log_all[stage], log_add(log_plain[stage], rare[stage]));
+  }
   const int rows = std::ranges::max(parties, {}, &Census::rows).rows;
-  for (int band = Tilt::bands - 1; band >= 0; --band) {
-    const Censuses tilted = run.tilt.empty() ? parties.subspan(band, 1) : parties;
-    const Tilt tilt{0, band, even_leads(draws_)};
-    if (!matters(log_probability(tilted, stages, band + 1, Tilt::bands), log_plain,
-                 tilt.fair_share(band, rows)))
-      continue;
-    return run.tilt.empty() ? Tilt{0, band, leads_of(parties.first(band + 1), draws_)} : run.tilt;
+  for (int band = Tilt::bands - 1; band >= 1; --band) {
+    if (!matters(log_rare(band), log_all, Tilt{0, band, even_leads(draws_)}.fair_share(band, rows))) continue;
+    return run.tilt.empty() ? Tilt{0, band, leads_of(parties.first(band), draws_)} : run.tilt;
   }
   return {};
 }
@@ -117,6 +124,8 @@ bool Scouting::learn(Snapshot& run, Censuses parties) const {
     std::fprintf(stderr, "scout %d: w_max %d survey %g scout %g (end %d) tilt %d\n", run.scoutings, end,
                  run.right.depth[end], found.depth[end], found.end(),
                  tilt_for(run, parties, length(stages)).last_band);
+  run.scouted_score = lowest_at(run.plan.course, std::min(end, found.end()));
+  run.scouted_depth = found.depth[std::min(end, found.end())];
   if (run.scoutings == 1 && run.plan.course.scored) {
     const double shortfall = found.end() < end ? infinity : found.depth[end] - run.right.depth[end];
     run.edit_effort = std::lerp(least_edit_effort, 1 - least_edit_effort, std::clamp(shortfall / lost, 0.0, 1.0));

@@ -6,6 +6,8 @@
 
 namespace morantail {
 
+inline constexpr int scouting_parties = Tilt::bands - 1;
+
 /// Sends the scouts up the surveyed range, and decides from what they find whether the run needs tilted rows,
 /// a guide, or a longer range. Usually it needs none, and stays as the survey left it.
 ///

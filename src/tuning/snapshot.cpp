@@ -98,6 +98,8 @@ void Snapshot::tie(const Mapping& map) {
   if (stage != Stage::sampling) map_tuning(map.group("tuning"), *this);
   map("survey_effort", survey_effort);
   map("depth", depth);
+  map("scouted_score", scouted_score);
+  map("scouted_depth", scouted_depth);
   const bool frozen = stage >= Stage::warm_up;
   map_tilt(map.group("tilt"), frozen ? plan.course.tilt : tilt);
   map_guidance(map.group("guidance"), frozen ? plan.course.guidance : guidance);

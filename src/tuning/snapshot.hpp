@@ -43,6 +43,9 @@ struct Snapshot {
   double depth = 0;  ///< of the right end, in powers of ten, as surveyed
   int scoutings = 0;
   double edit_effort = 0.5;  ///< the share of the effort on the right that a score's edits get
+  /// The scouts' estimate of −ln P of a score or more. The result is checked against it.
+  double scouted_score = 0;
+  double scouted_depth = infinity;
   Tilt tilt;
   Guidance guidance;
 
