@@ -65,7 +65,8 @@ def bench(setup: Setup) -> Report:
     about = (f"Means of {len(setup.numbers)} seeds, tuning included, on {command.machine()}. "
              f"The sample of {MODEL} is 10 genomes from each of YRI, CEU and CHB"
              f"{'' if len(cases) > 1 else '; it is left out for want of --demes'}.")
-    return measure(Meter.of(setup), setup.chosen(cases), about=about)
+    meter = Meter(setup.runner, setup.numbers.start, len(setup.numbers), len(setup.numbers))
+    return measure(meter, setup.chosen(cases), about=about)
 
 
 STUDY = Study("populations", "large Moran models and, with --demes, a published demography", bench, seeds=4,
