@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from .._replay import replay_file
 from .._result import Result
@@ -48,7 +48,7 @@ def beside_typical(run: Result, t: float, figure: Figure) -> None:
     rare = _draw(run, t, right)
     median = run.t[min(np.count_nonzero(~(run.log10_cdf >= np.log10(0.5))), run.t.size - 1)]
     low, high = sorted([rare, _draw(run, float(median), left)])
-    left.set_title("typical", loc="right", color="0.4")
+    left.set_title("Typical: " + left.get_title(loc="left"), loc="left")
     right.set_ylabel("")
     if right.get_legend() is not None:
         right.get_legend().remove()
@@ -94,6 +94,7 @@ def _draw(run: Result, t: float, ax: Axes) -> float:
     margin = max(0.5, 0.02 * len(leaves))
     ax.set(xlim=(-margin, len(leaves) - 1 + margin), ylim=(0, 1.04 * nodes[0].time), ylabel="generations ago")
     ax.set_title(_title(run, value), loc="left")
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda time, _: _number(time)))
     ax.spines[["top", "right", "bottom"]].set_visible(False)
     ax.tick_params(which="both", top=False, right=False, bottom=False)
     _name_leaves(ax, leaves)
