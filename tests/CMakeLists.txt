@@ -15,7 +15,7 @@ function(morantail_layer_test layer)
 endfunction()
 
 # The parallel layer needs real ranks, so the end-to-end tests cover it.
-foreach(folder base random analysis measure moves tuning tempering models exact config format run cli benchmarks)
+foreach(folder base random process analysis measure moves tuning tempering models exact config format run cli benchmarks)
   add_subdirectory(${folder})
 endforeach()
 

@@ -178,6 +178,8 @@ std::array<double, 3> Tuner::class_sizes(int rows) const {
 
 void Tuner::end_pilot(Snapshot& run) const {
   place_first_marks(run);
+  // Too many bins are refused now, and not after the survey, when a deepened run has replaced its file.
+  if (run.target < infinity && range_.bin) axis_between(run.lowest, run.target, Scale::real, range_.bin);
   Plan& plan = run.plan;
   const double depth = range_.tails == Tails::left ? 0 : range_.depth.value_or(default_depth);
   run.upper = TailSurvey(plan.course.w_max + 2 - plan.gauge.home, depth * std::numbers::ln10, 0);

@@ -6,9 +6,11 @@
 #include <numbers>
 #include <numeric>
 
+#include "analysis/agreement.hpp"
 #include "analysis/pool.hpp"
 #include "analysis/reconstruction.hpp"
 #include "analysis/tail_fit.hpp"
+#include "analysis/weigh.hpp"
 #include "support/statistics.hpp"
 #include "support/synthetic.hpp"
 
@@ -16,6 +18,7 @@ namespace morantail::test {
 namespace {
 
 using testing::Contains;
+using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::IsEmpty;
 
@@ -229,6 +232,93 @@ TEST(Pool, JoinsRunsOfDifferentRanges) {
     EXPECT_EQ(all.right_end, 40);
     expect_law(analyse(all, {}), geometric_law(40, 0.6));
   }
+}
+
+TEST(Agreement, IsAskedAtBothEnds) {
+  // The first two hazards move mass between t = 1 and t = 2, and leave the rest as it is.
+  const auto run = [](double first, double later, std::uint64_t seed) {
+    const auto hazard = [=](int t) { return t == 1 ? first : t == 2 ? 1 - 0.36 / (1 - first) : later; };
+    Evidence evidence = evidence_of(law_of_hazard(20, hazard), ladder, blocks, 200, seed);
+    evidence.left_end = 1;
+    return evidence;
+  };
+  const auto beside_sound = [&](const Evidence& other) {
+    return disagreements({"a", "b"}, {run(0.4, 0.4, 1), other}, {});
+  };
+  EXPECT_THAT(beside_sound(run(0.4, 0.4, 2)), IsEmpty());
+  EXPECT_THAT(beside_sound(run(0.4, 0.42, 2)), ElementsAre(HasSubstr("disagree on P(T >= 20)")));
+  EXPECT_THAT(beside_sound(run(0.3, 0.4, 2)), ElementsAre(HasSubstr("disagree on P(T <= 1)")));
+  EXPECT_THAT(beside_sound(run(0.4, 0.999, 2)), ElementsAre(HasSubstr("no estimate of P(T >= 20)")));
+  EXPECT_THAT(beside_sound(run(0, 0.4, 2)), ElementsAre(HasSubstr("no estimate of P(T <= 1)")));
+}
+
+// The weights change twelvefold across a wide bin, so no fixed weight by bin would give these laws or errors.
+TEST(Rebinned, KeepsTheSumsAndTheirErrorsAtTheEdgesThatStay) {
+  const Evidence evidence = evidence_of(geometric_law(60, 0.6), ladder, blocks, 500, 1);
+  const Result fine = analyse(evidence, {});
+  const Result wide = analyse(rebinned(evidence, {12, Scale::steps, 5}), {});
+  ASSERT_EQ(wide.bins(), 12);
+  for (std::size_t i = 1; i < 12; ++i) {
+    EXPECT_NEAR(wide.log10_survival.value[i], fine.log10_survival.value[5 * i], 1e-8);
+    EXPECT_NEAR(wide.log10_survival.error[i] / fine.log10_survival.error[5 * i], 1, 1e-4);
+    EXPECT_NEAR(wide.log10_cdf.value[i], fine.log10_cdf.value[5 * i + 4], 1e-8);
+  }
+  EXPECT_NEAR(wide.mean.value, fine.mean.value, 1e-6);
+  EXPECT_NEAR(wide.mean.error / fine.mean.error, 1, 1e-3);
+}
+
+/// Independent samples of P(W = w) = 2^−w. Half of those with W ≤ 20 have a level that is 6 above W, and the
+/// biased rung weighs them by that.
+Evidence guided_evidence(std::uint64_t seed) {
+  constexpr int bins = 20;
+  const auto log_weight = [](int rung, const Cell& cell) { return rung * 0.6 * cell.level; };
+  std::vector<Cell> cells;
+  for (std::int16_t w = 1; w <= bins + 1; ++w) {
+    cells.push_back({w, w, w});
+    if (w <= bins) cells.push_back({w, w, static_cast<std::int16_t>(w + 6)});
+  }
+  std::vector<std::vector<double>> sums(2);
+  for (int rung = 0; rung < 2; ++rung) {
+    double sum = 0;
+    for (const Cell& cell : cells) {
+      const int halvings = cell.w <= bins ? cell.w + 1 : bins;
+      sums[rung].push_back(sum += std::ldexp(std::exp(log_weight(rung, cell)), -halvings));
+    }
+  }
+  Row random(Row(seed).bits());
+  std::vector<Bytes> packed;
+  for (int b = 0; b < blocks; ++b) {
+    std::map<Cell, std::int64_t> by_cell;
+    std::map<Cell, std::int64_t> by_bin;
+    for (int i = 0; i < 200; ++i) {
+      const std::vector<double>& sum = sums[i % 2];
+      const Cell& cell = cells[std::ranges::upper_bound(sum, random.uniform() * sum.back()) - sum.begin()];
+      ++by_cell[cell];
+      ++by_bin[{cell.bin, i % 2}];
+    }
+    Block block;
+    for (const auto& [cell, count] : by_cell) block.cells.push_back({cell, count});
+    for (const auto& [cell, count] : by_bin) block.binned.push_back({cell, count});
+    packed.push_back(pack(block));
+  }
+  Evidence evidence;
+  evidence.axis.bins = evidence.right_end = bins;
+  evidence.theta = {infinity, -1};
+  weigh_cells(evidence, packed, 1, log_weight);
+  return evidence;
+}
+
+// At the far end the plain half of a bin is seen a few times only, and a mean weight that was held fixed
+// would hide that.
+TEST(WeighCells, ErrorBarsAreAsLargeAsTheErrors) {
+  std::vector<std::vector<double>> z(3);
+  for (int seed = 0; seed < 200; ++seed) {
+    const Result result = analyse(guided_evidence(seed), {});
+    z[0].push_back(z_of(result.log10_p, 2, std::log10(0.25)));
+    z[1].push_back(z_of(result.log10_survival, 14, 13 * std::log10(0.5)));
+    z[2].push_back(z_of(result.mean, 2));
+  }
+  for (int i = 0; i < length(z); ++i) EXPECT_TRUE(have_unit_variance(z[i])) << "estimate " << i;
 }
 
 }  // namespace

@@ -1,1 +1,1 @@
-morantail_layer_test(base archive_test.cpp)
+morantail_layer_test(base archive_test.cpp mapping_test.cpp)

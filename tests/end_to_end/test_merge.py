@@ -2,11 +2,10 @@
 
 from pathlib import Path
 
-import h5py
 import numpy as np
 import pytest
 
-from harness import (BAD_INPUT, DIRECT, NOT_CONVERGED, SMALL, Result, attempt, beta, endless, fixed,
+from harness import (BAD_INPUT, DIRECT, NOT_CONVERGED, SMALL, Result, attempt, beta, call, endless, fixed,
                      morantail, only_message, run)
 from truth import assert_agrees, assert_reaches, exact
 
@@ -147,18 +146,18 @@ def test_a_merge_may_be_repeated_with_its_output_among_the_inputs():
     assert len(merge(".")["merged_from"]) == 3
 
 
-@pytest.mark.parametrize("curve, change, named", [
-    ("log10_survival", -2, "disagree on P(T >="), ("log10_survival", np.nan, "no estimate of P(T >="),
-    ("log10_cdf", -2, "disagree on P(T <="), ("log10_cdf", np.nan, "no estimate of P(T <="),
-])
-def test_runs_must_agree_at_both_ends(curve, change, named):
+def test_runs_of_any_range_and_method_are_found_to_agree():
     files = [make(seed, model=fixed(10, 4), range={"depth": 4, "tails": "both"}) for seed in (1, 2)]
     files.append(make(3, DIRECT, model=fixed(10, 4), range={"t_max": 200}))
-    assert merge(*files, output="sound.h5").problems == ""
-    with h5py.File(files[1], "r+") as file:
-        file["distribution"][curve][:] += change
-    merged = merge(*files)
-    assert merged.converged == 0 and named in merged.problems
+    assert merge(*files).problems == ""
+
+
+def test_runs_of_two_laws_under_one_name_are_found_to_disagree_at_both_ends():
+    for seed, process in enumerate(("ruin", "birthday")):
+        call(process, {"range": {"t_max": 15}, "seed": seed}, "name=game", output=f"{seed}.h5")
+    merged = merge("0.h5", "1.h5")
+    assert merged.converged == 0
+    assert "disagree on P(T >= 15)" in merged.problems and "P(T <=" in merged.problems
 
 
 def test_notes_are_kept_unless_the_merge_outdates_them():

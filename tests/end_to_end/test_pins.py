@@ -15,6 +15,7 @@ RING = {"demes": {"count": 3, "migration": 1, "layout": "ring"}}
 FRACTION = {"population": 12, "offspring": {"law": "fraction", "psi": 0.4, "probability": 0.5}}
 TABLE = {"population": 20, "offspring": {"law": "table", "weights": {0: 1, 2: 3, 15: 2}}}
 BACKWARD = {"direction": "backward"}
+KINGMAN = {"coalescent": "kingman", "population": 1000, "sample": 5}
 
 
 def tempered(model, depth=4, tails="right", **tempering):
@@ -28,6 +29,11 @@ def on_ladder(model, temperatures=("inf", -4, -2.6), **tempering):
 
 def direct(model):
     return {"model": model, "method": "direct", "stop": {"samples": 5000}}
+
+
+def of_process(name, depth=4, tails="right"):
+    return {"process": name, "range": {"depth": depth, "tails": tails}, "stop": {"sweeps": 64},
+            "tempering": {"ladders": 1}}
 
 
 CASES = {
@@ -51,6 +57,20 @@ CASES = {
     "direct_variants": direct(beta(12, **SELECTION, **SIZES, **RING)),
     "process": {"range": {"depth": 5}, "tempering": {"ladders": 1}, "stop": {"sweeps": 64}},
     "process_direct": {"method": "direct", "stop": {"samples": 5000}},
+    "forward_guided": tempered(beta(3000), depth=8),
+    "left_tail": tempered(fixed(8, 3), depth=3, tails="left"),
+    "binned": {**tempered(beta(20)), "range": {"depth": 4, "bin": 3}},
+    "mergers": tempered(fixed(10**8, 2, sample=5, **BACKWARD)),
+    "mergers_sites": tempered(beta(100, sample=5, observable="segregating_sites", mutation=0.2, **BACKWARD)),
+    "coalescent": tempered(KINGMAN),
+    "coalescent_length": tempered({**KINGMAN, "coalescent": {"law": "beta", "alpha": 1.5},
+                                   "observable": "branch_length"}, tails="both"),
+    "coalescent_direct": direct(KINGMAN),
+    "scored": of_process("waiting", tails="both"),
+    "scored_direct": {"process": "waiting", "method": "direct", "stop": {"samples": 5000}},
+    "function": of_process("slack", tails="both"),
+    "guided": of_process("fuse", depth=8),
+    "tilted": of_process("bent_coin", depth=24),
 }
 
 
@@ -62,7 +82,7 @@ def test_a_fresh_run_has_its_pinned_bits(name):
             printed = process.finish(exit=None)
         assert printed.returncode in (0, NOT_CONVERGED), printed.stderr  # 64 sweeps may be too few
     else:
-        run_process("ruin", config)
+        run_process(config.pop("process", "ruin"), config)
     if os.environ.get("MORANTAIL_REPIN") and pins.pins_apply():
         kept = {case: found for case, found in json.loads(pins.FRESH.read_text()).items() if case in CASES}
         pins.write(pins.FRESH, {**kept, name: pins.digests("run.h5")})

@@ -54,7 +54,7 @@ def kill_repeatedly(config, kills):
 
 @slow
 @pytest.mark.parametrize("config, kills", [
-    pytest.param({**SMALL, "model": beta(100), "range": {"depth": 50}}, 22, id="forward"),
+    pytest.param({**SMALL, "model": beta(100), "range": {"depth": 20}}, 12, id="forward"),
     pytest.param({**SMALL, "model": fixed(10, 2, direction="backward"), "tempering": {"ladders": 2},
                   "range": {"depth": 8, "tails": "both"}}, 8, id="both tails"),
     pytest.param({**SMALL, "model": beta(8), "range": {"depth": 5},

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <functional>
+#include <numbers>
 #include <numeric>
 
 #include "base/numeric.hpp"
@@ -199,6 +200,123 @@ TEST(Edit, EntersAndLeavesTheOverflowBin) {
 TEST(Edit, WithVariantsAndWeightsThatRest) {
   const auto weights = [](int w) { return -0.6 * std::clamp(w, 3, 7); };
   expect_stationary(all_variants(), {Move::edit, tabulate(12, weights)}, 10, 1000, 0.004);
+}
+
+TEST(Edit, WithTweaks) {
+  expect_stationary(small_model, {Move::tweak, tilt(8, -0.4)}, 10, 1000, 0.003);
+  expect_stationary({5, TableLaw{{{2, 1}, {5, 0.01}}}}, {Move::tweak, tilt(12, -0.1)}, 10, 1000, 0.006);
+}
+
+// Only the jackpot ends a history before t = 4, and only a tweak ever draws it.
+TEST(Edit, TweaksFindAJackpotOfOneInABillion) {
+  const auto weights = [](int w) { return w < 4 ? 19.0 : 0.0; };
+  expect_stationary({5, TableLaw{{{2, 1}, {5, 1e-9}}}}, {Move::tweak, tabulate(3, weights)}, 10, 1000,
+                    0.006);
+}
+
+/// A fair walk from 1 until it is at 0. It gets to k with probability 1/k.
+struct Excursions {
+  using State = int;
+  [[nodiscard]] static State start() { return 1; }
+  static bool step(State& at, Row& row) { return (at += 2 * row.below(2) - 1) == 0; }
+  [[nodiscard]] static Score score(const State& at) { return at; }
+  [[nodiscard]] static Guide guide(const State& at) { return at % 3; }
+};
+
+/// The largest of three numbers.
+struct Largest {
+  [[nodiscard]] static int size() { return 3; }
+  [[nodiscard]] static Score measure(std::span<const double> xi) { return 8 * std::ranges::max(xi); }
+};
+
+struct BentCoin {
+  using State = double;
+  [[nodiscard]] static State start() { return 0; }
+  static bool step(State& p, Row& row) {
+    if (p == 0) p = row.uniform() < 1e-4 ? 0.9 : 0.5;
+    return row.uniform() >= p;
+  }
+};
+
+/// Counts by cell, each over its weight, must have the fair law: `above(k)` is P(score > k). Bins have width
+/// 1, and each must be known to the share `resolution`.
+void expect_fair(const detail::SimulatorFactory& process, const Course& course, const Rung& rung,
+                 const std::function<double(int)>& above, double resolution) {
+  constexpr int batches = 100;
+  const int bins = course.w_max;
+  const Gauge gauge{.axis = {bins, course.scored ? Scale::real : Scale::steps}, .by_cell = true};
+  const auto law = [&](int bin) { return above(bin - 1) - (bin <= bins ? above(bin) : 0); };
+  Chain chain(user_kernel(process), course, rung);
+  chain.run(50, 100);
+  std::vector<Average> excess(bins + 2);
+  Average total;
+  for (int batch = 0; batch < batches; ++batch) {
+    std::vector<double> sums(bins + 2);
+    for (const CellCount& entry : chain.run(50, 100, 100, gauge).block.cells) {
+      const Cell& cell = entry.cell;
+      const Outcome outcome{.w = cell.w,
+                            .level = cell.level > 0 ? cell.level : cell.w,
+                            .log_ratio = cell.exponent * std::numbers::ln2};
+      sums.at(cell.bin) += static_cast<double>(entry.count) * std::exp(-rung.log_weight_of(outcome));
+    }
+    const double sum = std::accumulate(sums.begin(), sums.end(), 0.0);
+    total.add(sum);
+    for (int bin = 1; bin <= bins + 1; ++bin) excess[bin].add(sums[bin] - law(bin) * sum);
+  }
+  for (int bin = 1; bin <= bins + 1; ++bin) {
+    EXPECT_NEAR(excess[bin].mean(), 0, z_limit(bins + 1, batches) * excess[bin].error()) << "bin " << bin;
+    EXPECT_LT(excess[bin].error(), resolution * law(bin) * total.mean()) << "bin " << bin;
+  }
+}
+
+Course course_to_7() { return {7, true, {1, 2, 3, 4, 5, 6, 7}, 7}; }
+
+double walk_above(int k) { return 1 / (k + 1.0); }
+
+/// A rung that reads the level of a guided course.
+Rung rung_by_level(const Course& course) { return {tilt(course.guidance.levels(), Guidance::quantum)}; }
+
+TEST(Regrow, OnAScore) {
+  expect_fair(detail::simulators_of(Excursions{}), course_to_7(), {tilt(7, 0.5)}, walk_above, 0.02);
+}
+
+TEST(Edit, OnAScoreInEitherDirectionAndBesideRegrow) {
+  const detail::SimulatorFactory walk = detail::simulators_of(Excursions{});
+  const Rung left{.log_weight = tilt(7, -0.1), .seeks_left = true, .edits = 100, .tweaks = true};
+  expect_fair(walk, course_to_7(), left, walk_above, 0.06);
+  expect_fair(walk, course_to_7(), {.log_weight = tilt(7, 0.4), .edits = 80, .tweaks = true}, walk_above,
+              0.03);
+}
+
+TEST(Edit, OnAFunction) {
+  for (const double slope : {-0.7, 0.05}) {
+    const Rung rung{.log_weight = tilt(7, slope), .seeks_left = slope < 0, .edits = 100, .tweaks = true};
+    const auto above = [](int k) { return 1 - std::pow(k / 8.0, 3); };
+    expect_fair(detail::simulators_of(Largest{}), course_to_7(), rung, above, slope < 0 ? 0.05 : 0.1);
+  }
+}
+
+TEST(Regrow, WithAnyBonusesForTheGuide) {
+  Course course = course_to_7();
+  course.guidance = {{1, 4}, tilt(7, 0.4), 3, 1, {1.5, 0, -1, -2, 1, 0.3}};
+  Rung rung = rung_by_level(course);
+  expect_fair(detail::simulators_of(Excursions{}), course, rung, walk_above, 0.02);
+  rung.edits = 50;
+  rung.tweaks = true;
+  expect_fair(detail::simulators_of(Excursions{}), course, rung, walk_above, 0.03);
+}
+
+// The bent coin has half of the overflow bin.
+TEST(Regrow, WithTiltedRows) {
+  const Course course{
+      .w_max = 16, .guidance = {{1}, tilt(16, 0.65), 1, 3, {0, 1, 2}}, .tilt = {0, 1, {0.7, 0.1, 0.1, 0.1}}};
+  const auto above = [](int t) { return 1e-4 * std::pow(0.9, t) + (1 - 1e-4) * std::pow(0.5, t); };
+  Rung rung = rung_by_level(course);
+  rung.tilted = true;
+  expect_fair(detail::simulators_of(BentCoin{}), course, rung, above, 0.06);
+  rung.edits = 50;
+  rung.tweaks = true;
+  expect_fair(detail::simulators_of(BentCoin{}), course, rung, above, 0.08);
 }
 
 TEST(Redraw, TowardLongAndShortTimes) {

@@ -11,6 +11,7 @@
 
 #include "base/numeric.hpp"
 #include "random/alias_table.hpp"
+#include "random/inverse_table.hpp"
 #include "random/streams.hpp"
 #include "support/statistics.hpp"
 
@@ -244,7 +245,8 @@ TEST(BetaVariate, FollowsItsLawForAnyAlpha) {
   }
 }
 
-TEST(AliasTable, DrawsAnyLaw) {
+template <class Table>
+void expect_any_law() {
   std::vector<double> harmonic(500);
   for (int i = 0; i < length(harmonic); ++i) harmonic[i] = 1 / (i + 1.0);
   for (std::vector<double> p : {{1}, {1, 1, 1}, {0, 3, 0, 1, 0}, {1e-300, 1, 1e-4}, harmonic}) {
@@ -252,13 +254,17 @@ TEST(AliasTable, DrawsAnyLaw) {
     std::vector<Mass> law;
     law.reserve(p.size());
     for (int i = 0; i < length(p); ++i) law.push_back({10 * i, p[i] /= total});
-    const AliasTable table(law);
+    const Table table(law);
     Counts counts(p.size());
     Row row(3);
     for (int i = 0; i < 2'000'000; ++i) ++counts.at(table(row) / 10);
     EXPECT_TRUE(follows(counts, p)) << p.size() << " values";
   }
 }
+
+TEST(AliasTable, DrawsAnyLaw) { expect_any_law<AliasTable>(); }
+
+TEST(InverseTable, DrawsAnyLaw) { expect_any_law<InverseTable>(); }
 
 // The published test vector of SplitMix64. Checkpoints replay only as long as it holds.
 TEST(Row, IsSplitMix64) {

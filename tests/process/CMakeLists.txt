@@ -1,0 +1,1 @@
+morantail_layer_test(process axis_test.cpp)
