@@ -137,7 +137,7 @@ TEST(Coalescents, AreRefusedWhereTheyCantBeSimulated) {
            {pair("", "2"), "by deme"},
            {pair("", "{a: 2}"), "letter case"},
            {pair("", "{A: 1}"), "2 to 10000"},
-           {pair("", "{A: 2}") + "method: exact", "one deme"},
+           {pair("migrations: [{demes: [A, B], rate: 0.1}]", "{A: 2}") + "method: exact", "one deme"},
            {inline_model("absent.yaml", "2"), "run.yaml:3: can't read the demography 'absent.yaml'"},
            {edited(plain, "kingman", "beta"), "alpha: missing"},
            {edited(plain, "kingman", "{law: beta, alpha: 1, psi: 1}"), "belongs to law: dirac"},

@@ -245,7 +245,8 @@ TEST(Refusal, OfRunsOutOfReach) {
       "model:\n  offspring: {law: fixed, count: 2}\n  population: ",
       {
           {"500\nrange: {depth: 3.5}", ":4: range.depth:", "a depth up to 3.4 would fit"},
-          {"5000\nmethod: exact", ": range.depth:", "no depth would fit"},
+          {"5000", ": range.depth:", "no depth would fit"},
+          {"1e9\n  sample: 2\nmethod: exact", ": range.depth:", "a depth up to 7.5 would fit"},
           {"2000\n  sizes: [{from: 9, population: 1000}]\nmethod: exact", ": range.depth:", "at most 0.869"},
           {"2000\nmethod: direct", ":1: model:", "t_max limit"},
       });

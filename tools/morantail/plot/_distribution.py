@@ -140,7 +140,7 @@ def close_up(runs: Runs, ax: Axes) -> None:
             shown = exact.t <= end
             ax.plot(centres(exact)[shown], log10_density(exact)[shown], **style.EXACT)
     style.powers_of_ten(ax)
-    style.label_observable(ax, runs, "the start")
+    style.label_observable(ax, runs, "the start, enlarged")
     ax.set_ylabel(_density_label(runs))
 
 
@@ -217,7 +217,7 @@ def _draw_bins(ax: Axes, bins: Bins, index: int, offset: float = 0, log_x: bool 
 
 def _tail_fit(run: Result, bins: Bins) -> tuple[Floats, Floats]:
     """The ends of the line with the stored slope that passes through the bins of the fit's window."""
-    ends = np.array([run.summary.fit_from, min(run.summary.fit_to, run.t[-1])], dtype=np.float64)
+    ends = np.array([run.summary.fit_from, min(run.summary.fit_to, run.t[-1])])
     slope = -run.summary.decay_rate / np.log(10)
     window = (bins.t >= ends[0]) & (bins.t <= ends[1]) & np.isfinite(bins.log10_p)
     height = np.median(bins.log10_p[window] - slope * bins.t[window]) if window.any() else np.nan
