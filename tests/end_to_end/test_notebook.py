@@ -60,11 +60,11 @@ def test_the_tutorial_runs_and_agrees_with_the_closed_forms():
 def test_settings_come_as_a_dict_or_a_file_and_may_name_the_output(capsys):
     from_dict = morantail.run({**SMALL, "model": beta(np.int64(20))}, ranks=3)
     assert "100%" in capsys.readouterr().err and os.listdir() == []
-    assert from_dict.replay(20, newick=True).endswith(";\n")
+    history = from_dict.replay(20)
     Path("a.yaml").write_text(f"{ {**SMALL, 'output': {'path': 'b.h5'} } }")
     from_file = morantail.run("a.yaml")
     assert from_file.path == Path("b.h5") and from_file.path.exists()
-    assert np.array_equal(from_dict.log10_p, from_file.log10_p)
+    assert np.array_equal(from_dict.log10_p, from_file.log10_p) and history == from_file.replay(20)
     with pytest.raises(ValueError, match="seed is 1 .* overwrite=True"):
         morantail.run({**SMALL, "seed": 2}, output="b.h5", ranks=2)
     assert morantail.run({**SMALL, "seed": 2}, output="b.h5", overwrite=True).settings["seed"] == 2
