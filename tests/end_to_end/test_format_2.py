@@ -42,7 +42,7 @@ def run_on(config, output, *flags, **stop):
         assert call(config.pop("process"), config, *flags, output=output)["finished"]
     else:
         printed = attempt(config, output=output, exit=None)
-        assert printed.returncode in (0, UNFINISHED, NOT_CONVERGED), printed.stderr
+        assert printed.returncode in (0, NOT_CONVERGED) or "is too short" in printed.stderr, printed.stderr
     return Result(output)
 
 
