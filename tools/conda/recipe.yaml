@@ -11,10 +11,9 @@ build:
   script:
     env:
       CMAKE_BUILD_PARALLEL_LEVEL: ${{ env.get("CMAKE_BUILD_PARALLEL_LEVEL") }}
-      CMAKE_CXX_COMPILER_LAUNCHER: ${{ env.get("CMAKE_CXX_COMPILER_LAUNCHER", default="") }}
+      MORANTAIL_CMAKE_OPTIONS: ${{ env.get("MORANTAIL_CMAKE_OPTIONS", default="") }}
     content:
-      - cmake -S . -B build -G Ninja ${CMAKE_ARGS} -DCMAKE_BUILD_TYPE=Release -DCMAKE_UNITY_BUILD=ON
-        -DCMAKE_UNITY_BUILD_BATCH_SIZE=0
+      - cmake -S . -B build -G Ninja ${CMAKE_ARGS} -DCMAKE_BUILD_TYPE=Release ${MORANTAIL_CMAKE_OPTIONS:-}
       - cmake --build build --target installable -- -k 0
       - cmake --install build
       - rm "$PREFIX/bin/morantail-plot" # pip brings its own, which knows its interpreter
