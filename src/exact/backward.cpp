@@ -63,7 +63,7 @@ Real uniform_mean_time(int lineages) {
 }
 
 /// Tells a bin that has underflowed from an impossible one.
-Passage kept_possible(Passage bin, Real upper_edge, const Support& support) {
+Passage never_zero(Passage bin, Real upper_edge, const Support& support) {
   if (support.endless && upper_edge >= support.shortest)
     bin.merged = std::max(bin.merged, std::numeric_limits<Real>::min());
   return bin;
@@ -81,7 +81,7 @@ void add_generations(LawBuilder& result, const Model& model, const std::function
     const Weight merged = std::exchange(law[1], {});
     Real left = 0;
     for (const Weight& weight : law) left += weight.probability;
-    result.add(kept_possible(Passage::between(merged.probability, left), t, support),
+    result.add(never_zero(Passage::between(merged.probability, left), t, support),
                static_cast<double>(merged.offspring / merged.probability / t));
     while (length(law) > 3 && law.back().probability <= negligible_state * left) law.pop_back();
     for (Weight& weight : law) weight = weight * (left > 0 ? 1 / left : 0);
@@ -113,7 +113,7 @@ ExactLaw solve_backward(const Model& model, const ExactRange& range, const Poll&
   for (const Support support = support_of(model); !result.complete();) {
     const Real edge = Real{range.bin} * (result.bins() + 1);
     if (edge > last_time) refuse_past_last_time(result.last_depth());
-    result.add(kept_possible(lineages.advance(range.bin), edge, support));
+    result.add(never_zero(lineages.advance(range.bin), edge, support));
   }
   return result.finish(mean_times(chain).back(), lineages.decay_rate());
 }
