@@ -153,6 +153,10 @@ std::string rung_table(const Report& report) {
     rows.push_back({std::to_string(rung), cell(temperatures, 6), cell(diagnostics.swap_acceptance, 2),
                     cell(diagnostics.move_acceptance, 2), cell(diagnostics.autocorrelation_time, 2)});
   }
+  // A score's temperatures refer to the sampler's own grid, and tell a reader nothing.
+  if (report.result.axis.scale != Scale::steps) {
+    for (Cells& row : rows) row.erase(row.begin() + 1);
+  }
   return fmt::format("\n{}", aligned_text(rows));
 }
 

@@ -112,7 +112,7 @@ Conclusion run_job(Crew& crew, const Job& job, const Callbacks& callbacks,
   } catch (const InputError& error) {
     if (!should_have_skipped(job.settings, error)) throw;
   }
-  callbacks.message("the range ends just past 1e6 generations, so the run starts again in wider bins");
+  callbacks.message("the range ends past 1e6 generations, so the run starts again in wider bins");
   return run(moran_kernel(job.settings.model.value(), false, MoranKernel::skipping).name);
 }
 

@@ -43,4 +43,4 @@ def model_of(run: Result) -> dict[str, Any]:
 def exact_twin(run: Result, others: Sequence[Result]) -> Result | None:
     """The exact result for the model of a simulated run that reaches furthest, if `others` has one."""
     twins = [other for other in others if is_exact(other) and model_of(other) == model_of(run)]
-    return max(twins, key=lambda twin: twin.t[-1]) if twins and not is_exact(run) else None
+    return max(twins, key=lambda twin: float(twin.t[-1])) if twins and not is_exact(run) else None

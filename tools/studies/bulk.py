@@ -99,7 +99,8 @@ def validate(setup: Setup) -> Report:
     names = list(setup.chosen(dict.fromkeys([*peer.SAMPLES, *OWN])))
     left_out = [] if setup.options.demes or setup.options.only else list(peer.SAMPLES)
     work = partial(compare, setup, peer.interpreter(setup.options))
-    distances = sum(setup.runner.map(work, [name for name in names if name not in left_out]), [])
+    by_case: list[list[Distance]] = setup.runner.map(work, [name for name in names if name not in left_out])
+    distances = [each for own in by_case for each in own]
     agree = [bool(each.ks <= LARGEST_KS and abs(each.z) <= LARGEST_Z) for each in distances]
     return Report(
         all(agree),
@@ -110,7 +111,7 @@ def validate(setup: Setup) -> Report:
                        ([*each[:2], f"{each.ks:.2f}", f"{each.z:+.2f}", "agrees" if fine else "**DIFFERS**"]
                         for each, fine in zip(distances, agree))),
          f"Not run, for want of --demes: {', '.join(left_out)}." if left_out else ""],
-        {"distances": [each._asdict() for each in distances]})
+        {"distances": [dict(zip(Distance._fields, each)) for each in distances]})
 
 
 STUDY = Study("msprime", "the bulk of each observable, against msprime", validate, seeds=1,
