@@ -126,7 +126,7 @@ TEST_F(Commands, TheProbabilitiesOfOneTime) {
   EXPECT_EQ(morantail({"show", "deep.h5", "--at", "20"}), Exit::success);
   EXPECT_TRUE(refuses({"show", "deep.h5", "--at", "21"}, "1 to t_max = 20"));
   EXPECT_TRUE(refuses({"show", "deep.h5", "--at", "0"}, "1 to t_max = 20"));
-  EXPECT_TRUE(refuses({"show", "deep.h5", "--at", "2.5"}, "whole number"));
+  EXPECT_TRUE(refuses({"show", "deep.h5", "--at", "soon"}, "takes a number"));
 }
 
 TEST_F(Commands, SeveralTimesGiveWhatEachGivesAlone) {
