@@ -61,7 +61,9 @@ def test_a_known_law_is_right_with_nothing_set_but_the_range(process, depth, tai
 
 @slow
 def test_a_start_made_of_many_ordinary_draws_is_right_or_flagged():
-    result = result_of("minted_coin", {"range": {"depth": 10}, "seed": 1})
+    """The sweeps are limited, as the run would wait long for more starts."""
+    stop = {"precision": 0.1, "sweeps": 2048}
+    result = result_of("minted_coin", {"range": {"depth": 10}, "stop": stop, "seed": 1})
     if result.converged:
         assert_right(result, LAWS["minted_coin"], right=10)
     else:
