@@ -32,6 +32,7 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -ffp-contract=off -fno-mat
                     -fno-semantic-interposition $<$<BOOL:${MORANTAIL_WERROR}>:-Werror>)
 
 add_subdirectory(src)
+add_subdirectory(tools/simulator)
 include(tools/cmake/install.cmake)
 include(tools/cmake/debian.cmake)
 

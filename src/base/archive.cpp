@@ -1,6 +1,7 @@
 #include "base/archive.hpp"
 
 #include <algorithm>
+#include <iterator>
 #include <stdexcept>
 
 #include "base/limits.hpp"
@@ -15,8 +16,8 @@ void require(bool sound) {
   if (!sound) throw std::runtime_error("a message is damaged");
 }
 
-template <class Unsigned>
-std::uint8_t* encode(Unsigned value, std::uint8_t* out) {
+template <class Unsigned, class Output>
+Output encode(Unsigned value, Output out) {
   for (; value >= more; value >>= 7U) *out++ = static_cast<std::uint8_t>(value | more);
   *out++ = static_cast<std::uint8_t>(value);
   return out;
@@ -24,10 +25,7 @@ std::uint8_t* encode(Unsigned value, std::uint8_t* out) {
 
 }  // namespace
 
-void Writer::put_varint(Wide value) {
-  std::array<std::uint8_t, max_varint_bytes> buffer{};
-  put_raw(buffer.data(), encode(value, buffer.data()) - buffer.data());
-}
+void Writer::put_varint(Wide value) { encode(value, std::back_inserter(bytes_)); }
 
 void Writer::put_raw(const void* data, std::size_t size) {
   const auto* first = static_cast<const std::uint8_t*>(data);

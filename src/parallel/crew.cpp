@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <ctime>
+#include <numeric>
 #include <optional>
 #include <stdexcept>
 #include <utility>
@@ -38,11 +39,12 @@ Bytes Crew::follow() {
 }
 
 void Crew::hire(const Bytes& job) {
-  command(Kind::hire, [&](int /*rank*/) { return job; });
+  cpu_of_others_.assign(size(), 0);
+  command(Kind::hire, size(), [&](int /*rank*/) { return job; });
 }
 
-std::vector<Bytes> Crew::ask(const std::function<Bytes(int rank)>& order_for) {
-  return command(Kind::work, order_for);
+std::vector<Bytes> Crew::ask(int ranks, const std::function<Bytes(int rank)>& order_for) {
+  return command(Kind::work, ranks, order_for);
 }
 
 void Crew::dismiss(const Bytes& last_word) {
@@ -50,25 +52,26 @@ void Crew::dismiss(const Bytes& last_word) {
   for (int rank = 1; rank < size(); ++rank) team_.send(rank, order);
 }
 
-double Crew::cpu_seconds() const { return process_cpu_seconds() - cpu_at_hire_ + cpu_of_others_; }
+double Crew::cpu_seconds() const {
+  return std::accumulate(cpu_of_others_.begin(), cpu_of_others_.end(), process_cpu_seconds() - cpu_at_hire_);
+}
 
-std::vector<Bytes> Crew::command(Kind kind, const std::function<Bytes(int rank)>& order_for) {
+std::vector<Bytes> Crew::command(Kind kind, int ranks, const std::function<Bytes(int rank)>& order_for) {
   // All orders are made before the first is sent: making one can throw, and then no rank may be at work.
-  std::vector<Bytes> messages(size());
-  for (int rank = 1; rank < size(); ++rank) messages[rank] = pack(Order{kind, order_for(rank)});
+  std::vector<Bytes> messages(ranks);
+  for (int rank = 1; rank < ranks; ++rank) messages[rank] = pack(Order{kind, order_for(rank)});
   const Order own{kind, order_for(0)};
-  for (int rank = 1; rank < size(); ++rank) team_.send(rank, messages[rank]);
+  for (int rank = 1; rank < ranks; ++rank) team_.send(rank, messages[rank]);
   Answer answer = obey(own);
-  for (int rank = 1; rank < size(); ++rank) messages[rank] = team_.receive(rank);
+  for (int rank = 1; rank < ranks; ++rank) messages[rank] = team_.receive(rank);
 
-  cpu_of_others_ = 0;
-  for (int rank = 0; rank < size(); ++rank) {
+  for (int rank = 0; rank < ranks; ++rank) {
     if (rank > 0) answer = unpack<Answer>(messages[rank]);
     if (answer.failure) {
       throw std::runtime_error(rank == 0 ? *answer.failure
                                          : fmt::format("rank {}: {}", rank, *answer.failure));
     }
-    if (rank > 0) cpu_of_others_ += answer.cpu_seconds;
+    if (rank > 0) cpu_of_others_[rank] = answer.cpu_seconds;
     messages[rank] = std::exchange(answer.body, {});
   }
   return messages;

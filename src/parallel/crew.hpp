@@ -30,7 +30,9 @@ class Crew {
   void hire(const Bytes& job);
 
   /// Gives each rank its order, and returns the answers by rank. Throws if any worker has thrown.
-  std::vector<Bytes> ask(const std::function<Bytes(int rank)>& order_for);
+  std::vector<Bytes> ask(const std::function<Bytes(int rank)>& order_for) { return ask(size(), order_for); }
+  /// The same for the first few ranks alone.
+  std::vector<Bytes> ask(int ranks, const std::function<Bytes(int rank)>& order_for);
 
   void dismiss(const Bytes& last_word = {});
 
@@ -42,14 +44,14 @@ class Crew {
   struct Order;
   struct Answer;
 
-  std::vector<Bytes> command(Kind kind, const std::function<Bytes(int rank)>& order_for);
+  std::vector<Bytes> command(Kind kind, int ranks, const std::function<Bytes(int rank)>& order_for);
   Answer obey(const Order& order);
 
   const Team& team_;
   Hiring hiring_;
   Worker worker_;
   double cpu_at_hire_ = 0;
-  double cpu_of_others_ = 0;
+  std::vector<double> cpu_of_others_;  ///< by rank
 };
 
 }  // namespace morantail

@@ -3,7 +3,9 @@
 #include <mpi.h>
 
 #include <algorithm>
+#include <array>
 #include <chrono>
+#include <span>
 #include <thread>
 #include <vector>
 
@@ -13,12 +15,19 @@ namespace {
 constexpr int order_tag = 1;
 constexpr int exchange_tag = 2;
 
-/// MPI counts in int, so a long message goes in pieces. The first piece shorter than this is the last.
-constexpr std::size_t piece = std::size_t{1} << 30U;
+/// A message goes in pieces, and the first that is not full is the last. They start small, so that a receiver
+/// needn't ask for the length, and stop growing because MPI counts in int.
+std::size_t piece_after(std::size_t sent) { return std::clamp<std::size_t>(sent, 1U << 13U, 1U << 30U); }
 
 /// MPI's own waits spin for ever. Spin only while an answer is likely, and then leave the core to others.
-void await(const auto& done) {
+void complete(std::span<MPI_Request> requests, MPI_Status* statuses = MPI_STATUSES_IGNORE) {
   using namespace std::chrono_literals;
+  const auto done = [&] {
+    int all = 0;
+    MPI_Testall(static_cast<int>(requests.size()), requests.data(), &all, statuses);
+    return all != 0;
+  };
+  if (done()) return;
   const auto start = std::chrono::steady_clock::now();
   while (!done()) {
     const auto waited = std::chrono::steady_clock::now() - start;
@@ -28,14 +37,6 @@ void await(const auto& done) {
       std::this_thread::yield();
     }
   }
-}
-
-void complete(std::vector<MPI_Request> requests) {
-  await([&] {
-    int done = 0;
-    MPI_Testall(static_cast<int>(requests.size()), requests.data(), &done, MPI_STATUSES_IGNORE);
-    return done != 0;
-  });
 }
 
 }  // namespace
@@ -54,8 +55,8 @@ class Team::Channel {
 
   [[nodiscard]] std::vector<MPI_Request> post(int to, int tag, const Bytes& message) const {
     std::vector<MPI_Request> requests;
-    for (std::size_t sent = 0; sent <= message.size(); sent += piece) {
-      const auto count = static_cast<int>(std::min(piece, message.size() - sent));
+    for (std::size_t sent = 0; sent <= message.size(); sent += piece_after(sent)) {
+      const auto count = static_cast<int>(std::min(piece_after(sent), message.size() - sent));
       MPI_Isend(message.data() + sent, count, MPI_BYTE, to, tag, communicator_, &requests.emplace_back());
     }
     return requests;
@@ -63,19 +64,19 @@ class Team::Channel {
 
   [[nodiscard]] Bytes receive(int from, int tag) const {
     Bytes message;
-    int count = 0;
-    do {
-      MPI_Status status;
-      await([&] {
-        int arrived = 0;
-        MPI_Iprobe(from, tag, communicator_, &arrived, &status);
-        return arrived != 0;
-      });
-      MPI_Get_count(&status, MPI_BYTE, &count);
+    for (bool full = true; full;) {
       const std::size_t received = message.size();
+      const auto room = static_cast<int>(piece_after(received));
+      message.resize(received + room);
+      std::array<MPI_Request, 1> request{};
+      MPI_Irecv(message.data() + received, room, MPI_BYTE, from, tag, communicator_, request.data());
+      MPI_Status status;
+      complete(request, &status);
+      int count = 0;
+      MPI_Get_count(&status, MPI_BYTE, &count);
       message.resize(received + count);
-      MPI_Recv(message.data() + received, count, MPI_BYTE, from, tag, communicator_, MPI_STATUS_IGNORE);
-    } while (static_cast<std::size_t>(count) == piece);
+      full = count == room;
+    }
     return message;
   }
 
@@ -103,14 +104,17 @@ void Team::join(const void* communicator) {
   channel_ = std::make_unique<Channel>(parent);
 }
 
-void Team::send(int to, const Bytes& message) const { complete(channel_->post(to, order_tag, message)); }
+void Team::send(int to, const Bytes& message) const {
+  std::vector<MPI_Request> requests = channel_->post(to, order_tag, message);
+  complete(requests);
+}
 
 Bytes Team::receive(int from) const { return channel_->receive(from, order_tag); }
 
 Bytes Team::exchange(int with, const Bytes& message) const {
   std::vector<MPI_Request> requests = channel_->post(with, exchange_tag, message);
   Bytes answer = channel_->receive(with, exchange_tag);
-  complete(std::move(requests));
+  complete(requests);
   return answer;
 }
 

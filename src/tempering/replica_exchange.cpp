@@ -9,10 +9,12 @@ namespace morantail {
 TemperingReport replica_exchange(Replicas& replicas, const Segment& segment, std::uint64_t seed) {
   for (std::int64_t done = 0; done < segment.sweeps; ++done) {
     const std::int64_t sweep = segment.first_sweep + done;
+    const std::int64_t measured = segment.measured + done;
+    if (done > 0 && segment.block_length > 0 && measured % segment.block_length == 0) replicas.close_block();
 
     // Move: each history wanders under the weight of its rung, and is counted after every move.
     for (Slot& slot : replicas.slots()) replicas.move(slot, sweep);
-    if ((segment.measured + done) % segment.sample_stride == 0) replicas.sample(segment.measured + done);
+    if (measured % segment.sample_stride == 0) replicas.sample(measured);
 
     // Swap: neighbouring rungs trade histories by the Metropolis rule, even and odd pairs in turn.
     for (const Pair& pair : replicas.pairs(sweep)) {

@@ -127,10 +127,18 @@ void Replicas::settle(const Pair& pair, bool swap) {
   unless_halted([&] { mine.load(unpack<Walker>(arriving), Row(0)); });  // it lacks no rows
 }
 
+void Replicas::close_block() {
+  unless_halted([&] {
+    Tally tally = counter_.take();
+    report_.blocks.push_back(std::exchange(tally.block, {}));
+    report_.tally += tally;
+  });
+}
+
 TemperingReport Replicas::gather() {
   if (failure_) std::rethrow_exception(failure_);
   if (report_.interrupted) return {.interrupted = true};
-  report_.tally = counter_.take();
+  report_.tally += counter_.take();
   std::int64_t generations = 0;
   for (const Slot& slot : slots_) {
     report_.walkers.push_back(slot.replica->walker());

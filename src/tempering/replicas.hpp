@@ -49,6 +49,7 @@ class Replicas {
   /// Of the lower and the upper history; none if either rank has stopped moving.
   std::optional<std::pair<Outcome, Outcome>> outcomes(const Pair& pair);
   void settle(const Pair& pair, bool swap);
+  void close_block();
   /// All since the last call. Throws what the process has thrown.
   TemperingReport gather();
 

@@ -11,6 +11,7 @@ namespace morantail {
 void TemperingReport::append(TemperingReport next) {
   interrupted = interrupted || next.interrupted;
   generations += next.generations;
+  add_to(blocks, next.blocks);
   tally += next.tally;
   std::move(next.censuses.begin(), next.censuses.end(), std::back_inserter(censuses));
   std::move(next.walkers.begin(), next.walkers.end(), std::back_inserter(walkers));

@@ -15,9 +15,10 @@ struct Segment {
   std::int64_t sweeps = 0;
   std::int64_t measured = 0;  ///< sweeps that came before in this measurement
   std::int64_t sample_stride = 1;
+  std::int64_t block_length = 0;  ///< in sweeps; 0 in a survey, which has no blocks
 
   static void fields(auto& self, auto& archive) {
-    archive(self.first_sweep, self.sweeps, self.measured, self.sample_stride);
+    archive(self.first_sweep, self.sweeps, self.measured, self.sample_stride, self.block_length);
   }
 };
 
@@ -39,27 +40,29 @@ struct TemperingOrder {
   std::optional<Segment> segment{};
   std::vector<Mission> missions{};
   std::int64_t first_party = 0;  ///< counted over all scoutings: the address of its random stream
+  int ranks = 1;                 ///< how many get an order, and so add up their reports
 
   static void fields(auto& self, auto& archive) {
-    archive(self.share, self.segment, self.missions, self.first_party);
+    archive(self.share, self.segment, self.missions, self.first_party, self.ranks);
   }
 };
 
 struct TemperingReport {
   bool interrupted = false;  ///< then nothing else in it counts
   std::int64_t generations = 0;
+  std::vector<Block> blocks{};  ///< those that ended before the segment did; the tally has the last
   Tally tally{};
   std::vector<Walker> walkers{};
   std::vector<Sample> samples{};
   std::vector<std::vector<int>> trace{};  ///< new points, by rung
   std::vector<Census> censuses{};
 
-  /// Adds the report of the next rank.
+  /// Adds the report of the next ranks.
   void append(TemperingReport next);
 
   static void fields(auto& self, auto& archive) {
-    archive(self.interrupted, self.generations, self.tally, self.walkers, self.samples, self.trace,
-            self.censuses);
+    archive(self.interrupted, self.generations, self.blocks, self.tally, self.walkers, self.samples,
+            self.trace, self.censuses);
   }
 };
 

@@ -83,9 +83,11 @@ bool Tempering::worth_filling_bins(const Findings& found) const {
 std::int64_t Tempering::advance(std::int64_t sweeps) {
   if (run_.stage == Stage::scouting) return send_scouts() ? 1 : 0;
   if (!crew_has_plan_) hand_out_plan();
-  const Segment segment{run_.sweep, std::min(sweeps, room()), run_.measurements.sweeps(),
-                        run_.measurements.sample_stride()};
-  TemperingReport report = gather([&](int /*rank*/) { return TemperingOrder{.segment = segment}; });
+  Measurements& measured = run_.measurements;
+  const Segment segment{run_.sweep, std::min(sweeps, room()), measured.sweeps(), measured.sample_stride(),
+                        run_.stage < Stage::warm_up ? 0 : measured.blocks.block_length()};
+  TemperingReport report =
+      gather(run_.plan.slots(), [&](int /*rank*/) { return TemperingOrder{.segment = segment}; });
   if (report.interrupted) return 0;
 
   run_.sweep += segment.sweeps;
@@ -96,7 +98,9 @@ std::int64_t Tempering::advance(std::int64_t sweeps) {
     run_.round += report.tally;
   } else {
     if (run_.stage == Stage::warm_up) add_to(run_.round.usage, report.tally.usage);
-    run_.measurements.add(std::move(report.tally), report.samples, segment.sweeps, run_.plan.gauge);
+    for (const Block& block : report.blocks) measured.blocks.add(block, measured.blocks.room());
+    measured.add(std::move(report.tally), report.samples,
+                 segment.measured + segment.sweeps - measured.sweeps(), run_.plan.gauge);
   }
   if (run_.stage != Stage::sampling && run_.sweep == run_.round_end) {
     tuner_.end_round(run_);
@@ -105,20 +109,21 @@ std::int64_t Tempering::advance(std::int64_t sweeps) {
   return segment.sweeps;
 }
 
-TemperingReport Tempering::gather(const std::function<TemperingOrder(int rank)>& order_for) {
-  TemperingReport report;
-  for (const Bytes& answer : crew_.ask([&](int rank) { return pack(order_for(rank)); })) {
-    report.append(unpack<TemperingReport>(answer));
-  }
-  return report;
+TemperingReport Tempering::gather(int tasks, const std::function<TemperingOrder(int rank)>& order_for) {
+  const int ranks = std::min(tasks, crew_.size());
+  const std::vector<Bytes> answers = crew_.ask(ranks, [&](int rank) {
+    TemperingOrder order = order_for(rank);
+    order.ranks = ranks;
+    return pack(order);
+  });
+  return unpack<TemperingReport>(answers.front());
 }
 
 bool Tempering::send_scouts() {
   const std::vector<Mission> missions = tuner_.missions(run_);
-  const auto first = [&](std::int64_t rank) {
-    return (rank * length(missions) + crew_.size() - 1) / crew_.size();
-  };
-  const TemperingReport report = gather([&](int rank) {
+  const int ranks = std::min(length(missions), crew_.size());
+  const auto first = [&](int rank) { return rank * length(missions) / ranks; };
+  const TemperingReport report = gather(ranks, [&](int rank) {
     return TemperingOrder{.missions = {missions.begin() + first(rank), missions.begin() + first(rank + 1)},
                           .first_party = std::int64_t{run_.scoutings} * length(missions) + first(rank)};
   });
@@ -130,19 +135,21 @@ bool Tempering::send_scouts() {
 
 void Tempering::hand_out_plan() {
   const auto slot = [&](int rank) { return run_.walkers.begin() + run_.plan.first_slot(rank, crew_.size()); };
-  gather([&](int rank) {
+  gather(run_.plan.slots(), [&](int rank) {
     return TemperingOrder{Share{run_.plan, {slot(rank), slot(rank + 1)}, run_.trace.moves_made, run_.sweep}};
   });
   crew_has_plan_ = true;
 }
 
-/// A segment ends no later than its round, its block or the run.
+/// A segment ends no later than its round, the next check or the run. Blocks merge only at a check.
 std::int64_t Tempering::room() const {
   std::int64_t room =
       run_.stage == Stage::sampling ? std::numeric_limits<std::int64_t>::max() : run_.round_end - run_.sweep;
   if (run_.stage < Stage::warm_up) return room;
   if (stop_.units) room = std::min(room, *stop_.units - run_.measurements.sweeps());
-  return std::min(room, run_.measurements.blocks.room());
+  const BlockSeries& blocks = run_.measurements.blocks;
+  const std::int64_t between_checks = BlockSeries::fewest / 4 * blocks.block_length();
+  return std::min(room, between_checks - blocks.units() % between_checks);
 }
 
 Standing Tempering::standing() const {

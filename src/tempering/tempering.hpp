@@ -36,7 +36,8 @@ class Tempering final : public Sampler {
 
  private:
   bool send_scouts();
-  TemperingReport gather(const std::function<TemperingOrder(int rank)>& order_for);
+  /// Only as many ranks take part as there are tasks.
+  TemperingReport gather(int tasks, const std::function<TemperingOrder(int rank)>& order_for);
   void hand_out_plan();
   [[nodiscard]] std::int64_t room() const;
   [[nodiscard]] Evidence evidence() const;

@@ -1,3 +1,4 @@
+#include "parallel/fold.hpp"
 #include "random/streams.hpp"
 #include "tempering/replica_exchange.hpp"
 #include "tempering/tempering.hpp"
@@ -10,6 +11,13 @@ class TemperingWorker {
   TemperingWorker(const Team& team, Kernel kernel, std::uint64_t seed, const Interrupt& interrupt)
       : team_(team), kernel_(std::move(kernel)), seed_(seed), poll_(throw_on(interrupt)) {}
 
+  /// Only rank 0 answers, and for all: one rank could not add up hundreds of reports in time.
+  Bytes answer(TemperingOrder order) {
+    const int ranks = order.ranks;
+    return fold(team_, ranks, [&] { return obey(std::move(order)); });
+  }
+
+ private:
   TemperingReport obey(TemperingOrder order) {
     if (order.segment) return replica_exchange(replicas_.value(), *order.segment, seed_);
     if (!order.share) return send_scouts(order);
@@ -17,7 +25,6 @@ class TemperingWorker {
     return {};
   }
 
- private:
   TemperingReport send_scouts(const TemperingOrder& order) {
     TemperingReport report;
     std::int64_t party = order.first_party;
@@ -44,7 +51,7 @@ class TemperingWorker {
 Worker tempering_worker(const Team& team, const Kernel& kernel, std::uint64_t seed,
                         const Interrupt& interrupt) {
   return [worker = std::make_shared<TemperingWorker>(team, kernel, seed, interrupt)](const Bytes& order) {
-    return pack(worker->obey(unpack<TemperingOrder>(order)));
+    return worker->answer(unpack<TemperingOrder>(order));
   };
 }
 

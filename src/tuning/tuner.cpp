@@ -21,6 +21,9 @@ namespace {
 /// the cost. A survey needs short ones.
 constexpr double survey_sweep = 4;
 constexpr double measuring_sweep = 16;
+/// Several ladders mean a rank for each rung. Neighbours then wait for each other after every sweep, and less
+/// if it is long enough to average over the cost of its moves.
+constexpr double sweep_of_many_ladders = 64;
 constexpr int fewest_rows_for_sweeps = 128;  // below this, a message costs more than a replay
 
 constexpr int first_moves = 32;              // any few will do: the second round is balanced
@@ -351,8 +354,11 @@ void Tuner::warm_up(Snapshot& run) const {
                           class_sizes(run.plan.course.w_max));
     }
   }
+  // Our own rungs are flat, and so hardly need their swaps.
+  const bool flat = run.seeks_rare_draws && options_.temperatures.empty();
   // The cost of a redraw follows its counts, so only the last round tells.
-  balance(run, redraws(run) ? run.round.usage : run.measurements.rest.usage, measuring_sweep);
+  balance(run, redraws(run) ? run.round.usage : run.measurements.rest.usage,
+          flat && run.plan.ladders > 1 ? sweep_of_many_ladders : measuring_sweep);
   run.trace.tuning_moves = run.trace.moves_made;
 
   if (run.measurements.sweeps() <

@@ -7,6 +7,7 @@ plot_packages=(python3-h5py python3-numpy python3-scipy python3-matplotlib pytho
 test_packages=(libgtest-dev libgmock-dev libbenchmark-dev python3-pytest python3-pymbar python3-dendropy
     python3-numba fonts-wqy-microhei scrm)
 slurm_packages=(slurmctld slurmd slurm-client munge iproute2)
+simulator_packages=(libsimgrid-dev)
 lint_packages=(clang-format clang-tidy flake8 mypy shellcheck)
 
 apt_get() {
