@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from . import command, comparison, guides, known_answers, notebook, population_speed, speed
+from . import command, comparison, guides, known_answers, notebook, population_speed, ranks, speed
 
 DESCRIPTION = """Measures what results cost, and sets the figures against their targets. Run it on
 a quiet machine. The exit status is 1 if a target is missed or a run does not converge."""
@@ -14,6 +14,7 @@ STUDIES = (
     guides.COST_STUDY,
     population_speed.STUDY,
     notebook.STUDY,
+    ranks.STUDY,
     comparison.STUDY,
 )
 
