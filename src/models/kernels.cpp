@@ -15,7 +15,9 @@ namespace {
 
 constexpr int most_draws = 8;         // the family and the parent in four demes
 constexpr double rare_family = 0.02;  // a fair row brings a more common one often enough
-constexpr int most_known_draws = 8;
+constexpr int most_known_draws = 8;  // at each end; more would thin out the proposals of each
+/// With selection the slope overshoots, and returns so slowly that a fit is several errors off at depth 8.
+constexpr double depth_of_selection = 14;
 
 /// A time or a length is positive, and a count may be 0.
 double lowest_of(Observable observable) {
@@ -71,12 +73,13 @@ Kernel stepping_kernel(const Model& model, Drawing drawing) {
 
 Kernel moran_kernel(const Model& model, bool redraw, MoranKernel kind) {
   if (kind == MoranKernel::skipping) {
-    return {"mergers-1/splitmix64", skipping_simulators(model), {.lowest = lowest_of(model.observable)}};
+    return {"mergers-1/splitmix64", skipping_simulators(model), {.lowest = lowest_of(model.observable), .counts_generations = model.observable == Observable::tmrca}};
   }
   Kernel kernel =
       stepping_kernel(model, kind == MoranKernel::first ? Drawing::by_alias : Drawing::by_inversion);
   if (redraw) kernel.name += "+individuals-1";
   kernel.support = support_of(model);
+  if (model.selection && model.selection->advantage != 0) kernel.support.deceptive_depth = depth_of_selection;
   kernel.recorder = {"offspring", deme_count(model)};
   kernel.array_form = individuals_of(model);
   kernel.draws = std::clamp(2 * deme_count(model), kernel.draws, most_draws);

@@ -20,6 +20,9 @@ struct Support {
   double settled = 0;            ///< the rules no longer change once the observable is past this
   /// Of a score: it lies in or above the bin that holds this, and is reported from there.
   std::optional<double> lowest{};
+  bool counts_generations = false;  ///< the score does, and so gets bins of 1 wherever they fit
+  /// In powers of ten: above this, the slope of the tail can look settled when it is not.
+  double deceptive_depth = 0;
 };
 
 /// A quantity that a process sums over its steps. Its mean is reported given the observable.

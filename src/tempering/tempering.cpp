@@ -225,7 +225,9 @@ Findings Tempering::findings() const {
     found.result.notes.push_back(fmt::format("The range ends at depth {:.2f}, short of the {:g} asked for.",
                                              -survival.back(), *range_.depth));
   }
-  if (!run_.seeks_rare_draws) {
+  if (run_.seeks_rare_draws) {
+    if (const std::optional<std::string> gaps = describe_gaps(found.result)) found.result.notes.push_back(*gaps);
+  } else {
     found.result.notes.emplace_back(
         "Release 1.0 began this run, so it lacks the checks for rare draws. --overwrite starts one that has "
         "them.");

@@ -141,4 +141,20 @@ std::vector<std::string> coverage_problems(const Snapshot& run, const Result& re
   return problems;
 }
 
+std::optional<std::string> describe_gaps(const Result& result) {
+  std::vector<int> empty;
+  std::size_t inside = 0;
+  bool begun = false;
+  for (int bin = 1; bin <= result.bins(); ++bin) {
+    const double value = result.log10_p.value[bin - 1];
+    if (std::isnan(value) && begun) empty.push_back(bin);
+    if (std::isfinite(value)) begun = true;
+    if (std::isfinite(result.log10_survival.value[bin - 1])) inside = empty.size();
+  }
+  if (inside == 0) return std::nullopt;
+  const std::string first = fmt::format("t = {:.15g}", result.axis.edge(empty.front()));
+  return inside == 1 ? fmt::format("The bin at {} was never sampled: it is impossible, or far rarer than its neighbours.", first)
+                     : fmt::format("{} bins inside the range were never sampled, the first at {}: they are impossible, or too rare for a run of this length.", inside, first);
+}
+
 }  // namespace morantail

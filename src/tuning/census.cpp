@@ -128,6 +128,7 @@ std::vector<double> log_probability(Censuses parties, int stages, int fewest, in
 }
 
 void learn_bonuses(Guidance& guidance, Censuses parties, int bands) {
+  const double LB = std::getenv("MT_LB") ? std::atof(std::getenv("MT_LB")) : least_bonus, PW = std::getenv("MT_PW") ? std::atof(std::getenv("MT_PW")) : 1;
   const Chain chain(parties, bands);
   guidance.bands = bands;
   guidance.guides = 1;
@@ -139,7 +140,7 @@ void learn_bonuses(Guidance& guidance, Censuses parties, int bands) {
     for (const auto& [kind, prospect] : chain.prospect[stage]) {
       if (kind.guide == Class::ended) continue;
       guidance.bonus[(stage * bands + kind.bands) * guidance.guides + kind.guide] =
-          std::log((std::min(prospect, 1e300) + least_bonus) / (1 + least_bonus));
+          std::log((std::min(prospect, 1e300) + LB) / (1 + LB)) * PW;
     }
   }
 }

@@ -20,6 +20,7 @@ constexpr double stage_depth = 0.3;  // in ln P; three walkers in four get throu
 constexpr double walkers_per_depth = 3;
 constexpr double fewest_walkers = 64;
 constexpr double most_walkers = 2000;
+constexpr int closer_look = 3;  // times as many, once there is a table to learn for several classes
 /// A band matters if it holds this share of some stage, and so many times the share that chance gives it.
 /// Ordinary draws gain a factor of 2 or 3 at their extremes.
 constexpr double least_share = 0.01;
@@ -64,6 +65,20 @@ bool matters(const std::vector<double>& log_rare, const std::vector<double>& log
   return false;
 }
 
+/// The mean of a few skewed estimates is usually too low, by less than one of them scatters.
+double doubt_of(Censuses parties) {
+  constexpr double most = 5;
+  double sum = 0;
+  double squares = 0;
+  for (std::size_t party = 0; party < parties.size(); ++party) {
+    const int stages = length(parties[party].flows) + 1;
+    const double log_p = log_probability(parties.subspan(party, 1), stages, 0, Tilt::bands).back();
+    sum += log_p;
+    squares += log_p * log_p;
+  }
+  return std::min(std::sqrt(std::max(squares - sum * sum / length(parties), 0.0) / (length(parties) - 1)), most);
+}
+
 /// Mostly the draws that were seen to matter.
 std::vector<double> leads_of(Censuses parties, int draws) {
   constexpr double unseen_share = 0.2;
@@ -84,8 +99,9 @@ double Scouting::wanted_depth() const {
 }
 
 std::vector<Mission> Scouting::missions(const Snapshot& run) const {
+  const bool first = run.scoutings == 0;
   const double walkers = std::clamp(walkers_per_depth * run.right.depth.back(), fewest_walkers, most_walkers);
-  std::vector<Mission> missions(scouting_parties, {run.plan.course, stages_of(run), static_cast<int>(walkers)});
+  std::vector<Mission> missions(scouting_parties, {run.plan.course, stages_of(run), static_cast<int>(walkers * (first ? 1 : closer_look))});
   for (int band = 1; band < Tilt::bands; ++band) {
     missions[band - 1].course.tilt = run.tilt.empty() ? Tilt{band, band, even_leads(draws_)} : run.tilt;
   }
@@ -121,7 +137,7 @@ bool Scouting::learn(Snapshot& run, Censuses parties) const {
   const bool steering = !run.guidance.empty();
   const bool last_chance = ++run.scoutings >= most_scoutings;
   if (std::getenv("MT_DEBUG"))
-    std::fprintf(stderr, "scout %d: w_max %d survey %g scout %g (end %d) tilt %d\n", run.scoutings, end,
+    std::fprintf(stderr, "scout gens %.2g %d: w_max %d survey %g scout %g (end %d) tilt %d\n", 1.0 * run.generations, run.scoutings, end,
                  run.right.depth[end], found.depth[end], found.end(),
                  tilt_for(run, parties, length(stages)).last_band);
   run.scouted_score = lowest_at(run.plan.course, std::min(end, found.end()));
@@ -146,7 +162,7 @@ bool Scouting::learn(Snapshot& run, Censuses parties) const {
   run.right = found;
   run.guidance = {stages};
   learn_bonuses(run.guidance, parties, run.tilt.last_band + 2);
-  return !last_chance && reach_further(run, parties);
+  return !last_chance && (reach_further(run, parties) || run.scoutings == 1);
 }
 
 /// The survey has missed what the scouts found, so its range is too short, or now and then too long.
@@ -168,13 +184,14 @@ bool Scouting::reach_further(Snapshot& run, Censuses parties) const {
     if (!arrived && course.scored) resize(2 * w_max);
     return !arrived;
   }
-  const auto deep = std::ranges::lower_bound(tail.depth, wanted_depth());
+  const double wanted = wanted_depth() + doubt_of(parties);
+  const auto deep = std::ranges::lower_bound(tail.depth, wanted);
   if (deep < tail.depth.end() - 1) {
     resize(std::max(static_cast<int>(deep - tail.depth.begin()), std::min(run.plan.gauge.home, w_max)));
     return false;
   }
   const double more =
-      std::min(overshoot * (wanted_depth() - tail.depth[w_max]) / tail.slope(), 3.0 * w_max) + 2;
+      std::min(overshoot * (wanted - tail.depth[w_max]) / tail.slope(), 3.0 * w_max) + 2;
   if (w_max == limits::t_max) {
     throw InputError(
         fmt::format("range.depth: {:g} lies past the limit of t_max = {}, where the depth is about {:.2g}",
