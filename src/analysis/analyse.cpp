@@ -45,6 +45,7 @@ class Analysis {
     result.notes = evidence_.notes;
     result.scatter = evidence_.scatter;
     add_distribution(result);
+    if (evidence_.left_end > 0 && evidence_.roots > 0) widen_past_left_end(result);
     add_leave_one_out(result);
     if (evidence_.recorder) add_recorded(result);
     add_tail(result);
@@ -105,6 +106,19 @@ class Analysis {
              all_later ? 0 : std::max(errors_.log_survival[t].error(), unseen_left), late);
       append(result.log10_cdf, law_.cdf[t],
              all_earlier ? 0 : std::max(errors_.log_cdf[t].error(), unseen_right), early);
+    }
+  }
+
+  /// Past the left end the weights are flat, and a kind of history that is too rare to count at the end may
+  /// rule, seen once or never. The blocks can't know that. So a bin there is taken to have no more independent
+  /// visits than its share of those at the end.
+  void widen_past_left_end(Result& result) const {
+    const int end = evidence_.left_end;
+    for (int t = 1; t < end; ++t) {
+      const double least = std::min(result.log10_cdf.error[end - 1] * std::exp((law_.cdf[end] - law_.cdf[t]) / 2), 1.0);
+      for (Curve* curve : {&result.log10_p, &result.log10_cdf}) {
+        if (std::isfinite(curve->value[t - 1])) curve->error[t - 1] = std::max(curve->error[t - 1], least);
+      }
     }
   }
 

@@ -58,11 +58,7 @@ class Counter {
     leave_root(excursion);
   }
 
-  void leave_root(Excursion& excursion) {
-    const auto visits = static_cast<std::uint64_t>(std::exchange(excursion.visits, 0));
-    tally_.visits += visits;
-    tally_.squared_visits += Wide{visits} * visits;
-  }
+  void leave_root(Excursion& excursion) { tally_.bunches[1].add(std::exchange(excursion.visits[1], 0)); }
 
   /// How many times more often than others of its score the rung samples this history.
   [[nodiscard]] double favour(const Rung& rung, const Outcome& outcome) const;
@@ -73,10 +69,14 @@ class Counter {
  private:
   void follow(int w, Excursion& excursion) {
     const int home = gauge_.home;
-    excursion.visits += static_cast<int>(w >= gauge_.right_end);
+    excursion.visits[0] += static_cast<int>(w <= gauge_.left_end);
+    excursion.visits[1] += static_cast<int>(w >= gauge_.right_end);
     if (w <= home) excursion.highest = home;
     if (w > excursion.highest) arrive(std::exchange(excursion.highest, w) + 1, w);
-    if (w >= home && excursion.lowest > 0 && excursion.lowest < home) arrive(excursion.lowest, home - 1);
+    if (w >= home && excursion.lowest > 0 && excursion.lowest < home) {
+      arrive(excursion.lowest, home - 1);
+      tally_.bunches[0].add(std::exchange(excursion.visits[0], 0));
+    }
     excursion.lowest = w >= home ? home : std::min(excursion.lowest, w);
   }
 

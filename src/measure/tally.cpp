@@ -42,8 +42,10 @@ Tally& Tally::operator+=(const Tally& other) {
   add_to(swaps_tried, other.swaps_tried);
   add_to(swaps_made, other.swaps_made);
   roots += other.roots;
-  visits += other.visits;
-  squared_visits += other.squared_visits;
+  for (std::size_t end = 0; end < bunches.size(); ++end) {
+    bunches[end].visits += other.bunches[end].visits;
+    bunches[end].squares += other.bunches[end].squares;
+  }
   const auto middle = outliers.insert(outliers.end(), other.outliers.begin(), other.outliers.end());
   std::inplace_merge(outliers.begin(), middle, outliers.end());
   fractional = fractional || other.fractional;
@@ -72,8 +74,10 @@ void Tally::tie(const Mapping& map) {
   map("swaps_tried", swaps_tried);
   map("swaps_made", swaps_made);
   map("roots", roots);
-  map_wide(map, "visits", visits);
-  map_wide(map, "squared_visits", squared_visits);
+  map_wide(map, "left_visits", bunches[0].visits);
+  map_wide(map, "left_squares", bunches[0].squares);
+  map_wide(map, "right_visits", bunches[1].visits);
+  map_wide(map, "right_squares", bunches[1].squares);
   map("outliers", outliers);
   map("fractional", fractional);
   map_specimens(map.group("specimens"), specimens);

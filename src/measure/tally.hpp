@@ -19,9 +19,27 @@ namespace morantail {
 struct Excursion {
   int highest = std::numeric_limits<int>::max();
   int lowest = 0;
-  std::int64_t visits = 0;  ///< to the right end, since its first row was last changed
+  /// To the left end since it was last home, and to the right end since its first row was last changed.
+  std::array<std::int64_t, 2> visits{};
 
   static void fields(auto& self, auto& archive) { archive(self.highest, self.lowest, self.visits); }
+};
+
+/// The visits to one end of the range, in bunches that are independent of each other.
+struct Bunches {
+  Wide visits = 0;
+  Wide squares = 0;
+
+  void add(std::int64_t bunch) {
+    visits += static_cast<std::uint64_t>(bunch);
+    squares += Wide(bunch) * static_cast<std::uint64_t>(bunch);
+  }
+  /// Kish's effective number of bunches.
+  [[nodiscard]] double number() const {
+    return static_cast<double>(visits) * static_cast<double>(visits) / static_cast<double>(squares);
+  }
+
+  static void fields(auto& self, auto& archive) { archive(self.visits, self.squares); }
 };
 
 /// What moves have cost, and how they fared. Arrays are by the class of a redraw; other moves use the first.
@@ -54,8 +72,7 @@ struct Tally {
   std::vector<std::int64_t> swaps_made;
 
   std::int64_t roots = 0;        ///< first rows that were drawn afresh
-  Wide visits = 0;               ///< to the right end, by the roots that have been left
-  Wide squared_visits = 0;       ///< root by root
+  std::array<Bunches, 2> bunches{};  ///< at the left end, and at the right
   std::vector<double> outliers;  ///< some of the scores at the W that a survey is exploring, in order
   bool fractional = false;       ///< a score was not a whole number
   std::vector<Specimen> specimens;
@@ -66,7 +83,7 @@ struct Tally {
   void tie(const Mapping& map);
   static void fields(auto& self, auto& archive) {
     archive(self.block, self.usage, self.cuts, self.arrival_steps, self.swaps_tried, self.swaps_made,
-            self.roots, self.visits, self.squared_visits, self.outliers, self.fractional, self.specimens);
+            self.roots, self.bunches, self.outliers, self.fractional, self.specimens);
   }
 };
 

@@ -61,7 +61,7 @@ bool Edit::operator()(const Rung& rung, Row& random) {
   const bool is_function = history_.is_function();
   const int moves_per_shift = is_function ? std::max(history_.outcome().rows / 2, 8) : 8;
   if (!history_.counts_steps() && random.below(moves_per_shift) == 0) return shift_all(rung, random);
-  return random.below(is_function ? 4 : 2) == 0 ? change_number(rung, random) : change_rows(rung, random);
+  return random.below(is_function || history_.counts_steps() ? 4 : 2) == 0 ? change_number(rung, random) : change_rows(rung, random);
 }
 
 /// The rows to pick from. A count of steps that is past the range has one more, which stands for no change.
@@ -105,7 +105,8 @@ bool Edit::change_number(const Rung& rung, Row& random) {
   const bool early = !history_.is_function() && random.below(2) == 0;
   const int row = early ? log_uniform_count(earliest_rows, random) - 1 : random.below(choices(now));
   if (row >= now.rows) return false;
-  const bool nudge = random.below(history_.is_function() ? 4 : 2) > 0;
+  // A count of steps hardly ever depends smoothly on a number.
+  const bool nudge = (random.below(4) > 0) != history_.counts_steps();
   const double log_hastings = nudge ? propose_nudge(row, random) : propose_rare_row(row, random);
   const double needed = rung.log_weight_of(now) + std::log(1 - random.uniform()) - log_hastings -
                         (early ? 0 : log_choices(now));

@@ -1,6 +1,7 @@
 #include "moves/key_replica.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace morantail {
 namespace {
@@ -16,7 +17,7 @@ KeyReplica::KeyReplica(const Kernel& kernel, const Course& course, const RarePro
 void KeyReplica::load(const Walker& walker, Row fresh) {
   history_.load(walker.keys, fresh);
   excursion_ = walker.excursion;
-  if (walker.keys.empty()) return;
+  if (walker.keys.empty() || std::isnan(walker.score)) return;
   // On another course the history may end sooner or later. Only what both have seen can be compared.
   const double score = outcome().score;
   const int known = length(walker.keys);

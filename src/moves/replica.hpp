@@ -12,7 +12,7 @@ namespace morantail {
 /// A history as it travels between ranks and into checkpoints. An empty one asks for a fresh start.
 struct Walker {
   Keys keys;
-  double score = 0;
+  double score = 0;  ///< NaN if it has not been simulated yet
   Excursion excursion;
 
   static void fields(auto& self, auto& archive) { archive(self.keys, self.score, self.excursion); }

@@ -215,7 +215,7 @@ Findings Tempering::findings() const {
     found.evidence.problems = mixing_problems(run_, found.diagnostics);
   }
   found.result = analyse(found.evidence, support_);
-  for (const std::string& problem : coverage_problems(run_, found.result, found.evidence.right_end)) {
+  for (const std::string& problem : coverage_problems(run_, found.result, found.evidence)) {
     found.evidence.problems.push_back(problem);
     found.result.problems.push_back(problem);
   }

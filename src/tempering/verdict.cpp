@@ -59,25 +59,27 @@ void check_block_length(const Snapshot& run, const Diagnostics& diagnostics,
                   block, slowest - times.begin(), *slowest));
 }
 
-/// Each first row is an independent try at the whole range. If a few of them carry its end, no error bar there
-/// means anything, however well the chains mix after the first row. `error` is that of ln P at the end.
-void check_roots(const Snapshot& run, double error, std::vector<std::string>& problems) {
-  const Plan& plan = run.plan;
-  const bool has_roots = plan.redraw_counts.empty() && plan.edit_share < 1 && plan.gauge.right_end > plan.gauge.home;
-  if (!has_roots) return;
-  auto visits = static_cast<double>(run.measurements.rest.visits);
-  auto squares = static_cast<double>(run.measurements.rest.squared_visits);
-  for (const Walker& walker : run.walkers) {
-    visits += static_cast<double>(walker.excursion.visits);
-    squares += std::pow(walker.excursion.visits, 2);
-  }
-  const double roots = visits * visits / squares;  // Kish's effective number
-  if (std::getenv("MT_DEBUG")) std::fprintf(stderr, "roots %g ratio %g trips %ld\n", roots, roots * error * error, run.measurements.round_trips[1]);
-  if (!(roots < std::clamp(explained_variance / (error * error), fewest_roots, ample_roots))) return;
-  problems.push_back(fmt::format(
-      "The end of the range rests on only {:.0f} independent starts, too few for its error bar: rarer starts "
-      "may decide it. Run longer, or give the process a guide.",
-      roots));
+/// Each first row is an independent try at the right end, and each excursion from home one at the left. If a
+/// few of them carry an end, no error bar there means anything, however well the chains mix within them.
+/// `error` is that of ln P at the end.
+void check_bunches(const Snapshot& run, bool right, double error, std::vector<std::string>& problems) {
+  const auto end = static_cast<std::size_t>(right);
+  Bunches bunches = run.measurements.rest.bunches[end];
+  for (const Walker& walker : run.walkers) bunches.add(walker.excursion.visits[end]);
+  if (std::getenv("MT_DEBUG")) std::fprintf(stderr, "roots %d %g ratio %g\n", right, bunches.number(), bunches.number() * error * error);
+  if (!(bunches.number() < std::clamp(explained_variance / (error * error), fewest_roots, ample_roots))) return;
+  problems.push_back(
+      right ? fmt::format("The end of the range rests on only {:.0f} independent starts, too few for its error bar: "
+                          "rarer starts may decide it. Run longer, or give the process a guide.", bunches.number())
+            : fmt::format("The left end rests on only {:.0f} independent excursions, too few for its error bar. Run longer.",
+                          bunches.number()));
+}
+
+void check_cold_start(const Snapshot& run, std::vector<std::string>& problems) {
+  constexpr int warm_ups = 4;  // an ordinary run is that long anyway
+  if (run.measurements.sweeps() >= warm_ups * run.warm_up_sweeps) return;
+  problems.push_back(fmt::format("Histories with rare draws held their walkers for {} sweeps. Run {} times as many.",
+                                 run.warm_up_sweeps, warm_ups));
 }
 
 /// The scouts' estimate is unbiased, so it is a thousand times the truth with a probability of 1e-3 at most.
@@ -133,10 +135,17 @@ std::vector<std::string> mixing_problems(const Snapshot& run, const Diagnostics&
   return problems;
 }
 
-std::vector<std::string> coverage_problems(const Snapshot& run, const Result& result, int right_end) {
+std::vector<std::string> coverage_problems(const Snapshot& run, const Result& result, const Evidence& evidence) {
   std::vector<std::string> problems;
   if (!run.seeks_rare_draws || run.stage != Stage::sampling || result.bins() == 0) return problems;
-  check_roots(run, result.log10_survival.error[right_end - 1] * std::numbers::ln10, problems);
+  const Plan& plan = run.plan;
+  if (plan.redraw_counts.empty() && plan.edit_share < 1 && plan.gauge.right_end > plan.gauge.home) {
+    check_bunches(run, true, result.log10_survival.error[evidence.right_end - 1] * std::numbers::ln10, problems);
+  }
+  if (evidence.left_end > 0 && plan.gauge.left_end < plan.gauge.home) {
+    check_bunches(run, false, result.log10_cdf.error[evidence.left_end - 1] * std::numbers::ln10, problems);
+  }
+  check_cold_start(run, problems);
   check_scouts(run, result, problems);
   return problems;
 }

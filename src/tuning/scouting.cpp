@@ -24,7 +24,7 @@ constexpr int closer_look = 3;  // times as many, once there is a table to learn
 /// A band matters if it holds this share of some stage, and so many times the share that chance gives it.
 /// Ordinary draws gain a factor of 2 or 3 at their extremes.
 constexpr double least_share = 0.01;
-constexpr double least_gain = 8;
+constexpr double least_excess = 8;
 /// A scout that ends this far below the survey, in ln P, has lost its way: the score does not show progress.
 constexpr double lost = 3;
 /// The scouts do what regrow does. The closer they come to the survey, the less the run needs edits.
@@ -58,7 +58,7 @@ RightTail tail_from(const std::vector<int>& stages, const std::vector<double>& l
 }
 
 bool matters(const std::vector<double>& log_rare, const std::vector<double>& log_all, double fair_share) {
-  const double needed = std::log(std::min(std::max(least_share, least_gain * fair_share), 0.5));
+  const double needed = std::log(std::min(std::max(least_share, least_excess * fair_share), 0.5));
   for (std::size_t stage = 0; stage < log_rare.size(); ++stage) {
     if (log_rare[stage] - log_all[stage] > needed) return true;
   }

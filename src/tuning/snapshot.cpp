@@ -51,8 +51,7 @@ void map_walkers(const Mapping& map, std::vector<Walker>& walkers) {
       "highest", walkers, [](Walker & walker) -> auto& { return walker.excursion.highest; });
   map.column(
       "lowest", walkers, [](Walker & walker) -> auto& { return walker.excursion.lowest; });
-  map.column(
-      "visits", walkers, [](Walker & walker) -> auto& { return walker.excursion.visits; });
+  map.rows("visits", walkers, [](Walker & walker) -> auto& { return walker.excursion.visits; });
 }
 
 /// All that only the tuner reads.
@@ -98,6 +97,7 @@ void Snapshot::tie(const Mapping& map) {
   if (stage != Stage::sampling) map_tuning(map.group("tuning"), *this);
   map("survey_effort", survey_effort);
   map("depth", depth);
+  map("warm_up_sweeps", warm_up_sweeps);
   map("scouted_score", scouted_score);
   map("scouted_depth", scouted_depth);
   const bool frozen = stage >= Stage::warm_up;

@@ -51,6 +51,7 @@ struct Snapshot {
 
   std::vector<std::string> problems;  ///< faults of the ladder that no amount of sampling would mend
   std::vector<std::string> notes;
+  std::int64_t warm_up_sweeps = 0;  ///< that walkers took to get home from a cold start; 0 without one
   Measurements measurements;
   Trace trace;
 

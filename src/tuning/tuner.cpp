@@ -95,6 +95,19 @@ LogLaw surveyed_law(const RightTail& right, const std::vector<double>& left_log_
   return LogLaw(log_p);
 }
 
+/// Short histories with and without rare draws can be like two phases, with hardly a way between them. So every
+/// other walker of the first rungs starts full of rare rows. If that phase counts, it holds them for long, and
+/// the run learns how long it must be.
+void start_cold(Snapshot& run, const Kernel& kernel, int rungs) {
+  constexpr int cold_rows = 64;
+  const RareProposals proposals(kernel);
+  for (int rung = 0; rung < rungs; rung += 2) {
+    Row random(run.sweep * limits::replicas + rung);
+    Walker& walker = run.walkers[rung] = {Keys(cold_rows), not_a_number, {}};
+    std::ranges::generate(walker.keys, [&] { return proposals.draw(random); });
+  }
+}
+
 /// As many drawers as there is room for in the file.
 void plan_drawers(Snapshot& run, double numbers_per_row) {
   Gauge& gauge = run.plan.gauge;
@@ -170,6 +183,10 @@ void Tuner::end_scouting(Snapshot& run, Censuses parties) const {
   if (!run.guidance.empty()) run.depth = run.right.depth[run.right.end()] / std::numbers::ln10;
   begin_left_survey(run);
   run.round_end = run.sweep + (redraws(run) ? redraw_round : 1);
+}
+
+bool Tuner::starts_cold(const Snapshot& run) const {
+  return run.seeks_rare_draws && !kernel_.rare_draws.empty() && options_.moves != Moves::redraw;
 }
 
 int Tuner::rungs() const { return replica_count(options_, range_.tails); }
@@ -254,6 +271,7 @@ void Tuner::begin_left_survey(Snapshot& run) const {
   begin_stage(run, Stage::left_survey);
   if (run.left.complete()) return fix_ladder(run);
   run.walkers.assign(rungs(), {});
+  if (starts_cold(run)) start_cold(run, kernel_, rungs());
   run.round = {};
   plan_left_round(run);
 }
@@ -300,6 +318,7 @@ void Tuner::fix_ladder(Snapshot& run) const {
   plan.ladders = ladder_count(options_, rungs(), ranks_);
   run.walkers.resize(plan.slots());
   for (int slot = rungs(); slot < plan.slots(); ++slot) run.walkers[slot] = run.walkers[slot % rungs()];
+  if (starts_cold(run) && plan.gauge.left_end > 0) start_cold(run, kernel_, rungs() - plan.ladder.rungs_toward(true));
   begin_stage(run, Stage::warm_up);
 }
 
@@ -364,7 +383,10 @@ void Tuner::warm_up(Snapshot& run) const {
   if (run.measurements.sweeps() <
       (redraws(run) ? fewest_redraw_rounds * redraw_round : fewest_warm_up_rounds))
     return;
-  if (run.problems.empty() && run.share_of_trips(warm_up_trips) < 1) {
+  const bool cold = starts_cold(run) && run.plan.gauge.left_end > 0;
+  const auto has_been_home = [](const Walker& walker) { return walker.excursion.lowest > 0; };
+  if (cold) run.warm_up_sweeps = run.measurements.sweeps();
+  if (run.problems.empty() && (run.share_of_trips(warm_up_trips) < 1 || (cold && !std::ranges::all_of(run.walkers, has_been_home)))) {
     const double effort =
         static_cast<double>(total_usage(run.measurements.rest.usage).effort) / run.plan.ladders;
     if (effort < (redraws(run) ? redraw_patience : patience) * total_survey_effort(run)) return;
@@ -372,7 +394,7 @@ void Tuner::warm_up(Snapshot& run) const {
         "The replicas are stuck: in a very long warm-up, hardly any crossed the range.");
   }
   run.measurements = {};
-  for (Walker& walker : run.walkers) walker.excursion.visits = 0;
+  for (Walker& walker : run.walkers) walker.excursion.visits = {};
   begin_stage(run, Stage::sampling);
 }
 

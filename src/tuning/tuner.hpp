@@ -27,6 +27,7 @@ class Tuner {
 
  private:
   [[nodiscard]] int rungs() const;
+  [[nodiscard]] bool starts_cold(const Snapshot& run) const;
   [[nodiscard]] std::array<double, 3> class_sizes(int rows) const;
   void end_pilot(Snapshot& run) const;
   void survey_steps(Snapshot& run) const;
