@@ -57,7 +57,9 @@ class Analysis {
  private:
   [[nodiscard]] bool support_ends() const { return support_.longest && *support_.longest <= bins_; }
 
-  [[nodiscard]] bool is_too_shallow() const { return law_.survival[bins_] > -support_.deceptive_depth * std::numbers::ln10; }
+  [[nodiscard]] bool is_too_shallow() const {
+    return law_.survival[bins_] > -support_.deceptive_depth * std::numbers::ln10;
+  }
 
   [[nodiscard]] std::vector<int> choose_nodes() const {
     if (support_.longest || evidence_.right_end < bins_ || is_too_shallow()) return {};
@@ -110,12 +112,13 @@ class Analysis {
   }
 
   /// Past the left end the weights are flat, and a kind of history that is too rare to count at the end may
-  /// rule, seen once or never. The blocks can't know that. So a bin there is taken to have no more independent
-  /// visits than its share of those at the end.
+  /// rule, seen once or never. The blocks can't know that. So a bin there is taken to have no more
+  /// independent visits than its share of those at the end.
   void widen_past_left_end(Result& result) const {
     const int end = evidence_.left_end;
     for (int t = 1; t < end; ++t) {
-      const double least = std::min(result.log10_cdf.error[end - 1] * std::exp((law_.cdf[end] - law_.cdf[t]) / 2), 1.0);
+      const double least =
+          std::min(result.log10_cdf.error[end - 1] * std::exp((law_.cdf[end] - law_.cdf[t]) / 2), 1.0);
       for (Curve* curve : {&result.log10_p, &result.log10_cdf}) {
         if (std::isfinite(curve->value[t - 1])) curve->error[t - 1] = std::max(curve->error[t - 1], least);
       }
@@ -145,7 +148,9 @@ class Analysis {
   [[nodiscard]] std::string why_no_fit() const {
     if (support_.longest) return fmt::format("T never exceeds {}", axis_.edge(*support_.longest));
     if (evidence_.right_end < bins_) return "the samples don't reach the end of the range";
-    if (is_too_shallow()) return fmt::format("this model's tail has no settled slope before a depth of {}", support_.deceptive_depth);
+    if (is_too_shallow())
+      return fmt::format("this model's tail has no settled slope before a depth of {}",
+                         support_.deceptive_depth);
     if (nodes_.empty() && support_.settled > 0) {
       return fmt::format("too little of the range lies past the median and the last resize, at t = {}",
                          axis_.edge(static_cast<int>(support_.settled)));
@@ -159,7 +164,8 @@ class Analysis {
     if (fit) {
       const Jackknifed log_delta = 1 / axis_.width * fit->log_delta;
       const double delta = std::exp(log_delta.value);
-      result.delta = axis_.width == 1 ? log_delta.mapped(delta, delta).estimate() : Estimate{delta, delta * log_delta.error()};
+      result.delta = axis_.width == 1 ? log_delta.mapped(delta, delta).estimate()
+                                      : Estimate{delta, delta * log_delta.error()};
       result.decay_rate = (-1 * log_delta).estimate();
       result.fit_from = axis_.edge(fit->from);
       result.fit_to = axis_.edge(fit->to);

@@ -15,7 +15,7 @@ inline constexpr int bins = 100'000;     ///< of a score
 inline constexpr int guide = 1023;
 inline constexpr int specimens =
     256;  ///< histories kept for replay; more than the 200 bins that each get one
-inline constexpr int specimen_bytes = 2'400'000;  ///< a merge may hold twice as much
+inline constexpr int specimen_bytes = 2'200'000;  ///< a run that is taken deeper holds two sets
 inline constexpr double score = 9e18;             ///< for a time or a count, which the file holds in 64 bits
 inline constexpr int backward_population = 1'000'000'000;
 inline constexpr int forward_population = 1'000'000;

@@ -199,8 +199,9 @@ bool morantail::skips_generations(const Settings& settings) {
     return false;
   // An edit replays a whole history, which is far shorter without its empty generations.
   const double typical = 1 / config::estimate_pair_merger(model);
-  if (settings.range.tails == Tails::left && settings.method == Method::tempering && typical > lineage_count(model) &&
-      settings.tempering.temperatures.empty() && (settings.range.t_max.value_or(2 * typical) < limits::bins || typical > limits::t_max / 2.0)) {
+  if (settings.range.tails == Tails::left && settings.method == Method::tempering &&
+      typical > lineage_count(model) && settings.tempering.temperatures.empty() &&
+      (settings.range.t_max.value_or(2 * typical) < limits::bins || typical > limits::t_max / 2.0)) {
     return true;
   }
   if (settings.range.t_max) return *settings.range.t_max > limits::t_max;

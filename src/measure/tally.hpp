@@ -71,10 +71,10 @@ struct Tally {
   std::vector<std::int64_t> swaps_tried;  ///< by the lower rung of the pair
   std::vector<std::int64_t> swaps_made;
 
-  std::int64_t roots = 0;        ///< first rows that were drawn afresh
+  std::int64_t roots = 0;            ///< first rows that were drawn afresh
   std::array<Bunches, 2> bunches{};  ///< at the left end, and at the right
-  std::vector<double> outliers;  ///< some of the scores at the W that a survey is exploring, in order
-  bool fractional = false;       ///< a score was not a whole number
+  std::vector<double> outliers;      ///< some of the scores at the W that a survey is exploring, in order
+  bool fractional = false;           ///< a score was not a whole number
   std::vector<Specimen> specimens;
 
   Tally& operator+=(const Tally& other);

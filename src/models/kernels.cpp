@@ -15,7 +15,7 @@ namespace {
 
 constexpr int most_draws = 8;         // the family and the parent in four demes
 constexpr double rare_family = 0.02;  // a fair row brings a more common one often enough
-constexpr int most_known_draws = 8;  // at each end; more would thin out the proposals of each
+constexpr int most_known_draws = 8;   // at each end; more would thin out the proposals of each
 /// With selection the slope overshoots, and returns so slowly that a fit is several errors off at depth 8.
 constexpr double depth_of_selection = 14;
 
@@ -73,7 +73,10 @@ Kernel stepping_kernel(const Model& model, Drawing drawing) {
 
 Kernel moran_kernel(const Model& model, bool redraw, MoranKernel kind) {
   if (kind == MoranKernel::skipping) {
-    return {"mergers-1/splitmix64", skipping_simulators(model), {.lowest = lowest_of(model.observable), .counts_generations = model.observable == Observable::tmrca}};
+    return {
+        "mergers-1/splitmix64",
+        skipping_simulators(model),
+        {.lowest = lowest_of(model.observable), .counts_generations = model.observable == Observable::tmrca}};
   }
   Kernel kernel =
       stepping_kernel(model, kind == MoranKernel::first ? Drawing::by_alias : Drawing::by_inversion);

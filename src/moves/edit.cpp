@@ -10,8 +10,10 @@ namespace {
 /// A nudge moves the logit of a number by up to 2^−k · this, for k below `nudge_scales`. The largest lets an
 /// exponential number grow by several times its mean, and the smallest slips between 20 others.
 constexpr double largest_nudge = 8;
-constexpr double largest_shift = 1;
+constexpr double largest_shift = 1;  // the same for all rows at once; 20 terms then move by 20 in ln P
 constexpr int nudge_scales = 6;
+/// In ln of the proposals' density. Rows that are both less rare are left to the other changes.
+constexpr double least_rarity = 0.5;
 /// Closer to an end, too few keys are left for a number to count as continuous.
 constexpr double closest_to_end = 0x1p-48;
 
@@ -34,7 +36,8 @@ Nudged nudged(std::uint64_t key, int position, double factor) {
   const double new_low = low * factor * scale;
   const double new_high = high * scale;
   if (std::min({low, high, new_low, new_high}) < closest_to_end) return {key, 0};
-  const auto distance = static_cast<std::uint64_t>(static_cast<std::int64_t>(std::min(new_low, new_high) * 0x1p63)) << 1U;
+  const auto distance =
+      static_cast<std::uint64_t>(static_cast<std::int64_t>(std::min(new_low, new_high) * 0x1p63)) << 1U;
   return {key_with(position, new_low < new_high ? distance : ~distance), factor * scale * scale};
 }
 
@@ -44,24 +47,29 @@ int log_uniform_count(int most, Row& random) {
 }
 
 /// The most steps with which a trial could still pass.
-int longest_acceptable(const Rung& rung, double needed) {
+int longest_acceptable(const std::vector<double>& by_steps, const Rung& rung, double needed) {
   if (rung.edit_bound.empty()) return limits::rows;
-  const auto first = rung.edit_bound.begin() + 1;
+  const auto first = by_steps.begin() + 1;
   return static_cast<int>(
-      std::partition_point(first, rung.edit_bound.end(), [needed](double bound) { return bound >= needed; }) -
+      std::partition_point(first, by_steps.end(), [needed](double bound) { return bound >= needed; }) -
       first);
 }
 
 }  // namespace
 
-/// A function's numbers are cheap to draw again one at a time, and shifting them all costs as much as many of
-/// those. A process replays its rows either way.
+/// The mixture follows what each change costs, and how often it is of use. Most rare rows are rejected
+/// unseen, so where they are known to count, they can be most of the proposals.
 bool Edit::operator()(const Rung& rung, Row& random) {
   if (!rung.tweaks) return change_rows(rung, random);
+  if (history_.counts_steps()) {
+    const bool rare = (random.below(4) > 0) == proposals_.are_known();
+    return rare ? trade_rare_row(rung, random) : change_rows(rung, random);
+  }
   const bool is_function = history_.is_function();
-  const int moves_per_shift = is_function ? std::max(history_.outcome().rows / 2, 8) : 8;
-  if (!history_.counts_steps() && random.below(moves_per_shift) == 0) return shift_all(rung, random);
-  return random.below(is_function || history_.counts_steps() ? 4 : 2) == 0 ? change_number(rung, random) : change_rows(rung, random);
+  if (random.below(is_function ? std::max(history_.outcome().rows / 2, 8) : 8) == 0)
+    return shift_all(rung, random);
+  if (random.below(is_function ? 4 : 2) > 0) return change_rows(rung, random);
+  return random.below(4) == 0 ? trade_rare_row(rung, random) : nudge(rung, random);
 }
 
 /// The rows to pick from. A count of steps that is past the range has one more, which stands for no change.
@@ -88,7 +96,7 @@ bool Edit::change_rows(const Rung& rung, Row& random) {
   if (row == history_.most_rows()) return true;
   // Drawing the Metropolis number first tells when to abandon a trial.
   const double needed = rung.log_weight_of(now) - log_choices(now) + std::log(1 - random.uniform());
-  const int longest = longest_acceptable(rung, needed);
+  const int longest = longest_acceptable(rung.edit_bound, rung, needed);
   if (longest <= row) return false;
   // Deep in a function's tail, hardly any change of several numbers passes.
   const int most = !history_.is_function() ? row / 2 + 1 : random.below(8) == 0 ? now.rows / 4 + 1 : 0;
@@ -97,48 +105,49 @@ bool Edit::change_rows(const Rung& rung, Row& random) {
   return decide(rung, {needed, longest, true}, random);
 }
 
-/// Rare draws tend to count early in a history, so half of these changes pick one of the first rows, by a law
-/// that does not depend on the history.
-bool Edit::change_number(const Rung& rung, Row& random) {
-  constexpr int earliest_rows = 16;
+/// Rare draws tend to count early in a history, so half of them go to one of the first rows, by a law that
+/// does not depend on the history. Every row that enters or leaves is part of the Hastings factor.
+bool Edit::trade_rare_row(const Rung& rung, Row& random) {
   const Outcome& now = history_.outcome();
-  const bool early = !history_.is_function() && random.below(2) == 0;
-  const int row = early ? log_uniform_count(earliest_rows, random) - 1 : random.below(choices(now));
+  const int way = history_.is_function() ? 0 : random.below(4);
+  const bool early = way >= 2;
+  const int row = !early     ? random.below(choices(now))
+                  : way == 2 ? random.below(rung.early_rows)
+                             : log_uniform_count(rung.early_rows, random) - 1;
   if (row >= now.rows) return false;
-  // A count of steps hardly ever depends smoothly on a number.
-  const bool nudge = (random.below(4) > 0) != history_.counts_steps();
-  const double log_hastings = nudge ? propose_nudge(row, random) : propose_rare_row(row, random);
-  const double needed = rung.log_weight_of(now) + std::log(1 - random.uniform()) - log_hastings -
+  const Change change = pick_change(random);
+  const std::uint64_t key = proposals_.draw(random);
+  const double leaving = change != Change::insert ? proposals_.log_density(history_.keys()[row]) : 0;
+  const double entering = change != Change::remove ? proposals_.log_density(key) : 0;
+  if (std::max(leaving, entering) < least_rarity) return false;
+  const double needed = rung.log_weight_of(now) + std::log(1 - random.uniform()) - leaving + entering -
                         (early ? 0 : log_choices(now));
-  if (needed == infinity) return false;
-  const int longest = longest_acceptable(rung, needed - (early ? std::log(history_.most_rows() + 1) : 0));
-  return longest > row && decide(rung, {needed, longest, !early}, random);
+  const int longest = longest_acceptable(early ? rung.log_weight : rung.edit_bound, rung, needed);
+  if (longest <= row) return false;
+  splice(row, change, 1, [key] { return key; });
+  return decide(rung, {needed, longest, !early}, random);
 }
 
 bool Edit::decide(const Rung& rung, const Bar& bar, Row& random) {
   const Outcome tried = history_.try_draft(std::min(bar.longest, history_.most_rows()), random);
   if (history_.counts_steps() && tried.w > bar.longest) return false;
   if (bar.same_rows && tried.rows != history_.outcome().rows) return false;
-  if (rung.log_weight_of(tried) - (bar.row_was_uniform ? log_choices(tried) : 0) < bar.log_weight) return false;
+  if (rung.log_weight_of(tried) - (bar.row_was_uniform ? log_choices(tried) : 0) < bar.log_weight)
+    return false;
   history_.adopt_draft(tried);
   return true;
 }
 
-/// Every row that enters or leaves is part of the Hastings factor.
-double Edit::propose_rare_row(int row, Row& random) {
-  const Change change = pick_change(random);
-  const std::uint64_t key = proposals_.draw(random);
-  const double leaving = change != Change::insert ? proposals_.log_density(history_.keys()[row]) : 0;
-  const double entering = change != Change::remove ? proposals_.log_density(key) : 0;
-  splice(row, change, 1, [key] { return key; });
-  return leaving - entering;
-}
-
-double Edit::propose_nudge(int row, Row& random) {
+bool Edit::nudge(const Rung& rung, Row& random) {
+  const Outcome& now = history_.outcome();
+  const int row = random.below(now.rows);
   const int position = proposals_.position(random);
   const Nudged changed = nudged(history_.keys()[row], position, nudge_factor(largest_nudge, random));
+  if (changed.jacobian == 0) return false;
   splice(row, Change::replace, 1, [&] { return changed.key; });
-  return std::log(changed.jacobian);
+  const double needed =
+      rung.log_weight_of(now) - log_choices(now) + std::log((1 - random.uniform()) / changed.jacobian);
+  return decide(rung, {needed, limits::rows, true}, random);
 }
 
 /// Nudges the same number of every row by the same step. Where a tail comes from all terms being small, or
@@ -157,7 +166,8 @@ bool Edit::shift_all(const Rung& rung, Row& random) {
     if (jacobian < 1e-200 || jacobian > 1e200) log_jacobian += std::log(std::exchange(jacobian, 1));
     return changed.key;
   });
-  const double needed = rung.log_weight_of(now) + std::log(1 - random.uniform()) - log_jacobian - std::log(jacobian);
+  const double needed =
+      rung.log_weight_of(now) + std::log(1 - random.uniform()) - log_jacobian - std::log(jacobian);
   return needed < infinity && decide(rung, {needed, now.rows + 1, false, true}, random);
 }
 

@@ -26,12 +26,10 @@ class Edit {
   };
 
   bool change_rows(const Rung& rung, Row& random);
-  bool change_number(const Rung& rung, Row& random);
+  bool trade_rare_row(const Rung& rung, Row& random);
+  bool nudge(const Rung& rung, Row& random);
   bool shift_all(const Rung& rung, Row& random);
   bool decide(const Rung& rung, const Bar& bar, Row& random);
-  /// Both make a draft, and return ln of its Hastings factor.
-  double propose_rare_row(int row, Row& random);
-  double propose_nudge(int row, Row& random);
   void splice(int row, Change change, int count, const auto& next_key);
   [[nodiscard]] Change pick_change(Row& random) const;
   [[nodiscard]] int choices(const Outcome& outcome) const;

@@ -55,7 +55,8 @@ class History {
   void draft(int row, int removed, int added, const auto& next_key) {
     const int rows = outcome_.rows;
     if (is_function_) {
-      // The draft is kept equal to the history, but for the last change, so a change costs no more than itself.
+      // The draft is kept equal to the history, but for the last change, so a change costs no more than
+      // itself.
       std::copy(keys_.begin() + draft_from_, keys_.begin() + draft_end_, draft_.begin() + draft_from_);
       draft_end_ = std::min(row + added, rows);
       std::generate(draft_.begin() + row, draft_.begin() + draft_end_, next_key);
@@ -73,7 +74,8 @@ class History {
 
   /// What the draft would give. A count of steps is given up after `limit`.
   Outcome try_draft(int limit, Row& fresh) {
-    const detail::Leg leg{draft_from_, is_function_ ? outcome_.rows : draft_end_, is_function_ ? draft_end_ : limit};
+    const detail::Leg leg{draft_from_, is_function_ ? outcome_.rows : draft_end_,
+                          is_function_ ? draft_end_ : limit};
     return simulate(draft_, leg, fresh, false);
   }
   void adopt_draft(const Outcome& tried);

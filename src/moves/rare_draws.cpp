@@ -73,7 +73,7 @@ std::vector<double> even_leads(int draws) {
 }
 
 RareProposals::RareProposals(const Kernel& kernel)
-    : draws_(kernel.draws), density_(2 * draws_ * (most_bits + 1)) {
+    : draws_(kernel.draws), are_known_(!kernel.rare_draws.empty()), density_(2 * draws_ * (most_bits + 1)) {
   const auto add = [&](const RareDraw& rare, double chance) {
     strata_.push_back(rare);
     cumulative_.push_back(chance + (cumulative_.empty() ? 0 : cumulative_.back()));
@@ -81,7 +81,7 @@ RareProposals::RareProposals(const Kernel& kernel)
       density_[lead_of(rare) * (most_bits + 1) + bits] += std::ldexp(chance, rare.bits);
     }
   };
-  const double known_share = kernel.rare_draws.empty() ? 0 : 0.5;
+  const double known_share = are_known_ ? 0.75 : 0;
   const std::vector<double> leads = even_leads(draws_);
   for (int lead = 0; lead < length(leads); ++lead) {
     for (int bits = 1; bits <= most_bits; ++bits) {

@@ -20,6 +20,8 @@ class RareProposals {
  public:
   explicit RareProposals(const Kernel& kernel);
 
+  /// True if the process has said where its rare draws are.
+  [[nodiscard]] bool are_known() const { return are_known_; }
   [[nodiscard]] int position(Row& random) const;
   [[nodiscard]] std::uint64_t draw(Row& random) const;
   /// ln of how much more often than a fair draw `draw` gives this key.
@@ -27,6 +29,7 @@ class RareProposals {
 
  private:
   int draws_;
+  bool are_known_;
   std::vector<RareDraw> strata_;
   std::vector<double> cumulative_;  ///< of the strata's chances
   std::vector<double> density_;     ///< by position, side and the number of equal leading bits

@@ -69,7 +69,8 @@ bool Tempering::finished() {
   const Result& result = last_check_->result;
   if (!(result.precision <= *stop_.precision)) return false;
   if (result.converged()) return !worth_filling_bins(*last_check_);
-  return run_.share_of_trips(hopeless_trips) >= 1 && (result.precision <= *stop_.precision / 2 || !run_.seeks_rare_draws);
+  return run_.share_of_trips(hopeless_trips) >= 1 &&
+         (result.precision <= *stop_.precision / 2 || !run_.seeks_rare_draws);
 }
 
 bool Tempering::worth_filling_bins(const Findings& found) const {
@@ -226,7 +227,8 @@ Findings Tempering::findings() const {
                                              -survival.back(), *range_.depth));
   }
   if (run_.seeks_rare_draws) {
-    if (const std::optional<std::string> gaps = describe_gaps(found.result)) found.result.notes.push_back(*gaps);
+    if (const std::optional<std::string> gaps = describe_gaps(found.result))
+      found.result.notes.push_back(*gaps);
   } else {
     found.result.notes.emplace_back(
         "Release 1.0 began this run, so it lacks the checks for rare draws. --overwrite starts one that has "

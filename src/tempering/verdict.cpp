@@ -16,7 +16,8 @@ namespace {
 constexpr std::int64_t fewest_swaps = 5;  // one or two could be luck
 constexpr double shortest_block = 4;      // in autocorrelation times of W
 /// From n roots the variance of ln P is about 1/n. Blocks that claim less than this part of it are too short
-/// for the largest trees. An ordinary run has 0.5 to 1.5, and 40 roots by the time that it has its round trips.
+/// for the largest trees. An ordinary run has 0.5 to 1.5, and 40 roots by the time that it has its round
+/// trips.
 constexpr double explained_variance = 0.5;
 constexpr double fewest_roots = 25;
 constexpr double ample_roots = 200;  // three trees in a block, which is then longer than they are
@@ -66,20 +67,24 @@ void check_bunches(const Snapshot& run, bool right, double error, std::vector<st
   const auto end = static_cast<std::size_t>(right);
   Bunches bunches = run.measurements.rest.bunches[end];
   for (const Walker& walker : run.walkers) bunches.add(walker.excursion.visits[end]);
-  if (std::getenv("MT_DEBUG")) std::fprintf(stderr, "roots %d %g ratio %g\n", right, bunches.number(), bunches.number() * error * error);
-  if (!(bunches.number() < std::clamp(explained_variance / (error * error), fewest_roots, ample_roots))) return;
+  if (!(bunches.number() < std::clamp(explained_variance / (error * error), fewest_roots, ample_roots)))
+    return;
   problems.push_back(
-      right ? fmt::format("The end of the range rests on only {:.0f} independent starts, too few for its error bar: "
-                          "rarer starts may decide it. Run longer, or give the process a guide.", bunches.number())
-            : fmt::format("The left end rests on only {:.0f} independent excursions, too few for its error bar. Run longer.",
+      right ? fmt::format(
+                  "The end of the range rests on only {:.0f} independent starts, too few for its error bar: "
+                  "rarer starts may decide it. Run longer, or give the process a guide.",
+                  bunches.number())
+            : fmt::format("The left end rests on only {:.0f} independent excursions, too few for its error "
+                          "bar. Run longer.",
                           bunches.number()));
 }
 
 void check_cold_start(const Snapshot& run, std::vector<std::string>& problems) {
   constexpr int warm_ups = 4;  // an ordinary run is that long anyway
   if (run.measurements.sweeps() >= warm_ups * run.warm_up_sweeps) return;
-  problems.push_back(fmt::format("Histories with rare draws held their walkers for {} sweeps. Run {} times as many.",
-                                 run.warm_up_sweeps, warm_ups));
+  problems.push_back(
+      fmt::format("Histories with rare draws held their walkers for {} sweeps. Run {} times as many.",
+                  run.warm_up_sweeps, warm_ups));
 }
 
 /// The scouts' estimate is unbiased, so it is a thousand times the truth with a probability of 1e-3 at most.
@@ -89,10 +94,11 @@ void check_scouts(const Snapshot& run, const Result& result, std::vector<std::st
   if (bin < 1 || bin > result.bins()) return;
   const double decades = -run.scouted_depth / std::numbers::ln10 - result.log10_survival.value[bin - 1];
   if (!(decades > too_many_decades)) return;
-  problems.push_back(fmt::format(
-      "The scouts found P(T >= {:g}) to be {:.1f} powers of ten higher, so the chains miss a kind of history. "
-      "Give the process a guide that tells it apart.",
-      result.axis.edge(bin), decades));
+  problems.push_back(
+      fmt::format("The scouts found P(T >= {:g}) to be {:.1f} powers of ten higher, so the chains miss a "
+                  "kind of history. "
+                  "Give the process a guide that tells it apart.",
+                  result.axis.edge(bin), decades));
 }
 
 }  // namespace
@@ -135,12 +141,14 @@ std::vector<std::string> mixing_problems(const Snapshot& run, const Diagnostics&
   return problems;
 }
 
-std::vector<std::string> coverage_problems(const Snapshot& run, const Result& result, const Evidence& evidence) {
+std::vector<std::string> coverage_problems(const Snapshot& run, const Result& result,
+                                           const Evidence& evidence) {
   std::vector<std::string> problems;
   if (!run.seeks_rare_draws || run.stage != Stage::sampling || result.bins() == 0) return problems;
   const Plan& plan = run.plan;
   if (plan.redraw_counts.empty() && plan.edit_share < 1 && plan.gauge.right_end > plan.gauge.home) {
-    check_bunches(run, true, result.log10_survival.error[evidence.right_end - 1] * std::numbers::ln10, problems);
+    check_bunches(run, true, result.log10_survival.error[evidence.right_end - 1] * std::numbers::ln10,
+                  problems);
   }
   if (evidence.left_end > 0 && plan.gauge.left_end < plan.gauge.home) {
     check_bunches(run, false, result.log10_cdf.error[evidence.left_end - 1] * std::numbers::ln10, problems);
@@ -162,8 +170,14 @@ std::optional<std::string> describe_gaps(const Result& result) {
   }
   if (inside == 0) return std::nullopt;
   const std::string first = fmt::format("t = {:.15g}", result.axis.edge(empty.front()));
-  return inside == 1 ? fmt::format("The bin at {} was never sampled: it is impossible, or far rarer than its neighbours.", first)
-                     : fmt::format("{} bins inside the range were never sampled, the first at {}: they are impossible, or too rare for a run of this length.", inside, first);
+  return inside == 1
+             ? fmt::format(
+                   "The bin at {} was never sampled: it is impossible, or far rarer than its neighbours.",
+                   first)
+             : fmt::format(
+                   "{} bins inside the range were never sampled, the first at {}: they are impossible, or "
+                   "too rare for a run of this length.",
+                   inside, first);
 }
 
 }  // namespace morantail

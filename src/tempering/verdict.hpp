@@ -20,7 +20,8 @@ Diagnostics diagnose(const Snapshot& run, const Evidence& evidence);
 std::vector<std::string> mixing_problems(const Snapshot& run, const Diagnostics& diagnostics);
 
 /// The signs that the chains mix well, but among only some of the histories that count.
-std::vector<std::string> coverage_problems(const Snapshot& run, const Result& result, const Evidence& evidence);
+std::vector<std::string> coverage_problems(const Snapshot& run, const Result& result,
+                                           const Evidence& evidence);
 
 /// The weights flatten the tail as a whole, so a bin that is far rarer than its neighbours may stay empty.
 std::optional<std::string> describe_gaps(const Result& result);

@@ -37,7 +37,8 @@ std::vector<std::int64_t> balance_moves(const std::vector<Usage>& usage, double 
 double balance_edits(const Usage& usage, double effort_share) {
   if (usage.edits == 0 || usage.edits == usage.moves()) return 0.5;
   const double regrow = ratio(usage.effort - usage.edit_effort, usage.moves() - usage.edits);
-  return effort_share * regrow / (effort_share * regrow + (1 - effort_share) * ratio(usage.edit_effort, usage.edits));
+  return effort_share * regrow /
+         (effort_share * regrow + (1 - effort_share) * ratio(usage.edit_effort, usage.edits));
 }
 
 void adapt_redraw_counts(std::array<double, 3>& counts, const Usage& usage,

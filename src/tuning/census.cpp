@@ -128,7 +128,6 @@ std::vector<double> log_probability(Censuses parties, int stages, int fewest, in
 }
 
 void learn_bonuses(Guidance& guidance, Censuses parties, int bands) {
-  const double LB = std::getenv("MT_LB") ? std::atof(std::getenv("MT_LB")) : least_bonus, PW = std::getenv("MT_PW") ? std::atof(std::getenv("MT_PW")) : 1;
   const Chain chain(parties, bands);
   guidance.bands = bands;
   guidance.guides = 1;
@@ -140,7 +139,7 @@ void learn_bonuses(Guidance& guidance, Censuses parties, int bands) {
     for (const auto& [kind, prospect] : chain.prospect[stage]) {
       if (kind.guide == Class::ended) continue;
       guidance.bonus[(stage * bands + kind.bands) * guidance.guides + kind.guide] =
-          std::log((std::min(prospect, 1e300) + LB) / (1 + LB)) * PW;
+          std::log((std::min(prospect, 1e300) + least_bonus) / (1 + least_bonus));
     }
   }
 }
@@ -165,9 +164,6 @@ bool guide_is_useful(Censuses parties) {
     sum.ab += (here.ab - here.a * here.b / here.weight) / here.weight;
     sum.bb += (here.bb - here.b * here.b / here.weight) / here.weight;
   }
-  if (std::getenv("MT_DEBUG"))
-    std::fprintf(stderr, "guide cov %g corr %g\n", sum.ab / stages, sum.ab / std::sqrt(sum.aa * sum.bb));
-  if (std::getenv("MT_GUIDE")) return *std::getenv("MT_GUIDE") == '1';
   return sum.ab > useful_variance * static_cast<double>(stages) &&
          sum.ab > useful_correlation * std::sqrt(sum.aa * sum.bb);
 }

@@ -72,7 +72,8 @@ Axis axis_for(const Snapshot& run, const Range& range, const Support& support) {
         highest, limits::score, 0.95 * run.right.depth[course.w_of(limits::score)] / std::numbers::ln10));
   }
   const bool unit = !range.bin && support.counts_generations && highest <= limits::bins;
-  return axis_between(support.lowest.value_or(seen), highest, run.fractional ? Scale::real : Scale::whole, unit ? 1 : range.bin);
+  return axis_between(support.lowest.value_or(seen), highest, run.fractional ? Scale::real : Scale::whole,
+                      unit ? 1 : range.bin);
 }
 
 bool ends_too_soon(const Snapshot& run, const Range& range, const Axis& axis) {

@@ -36,6 +36,7 @@ Rung Plan::rung(int index) const {
   rung.edits = static_cast<std::int64_t>(std::ceil(share * static_cast<double>(moves[index])));
   rung.tweaks = tweaks;
   if (rung.seeks_left && !course.scored) {
+    rung.early_rows = std::max(rung.early_rows, 2 * gauge.left_end);
     rung.edit_bound = rung.log_weight;
     for (int w = 1; w < length(rung.edit_bound); ++w) rung.edit_bound[w] -= std::log(w);
   }

@@ -76,7 +76,8 @@ double doubt_of(Censuses parties) {
     sum += log_p;
     squares += log_p * log_p;
   }
-  return std::min(std::sqrt(std::max(squares - sum * sum / length(parties), 0.0) / (length(parties) - 1)), most);
+  return std::min(std::sqrt(std::max(squares - sum * sum / length(parties), 0.0) / (length(parties) - 1)),
+                  most);
 }
 
 /// Mostly the draws that were seen to matter.
@@ -101,7 +102,8 @@ double Scouting::wanted_depth() const {
 std::vector<Mission> Scouting::missions(const Snapshot& run) const {
   const bool first = run.scoutings == 0;
   const double walkers = std::clamp(walkers_per_depth * run.right.depth.back(), fewest_walkers, most_walkers);
-  std::vector<Mission> missions(scouting_parties, {run.plan.course, stages_of(run), static_cast<int>(walkers * (first ? 1 : closer_look))});
+  std::vector<Mission> missions(scouting_parties, {run.plan.course, stages_of(run),
+                                                   static_cast<int>(walkers * (first ? 1 : closer_look))});
   for (int band = 1; band < Tilt::bands; ++band) {
     missions[band - 1].course.tilt = run.tilt.empty() ? Tilt{band, band, even_leads(draws_)} : run.tilt;
   }
@@ -112,14 +114,16 @@ std::vector<Mission> Scouting::missions(const Snapshot& run) const {
 /// before it is always needed too; that is what band 0 is for, which chance alone fills too often to test it.
 Tilt Scouting::tilt_for(const Snapshot& run, Censuses parties, int stages) const {
   const auto log_rare = [&](int band) {
-    return log_probability(run.tilt.empty() ? parties.subspan(band - 1, 1) : parties, stages, band + 1, Tilt::bands);
+    return log_probability(run.tilt.empty() ? parties.subspan(band - 1, 1) : parties, stages, band + 1,
+                           Tilt::bands);
   };
   // The bands lie within each other, so the best estimate of the whole is the highest.
   const std::vector<double> log_plain = log_probability(parties, stages, 0, run.tilt.empty() ? 0 : 1);
   std::vector<double> log_all = log_plain;
   for (int band = 1; band < Tilt::bands; ++band) {
     const std::vector<double> rare = log_rare(band);
-    for (int stage = 0; stage < stages; ++stage) log_all[stage] = std::max(log_all[stage], log_add(log_plain[stage], rare[stage]));
+    for (int stage = 0; stage < stages; ++stage)
+      log_all[stage] = std::max(log_all[stage], log_add(log_plain[stage], rare[stage]));
   }
   const int rows = std::ranges::max(parties, {}, &Census::rows).rows;
   for (int band = Tilt::bands - 1; band >= 1; --band) {
@@ -136,15 +140,12 @@ bool Scouting::learn(Snapshot& run, Censuses parties) const {
   const int end = run.right.end();
   const bool steering = !run.guidance.empty();
   const bool last_chance = ++run.scoutings >= most_scoutings;
-  if (std::getenv("MT_DEBUG"))
-    std::fprintf(stderr, "scout gens %.2g %d: w_max %d survey %g scout %g (end %d) tilt %d\n", 1.0 * run.generations, run.scoutings, end,
-                 run.right.depth[end], found.depth[end], found.end(),
-                 tilt_for(run, parties, length(stages)).last_band);
   run.scouted_score = lowest_at(run.plan.course, std::min(end, found.end()));
   run.scouted_depth = found.depth[std::min(end, found.end())];
   if (run.scoutings == 1 && run.plan.course.scored) {
     const double shortfall = found.end() < end ? infinity : found.depth[end] - run.right.depth[end];
-    run.edit_effort = std::lerp(least_edit_effort, 1 - least_edit_effort, std::clamp(shortfall / lost, 0.0, 1.0));
+    run.edit_effort =
+        std::lerp(least_edit_effort, 1 - least_edit_effort, std::clamp(shortfall / lost, 0.0, 1.0));
     if (shortfall > lost) return false;
   }
 
@@ -176,12 +177,12 @@ bool Scouting::reach_further(Snapshot& run, Censuses parties) const {
     course.w_max = w_max;
   };
   const int w_max = tail.w_max();
+  if (tail.wall > 0 && range_.t_max && !course.scored) resize(static_cast<int>(*range_.t_max));
   if (tail.wall > 0) return false;
   if (range_.t_max || run.target < infinity) {
-    // Only a wall that was none leaves the scouts short of a given end.
-    const bool arrived =
-        course.scored ? course.marks.back() >= run.target : run.guidance.stages.back() > w_max;
-    if (!arrived && course.scored) resize(2 * w_max);
+    const bool arrived = course.scored ? course.marks.back() >= run.target
+                                       : w_max >= range_.t_max && run.guidance.stages.back() > w_max;
+    if (!arrived) resize(course.scored ? 2 * w_max : static_cast<int>(std::min(4.0 * w_max, *range_.t_max)));
     return !arrived;
   }
   const double wanted = wanted_depth() + doubt_of(parties);
@@ -190,8 +191,7 @@ bool Scouting::reach_further(Snapshot& run, Censuses parties) const {
     resize(std::max(static_cast<int>(deep - tail.depth.begin()), std::min(run.plan.gauge.home, w_max)));
     return false;
   }
-  const double more =
-      std::min(overshoot * (wanted - tail.depth[w_max]) / tail.slope(), 3.0 * w_max) + 2;
+  const double more = std::min(overshoot * (wanted - tail.depth[w_max]) / tail.slope(), 3.0 * w_max) + 2;
   if (w_max == limits::t_max) {
     throw InputError(
         fmt::format("range.depth: {:g} lies past the limit of t_max = {}, where the depth is about {:.2g}",

@@ -51,7 +51,8 @@ void map_walkers(const Mapping& map, std::vector<Walker>& walkers) {
       "highest", walkers, [](Walker & walker) -> auto& { return walker.excursion.highest; });
   map.column(
       "lowest", walkers, [](Walker & walker) -> auto& { return walker.excursion.lowest; });
-  map.rows("visits", walkers, [](Walker & walker) -> auto& { return walker.excursion.visits; });
+  map.rows(
+      "visits", walkers, [](Walker & walker) -> auto& { return walker.excursion.visits; });
 }
 
 /// All that only the tuner reads.
@@ -70,6 +71,8 @@ void map_tuning(const Mapping& map, Snapshot& run) {
   map("fractional", run.fractional);
   map("right/depth", run.right.depth);
   map("right/wall", run.right.wall);
+  map("survey_generations", run.survey_generations);
+  map("scouted_early", run.scouted_early);
   map("scoutings", run.scoutings);
   map("edit_effort", run.edit_effort);
 }

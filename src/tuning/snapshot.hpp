@@ -41,6 +41,8 @@ struct Snapshot {
 
   RightTail right;
   double depth = 0;  ///< of the right end, in powers of ten, as surveyed
+  std::int64_t survey_generations = 0;
+  bool scouted_early = false;  ///< before the survey was complete
   int scoutings = 0;
   double edit_effort = 0.5;  ///< the share of the effort on the right that a score's edits get
   /// The scouts' estimate of −ln P of a score or more. The result is checked against it.

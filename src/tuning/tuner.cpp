@@ -39,6 +39,10 @@ constexpr double warm_up_trips = 0.5;
 constexpr int fewest_warm_up_rounds = 4;  // for the moves in a sweep to settle
 constexpr int fewest_redraw_rounds = 12;  // for the three counts to settle
 
+/// In ideal round trips. An ordinary survey of a deep range takes 50 to 100.
+constexpr double overdue_trips = 120;
+/// In powers of ten. A score's survey knows its depth to 0.15, however shallow that is.
+constexpr double margin_of_score = 0.3;
 /// A warm-up gives up after this many times the effort of the surveys.
 constexpr double patience = 1e4;
 constexpr double redraw_patience = 1e6;
@@ -95,9 +99,9 @@ LogLaw surveyed_law(const RightTail& right, const std::vector<double>& left_log_
   return LogLaw(log_p);
 }
 
-/// Short histories with and without rare draws can be like two phases, with hardly a way between them. So every
-/// other walker of the first rungs starts full of rare rows. If that phase counts, it holds them for long, and
-/// the run learns how long it must be.
+/// Short histories with and without rare draws can be like two phases, with hardly a way between them. So
+/// every other walker of the first rungs starts full of rare rows. If that phase counts, it holds them for
+/// long, and the run learns how long it must be.
 void start_cold(Snapshot& run, const Kernel& kernel, int rungs) {
   constexpr int cold_rows = 64;
   const RareProposals proposals(kernel);
@@ -180,6 +184,12 @@ void Tuner::end_round(Snapshot& run) const {
 
 void Tuner::end_scouting(Snapshot& run, Censuses parties) const {
   if (scouting_.learn(run, parties)) return;
+  if (run.scouted_early && run.guidance.empty()) {
+    run.scoutings = 0;
+    run.stage = Stage::right_survey;
+    run.problems.clear();
+    return;
+  }
   if (!run.guidance.empty()) run.depth = run.right.depth[run.right.end()] / std::numbers::ln10;
   begin_left_survey(run);
   run.round_end = run.sweep + (redraws(run) ? redraw_round : 1);
@@ -201,7 +211,8 @@ void Tuner::end_pilot(Snapshot& run) const {
   // Too many bins are refused now, and not after the survey, when a deepened run has replaced its file.
   if (run.target < infinity && range_.bin) axis_between(run.lowest, run.target, Scale::real, range_.bin);
   Plan& plan = run.plan;
-  const double depth = range_.tails == Tails::left ? 0 : range_.depth.value_or(default_depth);
+  const double depth =
+      range_.tails == Tails::left ? 0 : range_.depth.value_or(default_depth) + margin_of_score;
   run.upper = TailSurvey(plan.course.w_max + 2 - plan.gauge.home, depth * std::numbers::ln10, 0);
   if (range_.tails == Tails::left) run.upper.stop_at(plan.course.w_max + 2);
   if (run.target < infinity) aim_at_target(run);
@@ -212,6 +223,7 @@ void Tuner::end_pilot(Snapshot& run) const {
 void Tuner::survey_steps(Snapshot& run) const {
   Plan& plan = run.plan;
   run.hazards.add(run.round, plan.course.w_max);
+  run.survey_generations += total_usage(run.round.usage).generations;
   const HazardSurvey survey(run.hazards, range_, kernel_.support);
   const RightTail tail = survey.tail();
   run.depth = survey.known_depth() / std::numbers::ln10;
@@ -220,7 +232,12 @@ void Tuner::survey_steps(Snapshot& run) const {
   plan.stride_bits = stride_bits_for(tail.w_max(), tail.depth.back());
   plan.ladder = flat_ladder(tail.profile(), rungs(), true);
   balance_alike(run, survey_sweep);
-  if (!survey.complete()) return;
+  // Where a guide is much needed, the survey is dear without it, and the scouts can finish its work.
+  const double overdue = overdue_trips * tail.w_max() * tail.depth.back();
+  const bool call_scouts = kernel_.simulators.guided && run.seeks_rare_draws && range_.tails != Tails::left &&
+                           !run.scouted_early && static_cast<double>(run.survey_generations) > overdue;
+  if (!survey.complete() && !call_scouts) return;
+  run.scouted_early = !survey.complete();
   run.right = tail;
   begin_scouting(run);
 }
@@ -291,6 +308,7 @@ void Tuner::plan_left_round(Snapshot& run) const {
   if (run.left.complete()) return fix_ladder(run);
   plan.ladder = flat_ladder(run.left.profile(plan.course.w_max), rungs(), false);
   plan.gauge.explored = plan.course.scored ? 1 : 0;
+  plan.gauge.left_end = run.left.end();
   balance_alike(run, survey_sweep);
 }
 
@@ -318,7 +336,8 @@ void Tuner::fix_ladder(Snapshot& run) const {
   plan.ladders = ladder_count(options_, rungs(), ranks_);
   run.walkers.resize(plan.slots());
   for (int slot = rungs(); slot < plan.slots(); ++slot) run.walkers[slot] = run.walkers[slot % rungs()];
-  if (starts_cold(run) && plan.gauge.left_end > 0) start_cold(run, kernel_, rungs() - plan.ladder.rungs_toward(true));
+  if (starts_cold(run) && plan.gauge.left_end > 0)
+    start_cold(run, kernel_, rungs() - plan.ladder.rungs_toward(true));
   begin_stage(run, Stage::warm_up);
 }
 
@@ -386,7 +405,8 @@ void Tuner::warm_up(Snapshot& run) const {
   const bool cold = starts_cold(run) && run.plan.gauge.left_end > 0;
   const auto has_been_home = [](const Walker& walker) { return walker.excursion.lowest > 0; };
   if (cold) run.warm_up_sweeps = run.measurements.sweeps();
-  if (run.problems.empty() && (run.share_of_trips(warm_up_trips) < 1 || (cold && !std::ranges::all_of(run.walkers, has_been_home)))) {
+  if (run.problems.empty() &&
+      (run.share_of_trips(warm_up_trips) < 1 || (cold && !std::ranges::all_of(run.walkers, has_been_home)))) {
     const double effort =
         static_cast<double>(total_usage(run.measurements.rest.usage).effort) / run.plan.ladders;
     if (effort < (redraws(run) ? redraw_patience : patience) * total_survey_effort(run)) return;

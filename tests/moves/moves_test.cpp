@@ -210,8 +210,7 @@ TEST(Edit, WithTweaks) {
 // Only the jackpot ends a history before t = 4, and only a tweak ever draws it.
 TEST(Edit, TweaksFindAJackpotOfOneInABillion) {
   const auto weights = [](int w) { return w < 4 ? 19.0 : 0.0; };
-  expect_stationary({5, TableLaw{{{2, 1}, {5, 1e-9}}}}, {Move::tweak, tabulate(3, weights)}, 10, 1000,
-                    0.006);
+  expect_stationary({5, TableLaw{{{2, 1}, {5, 1e-9}}}}, {Move::tweak, tabulate(3, weights)}, 10, 1000, 0.006);
 }
 
 /// A fair walk from 1 until it is at 0. It gets to k with probability 1/k.

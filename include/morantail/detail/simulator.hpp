@@ -199,7 +199,8 @@ class EvaluatorOf final : public Simulator {
     keys.resize(size);
     for (int i = leg.known; i < size; ++i) keys[i] = fresh.bits();
     // A trial differs from the kept history only up to its limit, and so did the last one.
-    const std::pair<int, int> changed = leg.keep || leg.known == 0 ? std::pair(0, size) : std::pair(leg.from, leg.limit);
+    const std::pair<int, int> changed =
+        leg.keep || leg.known == 0 ? std::pair(0, size) : std::pair(leg.from, leg.limit);
     for (const auto& [first, end] : {std::exchange(changed_, changed), changed}) {
       for (int i = first; i < end; ++i) xi_[i] = Row(keys[i]).uniform();
     }
