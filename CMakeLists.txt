@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.21)
 # FindHDF5 needs C among the languages.
 project(
   morantail
-  VERSION 1.0.0
+  VERSION 1.1.0
   DESCRIPTION "Large deviations of the time to the most recent common ancestor"
   LANGUAGES C CXX)
 

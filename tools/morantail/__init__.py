@@ -5,7 +5,7 @@ from ._reader import ReadError, load, load_run, load_scan
 from ._result import Diagnostics, Histograms, Offspring, Probability, PValues, Result, Summary
 from ._run import run
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "Diagnostics",
