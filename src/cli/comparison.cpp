@@ -38,7 +38,7 @@ struct Columns {
   }
 };
 
-void add_verdict(Columns& columns, const Report& report) {
+void add_verdict_columns(Columns& columns, const Report& report) {
   if (!columns.as_csv) {
     columns.add("status", verdict_text(report));
     return;
@@ -112,7 +112,7 @@ void Comparison::add_row(const fs::path& file, const Report& report, std::span<c
   settings.range.bin = counts_steps ? std::nullopt : std::optional(axis.width);
   is_binned_ = is_binned_ || !counts_steps;
   Columns columns{as_csv_};
-  add_verdict(columns, report);
+  add_verdict_columns(columns, report);
   if (at.empty()) add_overview(columns, report, settings.range.tails);
   for (const double x : at) (as_csv_ ? add_logarithms : add_probabilities)(columns, x, report.result, file);
   Run run{as_csv_ ? never_a_formula(file.string(), "./") : file.string(), {}, columns.cells};

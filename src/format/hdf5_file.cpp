@@ -53,7 +53,7 @@ void write_into(const Handle& access, Bytes& image) {
 }
 
 /// The memory grows in steps. How much of it is file, only the superblock (of version 2) says.
-std::size_t stated_size(const Bytes& image) {
+std::size_t size_in_superblock(const Bytes& image) {
   constexpr std::size_t end_of_file_field = 28;
   return boost::endian::load_little_u64(&image.at(end_of_file_field));
 }
@@ -83,7 +83,7 @@ Bytes build_image(const std::function<void(const Group&)>& fill) {
   checked(H5Fset_libver_bounds(file.id(), H5F_LIBVER_V110, H5F_LIBVER_V110), whole_file);
   fill(root_of(file));
   checked(H5Fclose(file.release()), whole_file);
-  image.resize(stated_size(image));
+  image.resize(size_in_superblock(image));
   return image;
 }
 
