@@ -6,7 +6,8 @@ project(
   DESCRIPTION "Large deviations of the time to the most recent common ancestor"
   LANGUAGES C CXX)
 
-option(MORANTAIL_BUILD_TESTS "Build the tests and benchmarks" OFF)
+option(MORANTAIL_BUILD_TESTS "Build the tests" OFF)
+option(MORANTAIL_BUILD_BENCHMARKS "With the tests, build tests/benchmarks too" ON)
 option(MORANTAIL_WERROR "Treat warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

@@ -15,9 +15,12 @@ function(morantail_layer_test layer)
 endfunction()
 
 # The parallel layer needs real ranks, so the end-to-end tests cover it.
-foreach(folder base random process analysis measure moves tuning tempering models exact config format run cli benchmarks)
+foreach(folder base random process analysis measure moves tuning tempering models exact config format run cli)
   add_subdirectory(${folder})
 endforeach()
+if(MORANTAIL_BUILD_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()
 
 execute_process(COMMAND bash -c "source tools/lib/python.sh && find_python pytest pymbar"
                 WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}" OUTPUT_VARIABLE python

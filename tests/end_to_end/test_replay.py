@@ -108,6 +108,7 @@ def test_an_evolution_follows_the_rules_and_fixes_at_the_recorded_time(config):
                 assert families[heir] >= offspring[0]
 
 
+@pytest.mark.slow
 def test_no_place_is_favoured_for_a_parent_or_a_victim():
     run(direct(fixed(30, 2), samples=64))
     rows = read_evolution(replay(10**6, "--csv").stdout)
@@ -141,6 +142,7 @@ def test_the_library_replays_a_process_and_a_function():
         assert (places[0], max(places), places[-1]) == (1, highest, 0) and set(abs(np.diff(places))) == {1}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("config", [
     tempered(BACKWARD, range={"t_max": 200}), direct(KINGMAN, 20_000, range={"t_max": 2000, "bin": 10}),
 ], ids=["tempering", "direct"])
@@ -151,6 +153,7 @@ def test_each_of_200_bins_has_a_history(config):
     assert sorted(np.searchsorted(edges, stored()["score"])) == list(np.flatnonzero(sampled))
 
 
+@pytest.mark.slow
 def test_large_histories_are_fewer_and_spread_evenly():
     result = run(tempered(fixed(40, 2, direction="backward", sample=2), range={"t_max": 8000}))
     scores = np.sort(stored()["score"])
@@ -195,6 +198,7 @@ def test_histories_depend_on_neither_ranks_nor_interruptions(config, unit):
         assert np.array_equal(stored()[name], stored("whole.h5")[name])
 
 
+@pytest.mark.slow
 def test_ten_thousand_leaves_are_read_and_drawn():
     run(direct({**KINGMAN, "population": 10**6, "sample": 10_000}, samples=64))
     result = package.load_run("run.h5")
@@ -203,6 +207,7 @@ def test_ten_thousand_leaves_are_read_and_drawn():
     assert len(ax.collections[0].get_segments()) == 2 * 10_000 - 2 and ax.get_xlabel() == "10,000 leaves"
 
 
+@pytest.mark.slow
 def test_python_and_the_plots_show_what_the_command_prints():
     run(direct(ISLANDS))
     result, value = package.load_run("run.h5"), some_values()[1]
