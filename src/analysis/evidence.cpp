@@ -52,7 +52,8 @@ void add_specimens(std::vector<Specimen>& kept, std::vector<Specimen> others) {
   std::inplace_merge(kept.begin(), middle, kept.end(), [](const Specimen& a, const Specimen& b) {
     return std::pair(a.drawer, a.ticket) < std::pair(b.drawer, b.ticket);
   });
-  kept.erase(std::ranges::unique(kept, {}, &Specimen::drawer).begin(), kept.end());
+  const auto same_drawer = [](const Specimen& a, const Specimen& b) { return a.drawer == b.drawer; };
+  kept.erase(std::unique(kept.begin(), kept.end(), same_drawer), kept.end());
 }
 
 void map_axis(const Mapping& map, Axis& axis) {

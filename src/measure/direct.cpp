@@ -98,7 +98,8 @@ void Direct::keep(std::vector<Specimen> specimens) {
       bins_per_drawer_ *= 2;
       std::ranges::sort(specimens_, {},
                         [&](const Specimen& kept) { return std::pair(drawer(kept), kept.ticket); });
-      specimens_.erase(std::ranges::unique(specimens_, {}, drawer).begin(), specimens_.end());
+      const auto same_drawer = [&](const Specimen& a, const Specimen& b) { return drawer(a) == drawer(b); };
+      specimens_.erase(std::unique(specimens_.begin(), specimens_.end(), same_drawer), specimens_.end());
     }
   }
 }

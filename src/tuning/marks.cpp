@@ -15,7 +15,7 @@ constexpr int pilot_parts = 8;
 
 void tidy_marks(Course& course) {
   std::ranges::sort(course.marks);
-  course.marks.erase(std::ranges::unique(course.marks).begin(), course.marks.end());
+  course.marks.erase(std::unique(course.marks.begin(), course.marks.end()), course.marks.end());
   course.w_max = length(course.marks);
 }
 
