@@ -149,9 +149,9 @@ std::vector<Stay> stays_of(const Coalescent& model) {
   for (double t = 0;;) {
     const Demography::Deme& deme = model.demography.demes[index];
     if (deme.ancestors.size() > 1 || can_leave(model.demography, index, t)) return {};
-    for (auto epoch = deme.epochs.rbegin(); epoch != deme.epochs.rend(); ++epoch) {
-      if (epoch->start_time > t) stays.push_back({*epoch, std::exchange(t, epoch->start_time)});
-    }
+    std::for_each(deme.epochs.rbegin(), deme.epochs.rend(), [&](const Epoch& epoch) {
+      if (epoch.start_time > t) stays.push_back({epoch, std::exchange(t, epoch.start_time)});
+    });
     if (deme.ancestors.empty()) return stays;
     index = deme.ancestors.front().deme;
   }
