@@ -14,8 +14,8 @@ namespace morantail {
 /// A rank that throws still takes its part in the tree first, so nobody is left waiting. The result is then
 /// incomplete.
 Bytes fold(const Team& team, int ranks, const auto& make) {
-  using Part = decltype(make());
-  Part sum;
+  using Sum = decltype(make());
+  Sum sum;
   std::exception_ptr failure;
   const auto attempt = [&](const auto& action) {
     try {
@@ -30,7 +30,7 @@ Bytes fold(const Team& team, int ranks, const auto& make) {
   for (; (team.rank() & step) == 0 && step < ranks; step *= 2) {
     if (team.rank() + step >= ranks) continue;
     const Bytes next = team.receive(team.rank() + step);
-    if (!next.empty()) attempt([&] { sum.append(unpack<Part>(next)); });
+    if (!next.empty()) attempt([&] { sum.append(unpack<Sum>(next)); });
   }
   Bytes packed;
   attempt([&] { packed = pack(sum); });

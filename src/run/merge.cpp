@@ -133,6 +133,7 @@ std::vector<std::string> notes_among(const std::vector<Input>& inputs) {
     for (const std::string& note : lasting_notes(input)) owners[note].push_back(input.name);
   }
   std::vector<std::string> notes;
+  notes.reserve(owners.size());
   for (const auto& [note, names] : owners)
     notes.push_back(names.size() == inputs.size() ? note
                                                   : fmt::format("{}: {}", fmt::join(names, ", "), note));
