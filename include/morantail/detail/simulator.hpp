@@ -151,7 +151,8 @@ class SimulatorOf final : public Simulator {
   }
 
   void make_room(std::size_t place) {
-    while (kept_.size() <= place) kept_.push_back({state_});
+    // Copies, since GCC 12 sees a read out of bounds where a temporary small_vector is moved.
+    if (kept_.size() <= place) kept_.resize(place + 1, Kept{state_});
   }
 
   void make_room_for_row(Keys& keys, std::size_t row, bool keep) {
