@@ -1,6 +1,7 @@
 """The installed tree works on its own, after a move to a folder with a space in its name."""
 
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -52,6 +53,32 @@ def test_the_example_process_builds_through_find_package(prefix, tmp_path):
     output("cmake", "--build", tmp_path)
     output(tmp_path / "ruin", tmp_path / "ruin.h5")
     output(prefix / "bin/morantail", "status", tmp_path / "ruin.h5")
+
+
+def test_the_blocks_of_the_librarys_page_make_a_program_that_runs(prefix, tmp_path):
+    page = (prefix / "share/doc/morantail/docs/library.md").read_text(encoding="utf-8")
+    ruin, queue, guide, subsequence, replay, groups = re.findall(r"^```cpp\n(.*?)^```", page, re.M | re.S)
+    guided_queue = queue.replace("\n};", f"\n{guide}}};", 1)
+    (tmp_path / "CMakeLists.txt").write_text(re.search(r"^```cmake\n(.*?)^```", page, re.M | re.S)[1])
+    (tmp_path / "ruin.cpp").write_text(f"""
+        #include <algorithm>
+        #include <morantail/mpi.hpp>
+        {ruin.replace("int main()", "int first_example()")}
+        int main() {{
+          MPI_Init(nullptr, nullptr);
+          const int status = first_example();
+          {guided_queue} {subsequence} {replay} {groups}
+          MPI_Finalize();
+          std::cout << longest.log10_survival.back() << ' ' << length.log10_p.back() << ' ' << states.size();
+          return longest.converged && length.converged && duration.converged ? status : 4;
+        }}""", encoding="utf-8")
+    output("cmake", "-S", tmp_path, "-B", tmp_path / "build", f"-DCMAKE_PREFIX_PATH={prefix}",
+           "-DCMAKE_CXX_FLAGS=-O1")
+    output("cmake", "--build", tmp_path / "build")
+    overflow, sorted_order, states = map(float, output(tmp_path / "build/ruin", cwd=tmp_path).split()[-3:])
+    # The page's exact values, to five times the default precision.
+    assert (overflow, sorted_order) == pytest.approx((-8.94, -18.39), abs=0.22)
+    assert abs(states - 402) <= 4  # the nearest history that is stored
 
 
 def test_the_job_scripts_find_the_installed_program(prefix):

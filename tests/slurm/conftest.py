@@ -25,6 +25,7 @@ class Site:
     """A copy of jobs/ beside the program, and a user's folder from which everything is called."""
 
     def __init__(self, root, environment):
+        self.source = SOURCE
         self.checkout = root / "the user's checkout"
         self.jobs = self.checkout / "jobs"
         self.program = self.checkout / "build" / "release" / "morantail"

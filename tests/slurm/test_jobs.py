@@ -1,5 +1,6 @@
 """The scripts in jobs/, with the real program, on a real SLURM."""
 
+import re
 import signal
 
 import h5py
@@ -38,6 +39,19 @@ def test_a_plain_job_finishes(site, launcher):
     site.wait_for_all_jobs()
     assert site.ending(job) == ("COMPLETED", 0, 0)
     assert site.status('a "b" $c; *.h5') == FINISHED
+
+
+def test_the_manuals_run_and_scan_finish(site):
+    """Its last example, the paper, has a test of its own below."""
+    page = (site.source / "docs/cluster.md").read_text(encoding="utf-8").partition("## The paper")[0]
+    (site.folder / "alpha.yaml").write_text(re.search(r"^```yaml\n(.*?)^```", page, re.M | re.S)[1])
+    (site.folder / "jobs").symlink_to(site.jobs)
+    (site.folder / "configs").symlink_to(site.source / "configs")
+    site.environment["PATH"] = f"{site.program.parent}:{site.environment['PATH']}"
+    for line in "".join(re.findall(r"^```sh\n(.*?)^```", page, re.M | re.S)).splitlines():
+        site.output("bash", "-c", line)
+        site.wait_for_all_jobs()
+    assert site.status("deep.h5") == site.status("alpha.yaml", "-o", "alpha") == FINISHED
 
 
 def test_a_signalled_job_is_requeued_and_finishes_from_its_checkpoint(site):
