@@ -42,9 +42,11 @@ RareDraw rarity(std::uint64_t key, int position) {
 int lead_of(const RareDraw& rare) { return 2 * rare.position + static_cast<int>(rare.high); }
 
 int pick(const std::vector<double>& chances, double u) {
-  int index = 0;
-  while (index + 1 < length(chances) && (u -= chances[index]) >= 0) ++index;
-  return index;
+  int last = 0;
+  for (int index = 0; index < length(chances) && u >= 0; u -= chances[index++]) {
+    if (chances[index] > 0) last = index;
+  }
+  return last;
 }
 
 int band_bits(int band, int row) {
@@ -122,6 +124,7 @@ Tilt::Surprise Tilt::surprise(int row, std::uint64_t key) const {
   double density = 0;
   for (int position = 0; 2 * position < length(leads); ++position) {
     const RareDraw rare = rarity(key, position);
+    if (leads[lead_of(rare)] == 0) continue;
     for (int band = first_band; band <= last_band && band_bits(band, row) <= rare.bits; ++band) {
       density += std::ldexp(leads[lead_of(rare)], band_bits(band, row)) / (last_band - first_band + 1);
       if (band >= found.bands) found = {band + 1, lead_of(rare)};

@@ -22,17 +22,18 @@ double sum_of(const ByClass& values) {
   return sum;
 }
 
-/// The classes as a Markov chain, with the flows of all parties pooled.
+/// The classes as a Markov chain, with the flows of all parties pooled. A party counts for a class by the
+/// share that it found there, so one that has lost the best of a class doesn't hide them.
 class Chain {
  public:
   Chain(Censuses parties, int bands) : bands_(bands) {
     std::size_t stages = 0;
     for (const Census& party : parties) stages = std::max(stages, party.flows.size());
     steps_.resize(stages);
-    std::vector<ByClass> parties_in(stages);
-    for (const Census& party : parties) add(party, parties_in);
+    std::vector<ByClass> shares(stages);
+    for (const Census& party : parties) add(party, shares);
     for (std::size_t stage = 0; stage < stages; ++stage) {
-      for (auto& [pair, chance] : steps_[stage]) chance /= parties_in[stage][pair.first];
+      for (auto& [pair, chance] : steps_[stage]) chance /= shares[stage][pair.first];
     }
     if (stages == 0) return;
     run_forward();
@@ -47,14 +48,14 @@ class Chain {
  private:
   [[nodiscard]] Class lumped(Class kind) const { return {std::min(kind.bands, bands_ - 1), kind.guide}; }
 
-  void add(const Census& party, std::vector<ByClass>& parties_in) {
+  void add(const Census& party, std::vector<ByClass>& shares) {
     if (party.flows.empty()) return;
     ByClass mass{{party.flows[0][0].from, 1}};
     for (std::size_t stage = 0; stage < party.flows.size(); ++stage) {
       ByClass next;
-      for (const auto& [kind, value] : mass) ++parties_in[stage][kind];
+      for (const auto& [kind, value] : mass) shares[stage][kind] += value;
       for (const Flow& flow : party.flows[stage]) {
-        steps_[stage][{lumped(flow.from), lumped(flow.to)}] += flow.probability / mass[lumped(flow.from)];
+        steps_[stage][{lumped(flow.from), lumped(flow.to)}] += flow.probability;
         next[lumped(flow.to)] += flow.probability;
       }
       const double total = sum_of(next);

@@ -80,15 +80,15 @@ double doubt_of(Censuses parties) {
                   most);
 }
 
-/// Mostly the draws that were seen to matter.
-std::vector<double> leads_of(Censuses parties, int draws) {
-  constexpr double unseen_share = 0.2;
-  std::vector<double> seen;
-  for (const Census& party : parties) add_to(seen, party.leads);
-  const double total = std::accumulate(seen.begin(), seen.end(), 0.0);
-  std::vector<double> leads = even_leads(draws);
-  for (std::size_t i = 0; i < leads.size(); ++i)
-    leads[i] = std::lerp(seen[i] / total, leads[i], unseen_share);
+/// Only the draws that were seen to matter. All others would thin out the classes, above all that of band 0.
+std::vector<double> leads_of(Censuses parties) {
+  constexpr double least_lead = 0.04;  // of the greatest; chance alone gives a lead less than 0.01
+  std::vector<double> leads;
+  for (const Census& party : parties) add_to(leads, party.leads);
+  const double least = least_lead * std::ranges::max(leads);
+  for (double& lead : leads) lead = lead < least ? 0 : std::sqrt(lead);
+  const double total = std::accumulate(leads.begin(), leads.end(), 0.0);
+  for (double& lead : leads) lead /= total;
   return leads;
 }
 
@@ -128,7 +128,7 @@ Tilt Scouting::tilt_for(const Snapshot& run, Censuses parties, int stages) const
   const int rows = std::ranges::max(parties, {}, &Census::rows).rows;
   for (int band = Tilt::bands - 1; band >= 1; --band) {
     if (!matters(log_rare(band), log_all, Tilt{0, band, even_leads(draws_)}.fair_share(band, rows))) continue;
-    return run.tilt.empty() ? Tilt{0, band, leads_of(parties.first(band), draws_)} : run.tilt;
+    return run.tilt.empty() ? Tilt{0, band, leads_of(parties.first(band))} : run.tilt;
   }
   return {};
 }
