@@ -13,8 +13,8 @@ namespace {
 constexpr std::uint64_t increment = 0x9e3779b97f4a7c15U;  // of SplitMix64
 /// A million keys are left this close to an end. With fewer, the row's other numbers would not be random.
 constexpr int most_bits = 44;
-constexpr int first_band_bits = 8;  // the scouts meet a draw that is less rare than this without help
-constexpr int bits_per_band = 4;
+constexpr int first_band_bits = 6;  // the scouts meet a draw that is less rare than this without help
+constexpr int bits_per_band = 2;    // so the draws that count are not lost among the others of their band
 
 /// Modulo 2^64, by Newton's method.
 constexpr std::uint64_t inverse_of(std::uint64_t odd) {
@@ -139,7 +139,7 @@ double Tilt::fair_share(int band, int rows) const {
   for (int row = 0; row < rows; row = 2 * row + 1) {
     share += std::ldexp(std::min(row + 1, rows - row), -band_bits(band, row));
   }
-  return share * length(leads);
+  return share * static_cast<double>(std::ranges::count_if(leads, [](double lead) { return lead > 0; }));
 }
 
 }  // namespace morantail

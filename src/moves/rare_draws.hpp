@@ -36,10 +36,10 @@ class RareProposals {
 };
 
 /// A law of rows under which regrow meets rare draws often. Row t is tilted with probability 1/(2t): one of
-/// its numbers then lies within 2^−(8 + 4b)/t of an end, for a *band* b. An ordinary history has such a row
+/// its numbers then lies within 2^−(6 + 2b)/t of an end, for a *band* b. An ordinary history has such a row
 /// with a probability that hardly depends on its length.
 struct Tilt {
-  static constexpr int bands = 9;  // the last, 1e-12, leaves 2^24 keys to draw the row's other numbers from
+  static constexpr int bands = 18;  // the last, 1e-12, leaves 2^24 keys to draw the row's other numbers from
 
   int first_band = 0;
   int last_band = -1;

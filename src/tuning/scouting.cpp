@@ -15,6 +15,7 @@
 namespace morantail {
 namespace {
 
+constexpr int scouting_parties = 8;  // they take every other band, from 2^−12 on
 constexpr double stage_depth = 0.3;  // in ln P; three walkers in four get through
 /// The variance of a party's ln P is about the depth over its walkers, times the process's own inefficiency.
 constexpr double walkers_per_depth = 3;
@@ -65,6 +66,20 @@ bool matters(const std::vector<double>& log_rare, const std::vector<double>& log
   return false;
 }
 
+int band_of(int party) { return Tilt::bands - 1 - 2 * (scouting_parties - 1 - party); }
+
+int most_rows(Censuses parties) { return std::ranges::max_element(parties, {}, &Census::rows)->rows; }
+
+bool confirms(const Tilt& tilt, Censuses parties, int stages) {
+  const std::vector<double> log_all = log_probability(parties, stages, 0, Tilt::bands);
+  for (int band = tilt.first_band; band <= tilt.last_band; ++band) {
+    if (matters(log_probability(parties, stages, band + 1, Tilt::bands), log_all,
+                tilt.fair_share(band, most_rows(parties))))
+      return true;
+  }
+  return false;
+}
+
 /// The mean of a few skewed estimates is usually too low, by less than one of them scatters.
 double doubt_of(Censuses parties) {
   constexpr double most = 5;
@@ -81,10 +96,8 @@ double doubt_of(Censuses parties) {
 }
 
 /// Only the draws that were seen to matter. All others would thin out the classes, above all that of band 0.
-std::vector<double> leads_of(Censuses parties) {
-  constexpr double least_lead = 0.04;  // of the greatest; chance alone gives a lead less than 0.01
-  std::vector<double> leads;
-  for (const Census& party : parties) add_to(leads, party.leads);
+std::vector<double> leads_from(std::vector<double> leads) {
+  constexpr double least_lead = 0.02;  // of the greatest; chance alone gives a lead less than 0.01
   const double least = least_lead * std::ranges::max(leads);
   for (double& lead : leads) lead = lead < least ? 0 : std::sqrt(lead);
   const double total = std::accumulate(leads.begin(), leads.end(), 0.0);
@@ -104,33 +117,37 @@ std::vector<Mission> Scouting::missions(const Snapshot& run) const {
   const double walkers = std::clamp(walkers_per_depth * run.right.depth.back(), fewest_walkers, most_walkers);
   std::vector<Mission> missions(scouting_parties, {run.plan.course, stages_of(run),
                                                    static_cast<int>(walkers * (first ? 1 : closer_look))});
-  for (int band = 1; band < Tilt::bands; ++band) {
-    missions[band - 1].course.tilt = run.tilt.empty() ? Tilt{band, band, even_leads(draws_)} : run.tilt;
+  for (int party = 0; party < scouting_parties; ++party) {
+    missions[party].course.tilt =
+        run.tilt.empty() ? Tilt{band_of(party), band_of(party), even_leads(draws_)} : run.tilt;
   }
   return missions;
 }
 
-/// All bands up to the rarest that matters. A band may hold only a part of the draws that count, so the one
-/// before it is always needed too; that is what band 0 is for, which chance alone fills too often to test it.
-Tilt Scouting::tilt_for(const Snapshot& run, Censuses parties, int stages) const {
-  const auto log_rare = [&](int band) {
-    return log_probability(run.tilt.empty() ? parties.subspan(band - 1, 1) : parties, stages, band + 1,
-                           Tilt::bands);
+/// The bands that matter, and those before them: a band may hold only a part of the draws that count, while
+/// the party before it, with all of them, has lost them among the rest.
+Tilt Scouting::suspected_tilt(Censuses parties, int stages) const {
+  constexpr int bands_before = 3;
+  const auto log_rare = [&](int party) {
+    return log_probability(parties.subspan(party, 1), stages, 1, Tilt::bands);
   };
   // The bands lie within each other, so the best estimate of the whole is the highest.
-  const std::vector<double> log_plain = log_probability(parties, stages, 0, run.tilt.empty() ? 0 : 1);
+  const std::vector<double> log_plain = log_probability(parties, stages, 0, 0);
   std::vector<double> log_all = log_plain;
-  for (int band = 1; band < Tilt::bands; ++band) {
-    const std::vector<double> rare = log_rare(band);
+  for (int party = 0; party < length(parties); ++party) {
+    const std::vector<double> rare = log_rare(party);
     for (int stage = 0; stage < stages; ++stage)
       log_all[stage] = std::max(log_all[stage], log_add(log_plain[stage], rare[stage]));
   }
-  const int rows = std::ranges::max(parties, {}, &Census::rows).rows;
-  for (int band = Tilt::bands - 1; band >= 1; --band) {
-    if (!matters(log_rare(band), log_all, Tilt{0, band, even_leads(draws_)}.fair_share(band, rows))) continue;
-    return run.tilt.empty() ? Tilt{0, band, leads_of(parties.first(band))} : run.tilt;
+  Tilt tilt{.leads = even_leads(draws_)};
+  std::vector<double> seen;
+  for (int party = 0; party < length(parties); ++party) {
+    if (!matters(log_rare(party), log_all, tilt.fair_share(band_of(party), most_rows(parties)))) continue;
+    if (tilt.empty()) tilt.first_band = band_of(party) - bands_before;
+    tilt.last_band = band_of(party);
+    add_to(seen, parties[party].leads);
   }
-  return {};
+  return tilt.empty() ? Tilt{} : Tilt{tilt.first_band, tilt.last_band, leads_from(seen)};
 }
 
 bool Scouting::learn(Snapshot& run, Censuses parties) const {
@@ -150,7 +167,8 @@ bool Scouting::learn(Snapshot& run, Censuses parties) const {
   }
 
   const bool was_tilted = !run.tilt.empty();
-  run.tilt = tilt_for(run, parties, length(stages));
+  if (!was_tilted) run.tilt = suspected_tilt(parties, length(stages));
+  if (was_tilted && !steering && !confirms(run.tilt, parties, length(stages))) run.tilt = {};
   if (!was_tilted && !run.tilt.empty()) return true;
   if (!may_steer_ && !run.tilt.empty()) {
     run.problems.emplace_back(

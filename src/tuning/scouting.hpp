@@ -6,8 +6,6 @@
 
 namespace morantail {
 
-inline constexpr int scouting_parties = Tilt::bands - 1;
-
 /// Sends the scouts up the surveyed range, and decides from what they find whether the run needs tilted rows,
 /// a guide, or a longer range. Usually it needs none, and stays as the survey left it.
 ///
@@ -24,7 +22,7 @@ class Scouting {
   bool learn(Snapshot& run, Censuses parties) const;
 
  private:
-  [[nodiscard]] Tilt tilt_for(const Snapshot& run, Censuses parties, int stages) const;
+  [[nodiscard]] Tilt suspected_tilt(Censuses parties, int stages) const;
   bool reach_further(Snapshot& run, Censuses parties) const;
   [[nodiscard]] double wanted_depth() const;
 
