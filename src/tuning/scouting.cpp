@@ -70,6 +70,22 @@ int band_of(int party) { return Tilt::bands - 1 - 2 * (scouting_parties - 1 - pa
 
 int most_rows(Censuses parties) { return std::ranges::max_element(parties, {}, &Census::rows)->rows; }
 
+/// A party that meets a rare draw by luck, among its plain histories, overrates them by far, and with the
+/// mean would hide the very thing that it has met.
+std::vector<double> median_log_plain(Censuses parties, int stages) {
+  std::vector<std::vector<double>> by_stage(stages);
+  for (std::size_t party = 0; party < parties.size(); ++party) {
+    const std::vector<double> log_p = log_probability(parties.subspan(party, 1), stages, 0, 0);
+    for (int stage = 0; stage < stages; ++stage) by_stage[stage].push_back(log_p[stage]);
+  }
+  std::vector<double> medians;
+  for (std::vector<double>& values : by_stage) {
+    std::ranges::sort(values);
+    medians.push_back(values[values.size() / 2]);
+  }
+  return medians;
+}
+
 bool confirms(const Tilt& tilt, Censuses parties, int stages) {
   const std::vector<double> log_all = log_probability(parties, stages, 0, Tilt::bands);
   for (int band = tilt.first_band; band <= tilt.last_band; ++band) {
@@ -132,7 +148,7 @@ Tilt Scouting::suspected_tilt(Censuses parties, int stages) const {
     return log_probability(parties.subspan(party, 1), stages, 1, Tilt::bands);
   };
   // The bands lie within each other, so the best estimate of the whole is the highest.
-  const std::vector<double> log_plain = log_probability(parties, stages, 0, 0);
+  const std::vector<double> log_plain = median_log_plain(parties, stages);
   std::vector<double> log_all = log_plain;
   for (int party = 0; party < length(parties); ++party) {
     const std::vector<double> rare = log_rare(party);
