@@ -85,7 +85,10 @@ Findings findings_of(const Sampler& sampler, const Checkpoint& checkpoint, const
     for (std::string& problem : disagreements({"The shallower run", "this one"}, parts, support)) {
       problems.push_back(std::move(problem));
     }
-    std::vector<std::string> notes = std::move(found.evidence.notes);
+    // The notes of its analysis are made afresh, and all others stay.
+    std::vector<std::string> notes = found.result.notes;
+    found.evidence.notes.clear();
+    for (const std::string& note : analyse(found.evidence, support).notes) std::erase(notes, note);
     found.evidence = pool(parts);
     found.evidence.notes = std::move(notes);
     found.evidence.notes.emplace_back("It includes what a shallower run of this file had measured.");

@@ -345,7 +345,7 @@ std::vector<Walk> one_rung_of_each_move() {
 }
 
 Bytes bits_of(const Tally& tally, const Chain& chain) {
-  return pack(tally.block, tally.roots, tally.visits, tally.cuts, tally.arrival_steps,
+  return pack(tally.block, tally.roots, tally.bunches, tally.cuts, tally.arrival_steps,
               tally.usage[0].proposed, tally.usage[0].accepted, chain.replica().walker());
 }
 
