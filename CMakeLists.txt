@@ -8,6 +8,7 @@ project(
 
 option(MORANTAIL_BUILD_TESTS "Build the tests" OFF)
 option(MORANTAIL_BUILD_BENCHMARKS "With the tests, build tests/benchmarks too" ON)
+option(MORANTAIL_UNITY "Compile each layer as one source, which is quicker from scratch" OFF)
 option(MORANTAIL_WERROR "Treat warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

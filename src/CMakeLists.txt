@@ -6,6 +6,10 @@ function(morantail_layer name)
                                                       "${PROJECT_SOURCE_DIR}/src")
   list(TRANSFORM LAYER_USES PREPEND morantail_)
   target_link_libraries(morantail_${name} PUBLIC ${LAYER_USES} fmt::fmt PRIVATE ${LAYER_PRIVATE})
+  # tools/simulator replaces single objects of the parallel layer.
+  if(MORANTAIL_UNITY AND NOT name STREQUAL parallel)
+    set_target_properties(morantail_${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  endif()
 endfunction()
 
 foreach(layer base random process analysis parallel measure moves tuning tempering models exact config format run cli)
