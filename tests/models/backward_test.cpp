@@ -405,7 +405,7 @@ TEST(Genealogy, HasTheHeightAndLengthOfItsHistory) {
     const auto state = history_of(CoalescentKernel(model), source, keys);
     expect_tree(coalescent_genealogy(model, keys).newick(), lineage_count(model), state.time, state.value);
     keys.pop_back();
-    EXPECT_THROW(coalescent_genealogy(model, keys).newick(), InputError);
+    EXPECT_THROW(static_cast<void>(coalescent_genealogy(model, keys).newick()), InputError);
   }
   const Model model{
       .population = 100, .offspring = BetaLaw{0.3}, .sample = 30, .observable = Observable::branch_length};
