@@ -110,10 +110,10 @@ TEST_F(Damage, AdditionsAreKeptAndWhatWasOursIsNot) {
   for (int save = 0; save < 2; ++save) write_result_file(path, tuning, {}, Record{});
   EXPECT_TRUE(read_result_file(path).checkpoint.empty());
   edit([](hid_t, const Group& root) {
-    using Names = std::vector<std::string>;
+    using Members = std::vector<std::string>;
     EXPECT_EQ(root.group("displaced/checkpoint/plan").text("comment"), "mine");
-    EXPECT_EQ(hdf5::members_of(root, "/displaced"), (Names{"checkpoint", "diagnostics"}));
-    EXPECT_EQ(hdf5::members_of(root, "/displaced/diagnostics"), Names{"fit"});
+    EXPECT_EQ(hdf5::members_of(root, "/displaced"), (Members{"checkpoint", "diagnostics"}));
+    EXPECT_EQ(hdf5::members_of(root, "/displaced/diagnostics"), Members{"fit"});
     EXPECT_FALSE(root.has("histograms") || root.has_attribute("ladder"));
   });
 }
