@@ -64,7 +64,7 @@ def stop_in(kind, stage, output):
             short, long = seconds, long and 1.1 * long  # the machine's load may have changed
         elif result.status != stage:
             short, long = 0.9 * short, seconds
-        elif stage == "tuning" or result.measurements > 0:
+        elif stage == "tuning" or (result.measurements if "direct" in kind else result.sweeps) > 0:
             return
     raise AssertionError(f"no wall time ends {kind} in the {stage}")
 

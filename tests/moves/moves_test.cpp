@@ -307,8 +307,9 @@ TEST(Regrow, WithAnyBonusesForTheGuide) {
 
 // The bent coin has half of the overflow bin.
 TEST(Regrow, WithTiltedRows) {
-  const Course course{
-      .w_max = 16, .guidance = {{1}, tilt(16, 0.65), 1, 3, {0, 1, 2}}, .tilt = {0, 1, {0.7, 0.1, 0.1, 0.1}}};
+  const Course course{.w_max = 16,
+                      .guidance = {{1}, tilt(16, 0.65), 1, 5, {0, 0, 1, 1, 2}},
+                      .tilt = {1, 3, {0.7, 0.1, 0.1, 0.1}}};
   const auto above = [](int t) { return 1e-4 * std::pow(0.9, t) + (1 - 1e-4) * std::pow(0.5, t); };
   Rung rung = rung_by_level(course);
   rung.tilted = true;

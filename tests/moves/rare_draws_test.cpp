@@ -95,8 +95,8 @@ TEST(Tilt, KnowsItsOwnDensityInEarlyAndLaterRows) {
 
 TEST(Tilt, NamesTheRarestBandAndItsNumber) {
   const Tilt tilt{0, 2, even_leads(2)};
-  EXPECT_EQ(tilt.surprise(0, key_with(1, std::uint64_t{1} << 56U)).bands, 0);
-  EXPECT_EQ(tilt.surprise(0, key_with(1, (std::uint64_t{1} << 56U) - 1)).bands, 1);
+  EXPECT_EQ(tilt.surprise(0, key_with(1, std::uint64_t{1} << 58U)).bands, 0);
+  EXPECT_EQ(tilt.surprise(0, key_with(1, (std::uint64_t{1} << 58U) - 1)).bands, 1);
   const Tilt::Surprise extreme = tilt.surprise(0, key_with(1, ~std::uint64_t{0}));
   EXPECT_EQ(extreme.bands, 3);
   EXPECT_EQ(extreme.lead, 3);
