@@ -7,6 +7,7 @@
 #include <functional>
 #include <map>
 #include <numeric>
+#include <utility>
 
 #include "base/numeric.hpp"
 #include "models/coalescent_kernel.hpp"
@@ -27,7 +28,8 @@ typename Kernel::State history_of(const Kernel& kernel, Row& source, Keys& keys)
   keys.clear();
   for (auto state = kernel.start();;) {
     Row row(keys.emplace_back(source.bits()));
-    if (kernel.step(state, row)) return state;
+    // A copy, since GCC 12 sees a read out of bounds where a local small_vector is moved.
+    if (kernel.step(state, row)) return std::as_const(state);
   }
 }
 

@@ -8,6 +8,8 @@ endif()
 set(src "${PROJECT_SOURCE_DIR}/src")
 add_library(morantail_simulated MODULE EXCLUDE_FROM_ALL shim.cpp "${src}/cli/main.cpp"
                                        "${src}/parallel/launch.cpp" "${src}/parallel/team.cpp")
+# Joined with SimGrid's headers, its Model would make clang-tidy doubt theirs.
+set_source_files_properties("${src}/cli/main.cpp" PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(morantail_simulated SYSTEM PRIVATE "${SMPI_INCLUDE_DIR}" "${SMPI_INCLUDE_DIR}/..")
 target_compile_definitions(morantail_simulated PRIVATE SMPI_NO_OVERRIDE_MALLOC)
 # SimGrid comes first, so the real MPI is left with nothing to supply.
