@@ -73,7 +73,10 @@ void expect_fair_once_weighed(const std::function<std::pair<std::uint64_t, doubl
 
 TEST(RareProposals, KnowTheirOwnDensity) {
   for (const std::vector<RareDraw>& known : {std::vector<RareDraw>{}, {{0, true, 30}, {1, false, 60}}}) {
-    const RareProposals proposals({.name = "", .simulators = {}, .draws = 2, .rare_draws = known});
+    Kernel kernel;
+    kernel.draws = 2;
+    kernel.rare_draws = known;
+    const RareProposals proposals(kernel);
     const auto draw = [&](Row& random) {
       const std::uint64_t key = proposals.draw(random);
       return std::pair(key, std::exp(-proposals.log_density(key)));
