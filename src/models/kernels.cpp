@@ -13,9 +13,8 @@
 namespace morantail {
 namespace {
 
-constexpr int most_draws = 8;         // the family and the parent in four demes
-constexpr double rare_family = 0.02;  // a fair row brings a more common one often enough
-constexpr int most_known_draws = 8;   // at each end; more would thin out the proposals of each
+constexpr int most_draws = 8;        // the family and the parent in four demes
+constexpr int most_known_draws = 8;  // at each end; more would thin out the proposals of each
 /// With selection the slope overshoots, and returns so slowly that a fit is several errors off at depth 8.
 constexpr double depth_of_selection = 14;
 

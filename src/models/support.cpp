@@ -50,6 +50,19 @@ int shortest_time(const Model& model, const std::vector<Period>& periods) {
   return never;
 }
 
+/// Leaves out the largest families, as far as they are rare.
+std::optional<int> shortest_ordinary_time(const Model& model, std::vector<Period> periods) {
+  if (std::holds_alternative<BetaLaw>(model.offspring)) return std::nullopt;
+  bool has_rare = false;
+  for (Period& period : periods) {
+    std::vector<Mass> masses = offspring_masses(model.offspring, period.population / deme_count(model));
+    for (double tail = 0; (tail += masses.back().probability) < rare_family; masses.pop_back())
+      has_rare = true;
+    period.offspring.most = masses.back().value;
+  }
+  return has_rare ? std::optional(shortest_time(model, periods)) : std::nullopt;
+}
+
 /// T is bounded only if at some time the super parent is sure to replace the whole population.
 std::optional<int> longest_time(const std::vector<Period>& periods) {
   for (const Period& period : periods) {
@@ -66,7 +79,8 @@ Support support_of(const Model& model) {
   return {.shortest = shortest_time(model, periods),
           .longest = longest,
           .endless = !longest,
-          .settled = model.sizes.empty() ? 0.0 : model.sizes.back().from};
+          .settled = model.sizes.empty() ? 0.0 : model.sizes.back().from,
+          .shortest_ordinary = shortest_ordinary_time(model, periods)};
 }
 
 bool always_fixes(const Model& model) {

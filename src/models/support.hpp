@@ -8,6 +8,8 @@
 /// What counting tells of a model's times, without solving it.
 namespace morantail {
 
+inline constexpr double rare_family = 0.02;  // a fair row brings a more common one often enough
+
 Support support_of(const Model& model);
 
 /// False if the population can stay mixed for ever, because no super parent ever replaces anybody.

@@ -65,10 +65,9 @@ bool Edit::operator()(const Rung& rung, Row& random) {
     const bool rare = (random.below(4) > 0) == proposals_.are_known();
     return rare ? trade_rare_row(rung, random) : change_rows(rung, random);
   }
-  const bool is_function = history_.is_function();
-  if (random.below(is_function ? std::max(history_.outcome().rows / 2, 8) : 8) == 0)
+  if (random.below(history_.is_function() ? std::max(history_.outcome().rows / 2, 8) : 16) == 0)
     return shift_all(rung, random);
-  if (random.below(is_function ? 4 : 2) > 0) return change_rows(rung, random);
+  if (random.below(4) > 0) return change_rows(rung, random);
   return random.below(4) == 0 ? trade_rare_row(rung, random) : nudge(rung, random);
 }
 
@@ -98,9 +97,10 @@ bool Edit::change_rows(const Rung& rung, Row& random) {
   const double needed = rung.log_weight_of(now) - log_choices(now) + std::log(1 - random.uniform());
   const int longest = longest_acceptable(rung.edit_bound, rung, needed);
   if (longest <= row) return false;
-  // Deep in a function's tail, hardly any change of several numbers passes.
-  const int most = !history_.is_function() ? row / 2 + 1 : random.below(8) == 0 ? now.rows / 4 + 1 : 0;
-  const int count = most > 0 ? log_uniform_count(most, random) : 1;
+  // Deep in the tail of a score, hardly any change of several rows passes.
+  const bool several = history_.counts_steps() || random.below(history_.is_function() ? 8 : 4) == 0;
+  const int most = history_.is_function() ? now.rows / 4 + 1 : row / 2 + 1;
+  const int count = several ? log_uniform_count(most, random) : 1;
   splice(row, pick_change(random), count, [&] { return random.bits(); });
   return decide(rung, {needed, longest, true}, random);
 }

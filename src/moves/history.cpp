@@ -24,6 +24,7 @@ void History::load(std::span<const std::uint64_t> keys, Row& fresh) {
   const int known = std::min(length(keys), most_rows_);
   keys_.resize(std::max(length(keys_), known));
   std::copy_n(keys.begin(), known, keys_.begin());
+  stale_from_ = limits::rows;
   outcome_ = simulate(keys_, {.known = known, .limit = most_rows_, .keep = true}, fresh, false);
 }
 
@@ -33,9 +34,12 @@ void History::adopt_draft(const Outcome& tried) {
     outcome_ = tried;
     return;
   }
-  Row unused(0);
-  outcome_ = simulate(draft_, {draft_from_, tried.rows, most_rows_, true}, unused, false);
   keys_.swap(draft_);
+  outcome_ = tried;
+  stale_from_ = draft_from_;
+  // The next edit needs only the states before its row. Without a score all are made at once, since the
+  // effort decides how a run of release 1.0 goes on.
+  if (counts_steps()) catch_up(outcome_.rows);
 }
 
 Outcome History::simulate_watched(Keys& keys, detail::Leg leg, Row& fresh, bool tilted) {
@@ -52,17 +56,50 @@ Outcome History::simulate_watched(Keys& keys, detail::Leg leg, Row& fresh, bool 
     return {end.rows, score, w, w};
   }
   const auto later = std::ranges::upper_bound(milestones_, leg.from, {}, &Milestone::rows);
-  Milestone last = *(later - 1);
+  const Milestone before = *(later - 1);
   if (leg.keep) milestones_.erase(later, milestones_.end());
-  const bool only_records_count = course_.guidance.empty();
-  for (int rows = leg.from + 1; rows <= end.rows; ++rows) {
-    const double score = simulator_->sights[rows].score;
-    if (only_records_count && score <= last.score && score > -infinity) continue;
+  const Milestone last = !course_.guidance.empty() ? pass_all(before, leg, end.rows, keys)
+                         : leg.keep                ? keep_records(before, leg.from, end.rows)
+                                                   : highest(before, leg.from, end.rows);
+  if (end.rows == limits::rows && !end.stopped) refuse_endless_history();
+  return {end.rows, last.score, last.w, last.level, last.log_ratio, end.recorded};
+}
+
+History::Milestone History::pass_all(Milestone last, const detail::Leg& leg, int end, const Keys& keys) {
+  for (int rows = leg.from + 1; rows <= end; ++rows) {
     pass(last, rows, keys);
     if (leg.keep) milestones_.push_back(last);
   }
-  if (end.rows == limits::rows && !end.stopped) refuse_endless_history();
-  return {end.rows, last.score, last.w, last.level, last.log_ratio, end.recorded};
+  return last;
+}
+
+/// Without a guidance the level is W, which only a new highest score can change.
+History::Milestone History::keep_records(const Milestone& last, int from, int end) {
+  const std::span<const Sight> sights = simulator_->sights;
+  double best = last.score;
+  int w = last.w;
+  for (int rows = from + 1; rows <= end; ++rows) {
+    if (sights[rows].score <= best && sights[rows].score > -infinity) continue;
+    best = checked(sights[rows], rows).score;
+    while (w <= course_.w_max && best > course_.marks[w - 1]) ++w;
+    Milestone& record = milestones_.emplace_back();
+    record.score = best;
+    record.rows = rows;
+    record.w = record.level = w;
+  }
+  return milestones_.back();
+}
+
+/// The last of those records, found without a branch that chance decides.
+History::Milestone History::highest(const Milestone& last, int from, int end) const {
+  const std::span<const Sight> sights = simulator_->sights;
+  double best = last.score;
+  for (int rows = from + 1; rows <= end; ++rows) {
+    if (!std::isfinite(sights[rows].score)) refuse_sight(sights[rows], rows);
+    best = std::max(best, sights[rows].score);
+  }
+  const int w = course_.w_of(best);
+  return {.score = best, .w = w, .level = w};
 }
 
 /// Carries a milestone over one more row, or for no rows makes it that of the start.

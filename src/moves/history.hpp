@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <memory>
+#include <utility>
 #include <vector>
 
 #include "moves/course.hpp"
@@ -36,9 +37,10 @@ class History {
   void load(std::span<const std::uint64_t> keys, Row& fresh);
 
   /// The fewest rows with which it is above a level; none for level 0.
-  [[nodiscard]] int rows_to_pass(int level) const {
+  [[nodiscard]] int rows_to_pass(int level) {
     if (!watched_) return level;
     if (is_function_) return 0;
+    catch_up(outcome_.rows);
     auto first = milestones_.end() - 1;
     while (first != milestones_.begin() && (first - 1)->level > level) --first;
     return first->rows;
@@ -47,6 +49,8 @@ class History {
   /// Keeps the first rows, and simulates on with fresh ones.
   void regrow(int kept, Row& fresh, bool tilted) {
     if (kept == outcome_.rows && watched_) return;
+    catch_up(kept);
+    stale_from_ = limits::rows;
     outcome_ =
         simulate(keys_, {.from = kept, .known = kept, .limit = most_rows_, .keep = true}, fresh, tilted);
   }
@@ -74,6 +78,7 @@ class History {
 
   /// What the draft would give. A count of steps is given up after `limit`.
   Outcome try_draft(int limit, Row& fresh) {
+    catch_up(draft_from_);
     const detail::Leg leg{draft_from_, is_function_ ? outcome_.rows : draft_end_,
                           is_function_ ? draft_end_ : limit};
     return simulate(draft_, leg, fresh, false);
@@ -95,8 +100,16 @@ class History {
     if (watched_) return simulate_watched(keys, leg, fresh, tilted);
     return outcome_of_steps(simulator_->run(keys, leg, fresh), leg.limit);
   }
+  void catch_up(int rows) {
+    if (stale_from_ >= rows) return;
+    Row unused(0);
+    simulate(keys_, {std::exchange(stale_from_, rows), outcome_.rows, rows, true}, unused, false);
+  }
   Outcome simulate_watched(Keys& keys, detail::Leg leg, Row& fresh, bool tilted);
   void pass(Milestone& milestone, int rows, const Keys& keys) const;
+  Milestone pass_all(Milestone last, const detail::Leg& leg, int end, const Keys& keys);
+  Milestone keep_records(const Milestone& last, int from, int end);
+  [[nodiscard]] Milestone highest(const Milestone& last, int from, int end) const;
 
   const Course& course_;
   Levels levels_;
@@ -110,6 +123,7 @@ class History {
   int draft_from_ = 0;  ///< the first row in which the draft differs
   int draft_end_ = 0;   ///< the number of its keys; for a function, the end of those that differ
   std::vector<Milestone> milestones_;
+  int stale_from_ = limits::rows;  ///< after so many rows, the states and milestones are from before an edit
   Outcome outcome_;
 };
 

@@ -6,7 +6,9 @@
 namespace morantail {
 namespace {
 
-constexpr int effort_of_move = 2;  // apart from its steps; measured, as about one step of a cheap process
+/// Apart from its steps; measured, as about one step of a cheap process, and ten where a score is followed.
+constexpr int effort_of_plain_move = 2;
+constexpr int effort_of_scored_move = 20;
 
 }  // namespace
 
@@ -42,6 +44,7 @@ void KeyReplica::begin_sweep(const Rung& /*rung*/, Row random) {
 void KeyReplica::advance(const Rung& rung, std::int64_t moves, Counter& counter) {
   const detail::Simulator& simulator = history_.simulator();
   const std::int64_t edits = std::clamp<std::int64_t>(rung.edits - moves_made_, 0, moves);
+  const int effort_of_move = history_.counts_steps() ? effort_of_plain_move : effort_of_scored_move;
   Usage& usage = counter.usage();
   usage.generations -= simulator.generations;
   const std::int64_t effort_before = simulator.effort;

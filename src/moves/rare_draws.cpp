@@ -35,8 +35,8 @@ std::uint64_t key_of(const RareDraw& rare, Row& random) {
 /// The rarest kind of draw that a number is.
 RareDraw rarity(std::uint64_t key, int position) {
   const std::uint64_t number = number_in(key, position);
-  const bool high = (number >> 63U) != 0;
-  return {position, high, std::min(std::countl_zero(high ? ~number : number), most_bits)};
+  const std::uint64_t high = number >> 63U;
+  return {position, high != 0, std::min(std::countl_zero(number ^ (0 - high)), most_bits)};
 }
 
 int lead_of(const RareDraw& rare) { return 2 * rare.position + static_cast<int>(rare.high); }
@@ -121,10 +121,11 @@ std::uint64_t Tilt::draw(int row, Row& random) const {
 Tilt::Surprise Tilt::surprise(int row, std::uint64_t key) const {
   Surprise found;
   if (empty()) return found;
+  const int fewest_bits = band_bits(first_band, row);
   double density = 0;
   for (int position = 0; 2 * position < length(leads); ++position) {
     const RareDraw rare = rarity(key, position);
-    if (leads[lead_of(rare)] == 0) continue;
+    if (rare.bits < fewest_bits || leads[lead_of(rare)] == 0) continue;
     for (int band = first_band; band <= last_band && band_bits(band, row) <= rare.bits; ++band) {
       density += std::ldexp(leads[lead_of(rare)], band_bits(band, row)) / (last_band - first_band + 1);
       if (band >= found.bands) found = {band + 1, lead_of(rare)};

@@ -23,6 +23,8 @@ struct Support {
   bool counts_generations = false;  ///< the score does, and so gets bins of 1 wherever they fit
   /// In powers of ten: above this, the slope of the tail can look settled when it is not.
   double deceptive_depth = 0;
+  /// Where rare draws are known to end histories sooner: the fewest steps without them.
+  std::optional<int> shortest_ordinary{};
 };
 
 /// A quantity that a process sums over its steps. Its mean is reported given the observable.

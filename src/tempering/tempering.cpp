@@ -216,7 +216,7 @@ Findings Tempering::findings() const {
     found.evidence.problems = mixing_problems(run_, found.diagnostics);
   }
   found.result = analyse(found.evidence, support_);
-  for (const std::string& problem : coverage_problems(run_, found.result, found.evidence)) {
+  for (const std::string& problem : coverage_problems(run_, found.result, found.evidence, support_)) {
     found.evidence.problems.push_back(problem);
     found.result.problems.push_back(problem);
   }

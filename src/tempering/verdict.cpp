@@ -87,6 +87,26 @@ void check_cold_start(const Snapshot& run, std::vector<std::string>& problems) {
                   run.warm_up_sweeps, warm_ups));
 }
 
+/// Proposals of rare draws get down a cliff at once. Ordinary histories get down by luck alone, and may count
+/// for more, so luck must have had its chances.
+void check_cliffs(const Result& result, const Evidence& evidence, int shortest_ordinary,
+                  std::vector<std::string>& problems) {
+  constexpr double least_drop = 3;  // in powers of ten; the weights lead down anything less
+  constexpr double chances = 200;   // successive histories are alike, so that is about ten tries
+  const Histogram counts = pooled_counts(evidence.total().counts);
+  for (int bin = result.bins() - 1; bin >= evidence.left_end; --bin) {
+    if (result.axis.edge(bin) < shortest_ordinary) return;
+    const double drop = result.log10_p.value[bin] - result.log10_cdf.value[bin - 1];
+    const double had = static_cast<double>(counts[bin + 1]) * std::pow(10, -drop);
+    if (!(drop > least_drop && had < chances)) continue;
+    problems.push_back(
+        fmt::format("P falls by {:.1f} powers of ten from t = {:g} to {:g}. Histories without a rare family "
+                    "may count there, and have had too few chances: run {:.2g} times as long.",
+                    drop, result.axis.edge(bin + 1), result.axis.edge(bin), std::ceil(chances / had)));
+    return;
+  }
+}
+
 /// The scouts' estimate is unbiased, so it is a thousand times the truth with a probability of 1e-3 at most.
 void check_scouts(const Snapshot& run, const Result& result, std::vector<std::string>& problems) {
   constexpr double too_many_decades = 3;
@@ -142,7 +162,7 @@ std::vector<std::string> mixing_problems(const Snapshot& run, const Diagnostics&
 }
 
 std::vector<std::string> coverage_problems(const Snapshot& run, const Result& result,
-                                           const Evidence& evidence) {
+                                           const Evidence& evidence, const Support& support) {
   std::vector<std::string> problems;
   if (!run.seeks_rare_draws || run.stage != Stage::sampling || result.bins() == 0) return problems;
   const Plan& plan = run.plan;
@@ -152,6 +172,7 @@ std::vector<std::string> coverage_problems(const Snapshot& run, const Result& re
   }
   if (evidence.left_end > 0 && plan.gauge.left_end < plan.gauge.home) {
     check_bunches(run, false, result.log10_cdf.error[evidence.left_end - 1] * std::numbers::ln10, problems);
+    if (support.shortest_ordinary) check_cliffs(result, evidence, *support.shortest_ordinary, problems);
   }
   check_cold_start(run, problems);
   check_scouts(run, result, problems);

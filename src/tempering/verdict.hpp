@@ -5,6 +5,7 @@
 
 #include "analysis/evidence.hpp"
 #include "analysis/result.hpp"
+#include "process/kernel.hpp"
 #include "tuning/snapshot.hpp"
 
 /// Whether the chains have mixed well enough for their error bars to be believed.
@@ -21,7 +22,7 @@ std::vector<std::string> mixing_problems(const Snapshot& run, const Diagnostics&
 
 /// The signs that the chains mix well, but among only some of the histories that count.
 std::vector<std::string> coverage_problems(const Snapshot& run, const Result& result,
-                                           const Evidence& evidence);
+                                           const Evidence& evidence, const Support& support);
 
 /// The weights flatten the tail as a whole, so a bin that is far rarer than its neighbours may stay empty.
 std::optional<std::string> describe_gaps(const Result& result);

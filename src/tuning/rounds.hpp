@@ -11,8 +11,12 @@ namespace morantail {
 inline constexpr double survey_sweep = 4;
 inline constexpr double measuring_sweep = 16;
 inline constexpr int fewest_moves_with_score = 64;  // an edit changes a score by little
-inline constexpr int redraw_moves = 32;             // about ten of each class
-inline constexpr int redraw_round = 10;             // sweeps that measure three acceptance rates to 5%
+/// The bounds on the share of a score's effort that goes to edits. Each move mends what the other can't.
+inline constexpr double least_edit_effort = 0.1;
+inline constexpr double most_edit_effort = 0.9;
+
+inline constexpr int redraw_moves = 32;  // about ten of each class
+inline constexpr int redraw_round = 10;  // sweeps that measure three acceptance rates to 5%
 
 inline bool redraws(const Snapshot& run) { return !run.plan.redraw_counts.empty(); }
 

@@ -11,6 +11,7 @@
 #include "morantail/error.hpp"
 #include "tuning/ends.hpp"
 #include "tuning/marks.hpp"
+#include "tuning/rounds.hpp"
 
 namespace morantail {
 namespace {
@@ -28,8 +29,6 @@ constexpr double least_share = 0.01;
 constexpr double least_excess = 8;
 /// A scout that ends this far below the survey, in ln P, has lost its way: the score does not show progress.
 constexpr double lost = 3;
-/// The scouts do what regrow does. The closer they come to the survey, the less the run needs edits.
-constexpr double least_edit_effort = 0.1;
 constexpr int most_scoutings = 10;  // each may make the range four times as long
 
 std::vector<int> stages_of(const Snapshot& run) {
@@ -141,9 +140,10 @@ std::vector<Mission> Scouting::missions(const Snapshot& run) const {
 }
 
 /// The bands that matter, and those before them: a band may hold only a part of the draws that count, while
-/// the party before it, with all of them, has lost them among the rest.
+/// the parties before it, with all of them, have lost them among the rest. A tilt makes plain histories
+/// scarce, so whatever it leaves out falls to a few of them, of great weight.
 Tilt Scouting::suspected_tilt(Censuses parties, int stages) const {
-  constexpr int bands_before = 3;
+  constexpr int bands_before = 5;  // those of two parties, and one more
   const auto log_rare = [&](int party) {
     return log_probability(parties.subspan(party, 1), stages, 1, Tilt::bands);
   };
@@ -177,8 +177,8 @@ bool Scouting::learn(Snapshot& run, Censuses parties) const {
   run.scouted_depth = found.depth[std::min(end, found.end())];
   if (run.scoutings == 1 && run.plan.course.scored) {
     const double shortfall = found.end() < end ? infinity : found.depth[end] - run.right.depth[end];
-    run.edit_effort =
-        std::lerp(least_edit_effort, 1 - least_edit_effort, std::clamp(shortfall / lost, 0.0, 1.0));
+    // The scouts do what regrow does. The closer they come to the survey, the less the run needs edits.
+    run.edit_effort = std::lerp(least_edit_effort, most_edit_effort, std::clamp(shortfall / lost, 0.0, 1.0));
     if (shortfall > lost) return false;
   }
 

@@ -80,12 +80,15 @@ void TailSurvey::tie(const Mapping& map) {
   map("next_review", next_review_);
   map("reviewed_depth", reviewed_depth_);
   map("stalled", stalled_);
+  map("lagging", lagging_);
 }
 
 void TailSurvey::review_progress() {
   const double depth = -log_cdf_[end()];
   const bool under_way = moves_ < longest_wait && -log_cdf_[reached_by(1)] > depth + beyond_luck;
-  stalled_ = depth < reviewed_depth_ + least_gain && !under_way;
+  const bool slow = depth < reviewed_depth_ + least_gain;
+  stalled_ = slow && !under_way;
+  lagging_ = lagging_ || (slow && under_way);
   reviewed_depth_ = depth;
   next_review_ = review_factor * moves_;
 }

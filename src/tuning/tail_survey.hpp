@@ -33,6 +33,9 @@ class TailSurvey {
 
   [[nodiscard]] bool complete() const { return reached_goal() || stalled_; }
 
+  /// True once walkers have gone deep, and have been slow to come home.
+  [[nodiscard]] bool is_lagging() const { return lagging_; }
+
   /// True if the survey got to its depth or to the shortest possible time.
   [[nodiscard]] bool reached_goal() const;
 
@@ -65,6 +68,7 @@ class TailSurvey {
   std::int64_t next_review_ = 0;
   double reviewed_depth_ = 0;
   bool stalled_ = false;
+  bool lagging_ = false;
 };
 
 }  // namespace morantail

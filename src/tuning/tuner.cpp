@@ -137,6 +137,8 @@ void Tuner::survey_steps(Snapshot& run) const {
 void Tuner::survey_score(Snapshot& run) const {
   // Rounds stay short while the grid grows.
   if (survey_upper_tail(run)) run.stage_start = run.sweep;
+  // Regrow has then carried the walkers into dead ends, as in a sum whose terms are used up.
+  if (run.upper.is_lagging()) run.edit_effort = most_edit_effort;
   plan_upper_round(run);
 }
 

@@ -13,7 +13,7 @@ from harness import PATIENCE, PROGRAM
 from morantail import load_run
 from studies import laws, random_models
 from studies.judge import NOT_CONVERGED, RIGHT, WRONG, judge
-from studies.runner import Runner, beta_model
+from studies.runner import LibraryRunner, Runner, beta_model
 
 RUNNER = Runner(PROGRAM, jobs=1, patience=PATIENCE)
 RANGE = {"depth": 10}
@@ -28,6 +28,13 @@ def test_the_examples_are_right(example, t_max, law):
     subprocess.run([program], check=True, timeout=PATIENCE)
     verdict = judge(load_run(f"{example}.h5"), law(), {"t_max": t_max}, notes_excuse=False)
     assert verdict.outcome == RIGHT and abs(verdict.end_z[0]) < 4, verdict
+
+
+def test_a_running_sum_reaches_the_tail_that_needs_nearly_all_its_terms():
+    runner = LibraryRunner.of(RUNNER, str(Path(PROGRAM).parent / "tests/benchmarks/known_answers"),
+                              "tosses-process")
+    result = runner.run({"range": {"depth": 50}, "stop": {"sweeps": 1}, "seed": 1})
+    assert laws.heads(200).log10_survival[int(result.t[-1])] < -50
 
 
 def test_the_laws_have_their_known_values():

@@ -37,6 +37,17 @@ def test_too_short_a_run_is_not_converged(sweeps):
     assert run(config, exit=NOT_CONVERGED).converged == 0
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("ordinary, flagged", [(4, True), (2, False)])
+def test_a_cliff_that_only_jackpots_have_got_down_is_flagged_if_others_could(ordinary, flagged):
+    """Families of 4 can end a history before the bottleneck, and do so more often than the jackpots."""
+    model = {"population": 28, "offspring": {"law": "table", "weights": {ordinary: 1, 26: 1e-7}},
+             "sizes": [{"from": 16, "population": 3}]}
+    config = {"model": model, "range": {"depth": 8, "tails": "both"}, "stop": {"sweeps": 64}, "seed": 1}
+    attempt(config, exit=NOT_CONVERGED)
+    assert ("from t = 16 to 15" in Result("run.h5").problems) == flagged
+
+
 def test_status_gives_the_worst_of_its_files():
     run(SMALL, output="good.h5")
     run(HOPELESS, output="bad.h5", exit=NOT_CONVERGED)

@@ -55,6 +55,13 @@ TEST(Support, IsTightWhereCountingSuffices) {
   EXPECT_EQ(support_of(moran(1'000'000'000)).shortest, 999'999'999);
   EXPECT_EQ(support_of({.population = 20, .offspring = FixedLaw{4}, .sample = 8}).shortest, 3);
   EXPECT_EQ(support_of({100, BetaLaw{0.1}}).shortest, 1);
+}
+
+TEST(Support, KnowsTheShortestTimeWithoutRareFamilies) {
+  const Support rare = support_of({28, TableLaw{{{4, 1}, {12, 1e-6}, {17, 1e-8}}}});
+  EXPECT_EQ(rare.shortest, 2);
+  EXPECT_EQ(rare.shortest_ordinary, 9);
+  EXPECT_FALSE(support_of({28, TableLaw{{{4, 1}, {12, 1}}}}).shortest_ordinary);
   EXPECT_EQ(support_of(moran(2)).longest, 1);
   const Support bottleneck =
       support_of({.population = 50, .offspring = FixedLaw{3}, .sizes = {{9, 3}, {20, 50}}});

@@ -70,7 +70,7 @@ CASES = {
     "moran-1e4": Case(large_moran(1e4), {"depth": 60}),
     "moran-1e8": Case(large_moran(1e8), {"depth": 60}),
     "jackpots": Case(JACKPOTS, {"depth": 60}),
-    "jackpots-early": Case(JACKPOTS, {"t_max": 2000, "tails": "left"}),
+    "jackpots-early": Case(JACKPOTS, {"depth": 8, "tails": "left"}),
     "two-demes": Case({"coalescent": "kingman", "demography": TWO_DEMES, "sample": {"A": 1, "B": 1}},
                       {"depth": DEPTH},
                       partial(laws.pair_in_two_demes, genomes=(2000, 8000), leaving=(1e-4, 3e-4))),

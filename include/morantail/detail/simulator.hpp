@@ -5,6 +5,7 @@
 #include <functional>
 #include <limits>
 #include <memory>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -100,7 +101,7 @@ class SimulatorOf final : public Simulator {
  public:
   SimulatorOf(const P& process, int stride_bits)
       : process_(process), stride_bits_(stride_bits), state_(process.start()), kept_{Kept{state_}} {
-    sights[0] = look(state_, false, true);
+    look(state_, false, true, sights[0]);
   }
 
   LegEnd run(Keys& keys, const Leg& leg, Row& fresh) override {
@@ -120,34 +121,41 @@ class SimulatorOf final : public Simulator {
     ++generations;
     poll_at(effort += effort_of(kept_[place].state));
     const bool stopped = process_.step(kept_[place].state, row);
-    return look(kept_[place].state, stopped, true);
+    Sight sight;
+    look(kept_[place].state, stopped, true, sight);
+    return sight;
   }
 
  private:
   using State = typename P::State;
+  /// Such a state is stepped in a local copy. Any other is stepped in `state_`, whose storage is reused.
+  static constexpr bool fits_registers = std::is_trivially_copyable_v<State> && sizeof(State) <= 64;
 
   template <bool watch>
   LegEnd run_leg(Keys& keys, const Leg leg, Row& fresh) {
     const int between = (1 << stride_bits_) - 1;
     const int first = leg.from & ~between;
     if (!watch && leg.keep) make_room(leg.limit >> stride_bits_);
-    state_ = kept_[first >> stride_bits_].state;
+    std::conditional_t<fits_registers, State, State&> state = state_ = kept_[first >> stride_bits_].state;
     std::int64_t spent = effort;
     bool stopped = false;
     int t = first;
-    while (t < leg.limit) {
-      if constexpr (watch) make_room_for_row(keys, t, leg.keep);
+    for (int room = t; t < leg.limit;) {
+      if (watch && t == room) room = make_room_for_rows(keys, t);
       if (t >= leg.known) keys[t] = watch && leg.draw != nullptr ? (*leg.draw)(t, fresh) : fresh.bits();
       Row row(keys[t++]);
-      poll_at(spent += effort_of(state_));
-      stopped = process_.step(state_, row);
-      if constexpr (watch) sights[t] = look(state_, stopped, leg.guided);
+      poll_at(spent += effort_of(state));
+      stopped = process_.step(state, row);
+      if constexpr (watch) look(state, stopped, leg.guided, sights[t]);
       if (stopped || (watch && Scored<P> && !(sights[t].score <= leg.ceiling))) break;
-      if (leg.keep && (t & between) == 0) kept_[t >> stride_bits_].state = state_;
+      if (leg.keep && (t & between) == 0) {
+        if constexpr (watch) make_room(t >> stride_bits_);
+        kept_[t >> stride_bits_].state = state;
+      }
     }
     generations += t - first;
     effort = spent;
-    return {t, stopped, recorded()};
+    return {t, stopped, recorded(state)};
   }
 
   void make_room(std::size_t place) {
@@ -155,18 +163,19 @@ class SimulatorOf final : public Simulator {
     if (kept_.size() <= place) kept_.resize(place + 1, Kept{state_});
   }
 
-  void make_room_for_row(Keys& keys, std::size_t row, bool keep) {
+  /// Returns the first row for which there is none.
+  int make_room_for_rows(Keys& keys, std::size_t row) {
     if (keys.size() <= row) keys.resize(2 * row + 1);
     if (sights.size() <= row + 1) sights.resize(2 * row + 2);
-    if (keep) make_room((row + 1) >> stride_bits_);
+    return static_cast<int>(std::min(keys.size(), sights.size() - 1));
   }
 
-  [[nodiscard]] Sight look([[maybe_unused]] const State& state, bool stopped,
-                           [[maybe_unused]] bool guided) const {
-    Sight sight{.stopped = stopped};
+  /// Member by member: a copy of a whole sight that was just written would cost more than a simple step.
+  void look([[maybe_unused]] const State& state, bool stopped, [[maybe_unused]] bool guided,
+            Sight& sight) const {
+    sight.stopped = stopped;
     if constexpr (Scored<P>) sight.score = process_.score(state).value;
     if constexpr (Guided<P>) sight.guide = guided && !stopped ? process_.guide(state).value : 0;
-    return sight;
   }
 
   [[nodiscard]] static int effort_of([[maybe_unused]] const State& state) {
@@ -174,8 +183,8 @@ class SimulatorOf final : public Simulator {
     return 2;
   }
 
-  [[nodiscard]] std::uint64_t recorded() const {
-    if constexpr (requires { P::morantail_recorded(state_); }) return P::morantail_recorded(state_);
+  [[nodiscard]] static std::uint64_t recorded([[maybe_unused]] const State& state) {
+    if constexpr (requires { P::morantail_recorded(state); }) return P::morantail_recorded(state);
     return 0;
   }
 
