@@ -82,6 +82,9 @@ class Site:
     def wait_for_file(self, name):
         wait_until((self.folder / name).exists, f"{name} exists")
 
+    def wait_for_log(self, job, text):
+        wait_until(lambda: text in self.log(job), f"the log says {text}")
+
     def wait_for_requeue(self, job):
         wait_until(lambda: self.requeues(job) > 0, "the job is requeued")
 

@@ -57,7 +57,7 @@ def test_the_manuals_run_and_scan_finish(site):
 def test_a_signalled_job_is_requeued_and_finishes_from_its_checkpoint(site):
     configure(site, ENDLESS.replace("seed: 1\n", ""))
     job = site.submit(CONFIG, "--overwrite")
-    site.wait_for_file(RESULT)
+    site.wait_for_log(job, "resuming")  # the file is there earlier, before the run has read its settings
     (seed,) = [line for line in stored_config(site.folder / RESULT).splitlines() if line.startswith("seed:")]
     # A stop that can be reached, for the second attempt.
     configure(site, SHORT.replace("seed: 1\n", ""))
