@@ -81,7 +81,9 @@ Kernel moran_kernel(const Model& model, bool redraw, MoranKernel kind) {
       stepping_kernel(model, kind == MoranKernel::first ? Drawing::by_alias : Drawing::by_inversion);
   if (redraw) kernel.name += "+individuals-1";
   kernel.support = support_of(model);
-  if (model.selection && model.selection->advantage != 0) kernel.support.deceptive_depth = depth_of_selection;
+  // A run of release 1.0 ends as it would have, with a note that it lacks this check.
+  if (kind != MoranKernel::first && model.selection && model.selection->advantage != 0)
+    kernel.support.deceptive_depth = depth_of_selection;
   kernel.recorder = {"offspring", deme_count(model)};
   kernel.array_form = individuals_of(model);
   kernel.draws = std::clamp(2 * deme_count(model), kernel.draws, most_draws);

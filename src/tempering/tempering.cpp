@@ -231,8 +231,8 @@ Findings Tempering::findings() const {
       found.result.notes.push_back(*gaps);
   } else {
     found.result.notes.emplace_back(
-        "Release 1.0 began this run, so it lacks the checks for rare draws. --overwrite starts one that has "
-        "them.");
+        "Release 1.0 began this run, so it lacks the checks for rare draws and for a δ that has not settled. "
+        "--overwrite starts one that has them.");
   }
   return found;
 }
