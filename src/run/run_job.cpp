@@ -13,6 +13,7 @@
 #include "run/conductor.hpp"
 #include "run/exact_report.hpp"
 #include "run/footprint.hpp"
+#include "tuning/too_deep.hpp"
 
 namespace morantail {
 namespace {
@@ -87,11 +88,8 @@ Conclusion resume(Crew& crew, Job job, const Callbacks& callbacks,
   return conductor.conduct();
 }
 
-/// Whether the tuner has found that a range ends past the limit on steps, in a model that can skip them.
-bool should_have_skipped(const Settings& settings, const InputError& error) {
-  return settings.model && settings.model->direction == Direction::backward &&
-         settings.method == Method::tempering && !skips_generations(settings) &&
-         std::string_view(error.what()).starts_with("range.depth:");
+bool could_have_skipped(const Settings& settings) {
+  return settings.model && settings.model->direction == Direction::backward && !skips_generations(settings);
 }
 
 }  // namespace
@@ -109,8 +107,8 @@ Conclusion run_job(Crew& crew, const Job& job, const Callbacks& callbacks,
   };
   try {
     return run("");
-  } catch (const InputError& error) {
-    if (!should_have_skipped(job.settings, error)) throw;
+  } catch (const TooDeep&) {
+    if (!could_have_skipped(job.settings)) throw;
   }
   callbacks.message("the range ends past 1e6 generations, so the run starts again in wider bins");
   return run(moran_kernel(job.settings.model.value(), false, MoranKernel::skipping).name);

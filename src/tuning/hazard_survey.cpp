@@ -9,6 +9,7 @@
 #include "base/limits.hpp"
 #include "base/numeric.hpp"
 #include "morantail/error.hpp"
+#include "tuning/too_deep.hpp"
 
 namespace morantail {
 namespace {
@@ -123,11 +124,8 @@ void HazardSurvey::refuse_past_limits(const Range& range, bool deep_enough) cons
         fmt::format("range.t_max: {} lies past the limit of depth {}, which is reached before t = {}",
                     *range.t_max, limits::depth, known_));
   }
-  if (!range.t_max && known_ >= limits::t_max && !deep_enough) {
-    throw InputError(
-        fmt::format("range.depth: {:g} lies past the limit of t_max = {}, where the depth is about {:.2g}",
-                    range.depth.value_or(default_depth), limits::t_max, decades));
-  }
+  if (!range.t_max && known_ >= limits::t_max && !deep_enough)
+    throw TooDeep(range.depth.value_or(default_depth), decades);
 }
 
 int HazardSurvey::median() const {

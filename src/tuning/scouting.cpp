@@ -1,17 +1,15 @@
 #include "tuning/scouting.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <numeric>
 
 #include "base/limits.hpp"
-#include "morantail/error.hpp"
 #include "tuning/ends.hpp"
 #include "tuning/marks.hpp"
 #include "tuning/rounds.hpp"
+#include "tuning/too_deep.hpp"
 
 namespace morantail {
 namespace {
@@ -226,11 +224,8 @@ bool Scouting::reach_further(Snapshot& run, Censuses parties) const {
     return false;
   }
   const double more = std::min(overshoot * (wanted - tail.depth[w_max]) / tail.slope(), 3.0 * w_max) + 2;
-  if (w_max == limits::t_max) {
-    throw InputError(
-        fmt::format("range.depth: {:g} lies past the limit of t_max = {}, where the depth is about {:.2g}",
-                    range_.depth.value_or(default_depth), w_max, tail.depth[w_max] / std::numbers::ln10));
-  }
+  if (w_max == limits::t_max)
+    throw TooDeep(range_.depth.value_or(default_depth), tail.depth[w_max] / std::numbers::ln10);
   resize(std::min(w_max + static_cast<int>(more), limits::t_max));
   return true;
 }

@@ -118,6 +118,17 @@ def test_generations_are_skipped_only_past_the_limit_on_steps(population, by_gen
     assert ("offspring/mean" in result.data) == by_generation == (result["distribution/t"][0] == 1)
 
 
+def test_a_range_that_ends_just_past_the_limit_on_steps_starts_again_in_wider_bins():
+    printed = attempt({"model": fixed(200, 2, direction="backward", sample=2), "range": {"depth": 22.3},
+                       "seed": 1})
+    result = Result("run.h5")
+    t, name = result["distribution/t"], "distribution/log10_p"
+    assert "starts again in wider bins" in printed.stderr and result.converged == 1 and t[-1] > 1e6
+    apart = 1 - 2 / (200 * 199)
+    truth = (t - t[0]) * np.log10(apart) + np.log10(1 - apart ** t[0])
+    assert np.all(np.abs(result[name] - truth) <= 5 * result[name + "_error"])
+
+
 @pytest.mark.parametrize("config, message", [
     ({"model": LARGE, "range": {"depth": 900}}, "past the limit of 9e+18; a depth up to 757.8 would fit"),
     ({"model": LARGE, "range": {"bin": 10}}, "give a width of 1e+13 or more"),
