@@ -189,8 +189,8 @@ def test_histories_depend_on_neither_ranks_nor_interruptions(config, unit):
         process.child.send_signal(signal.SIGTERM)
         process.finish()
     result = Result("run.h5")
-    done = result.sweeps if unit == "sweeps" else result.measurements
-    config = {**config, "stop": {unit: 2 * done + 20}}
+    done, enough = (result.sweeps, 20) if unit == "sweeps" else (result.measurements, 2000)
+    config = {**config, "stop": {unit: 2 * done + enough}}
     attempt(config, ranks=3, exit=None)
     attempt(config, output="whole.h5", exit=None)
     assert Result("run.h5").status == "finished" and len(stored()["score"]) > 10
