@@ -51,8 +51,13 @@ class History {
     if (kept == outcome_.rows && watched_) return;
     catch_up(kept);
     stale_from_ = limits::rows;
-    outcome_ =
-        simulate(keys_, {.from = kept, .known = kept, .limit = most_rows_, .keep = true}, fresh, tilted);
+    const detail::Leg leg{.from = kept, .known = kept, .limit = most_rows_, .keep = true};
+    // Not through `simulate`: copying an outcome that was just written costs a twentieth of a plain run.
+    if (watched_) {
+      outcome_ = simulate_watched(keys_, leg, fresh, tilted);
+    } else {
+      outcome_ = outcome_of_steps(simulator_->run(keys_, leg, fresh), most_rows_);
+    }
   }
 
   /// Makes a draft in which `added` keys from `next_key` take the place of `removed` ones from `row` on.

@@ -27,6 +27,22 @@ struct Scout {
   double weight = 0;
 };
 
+/// A stable counting sort. There are few classes, and comparing walkers would cost as much as their steps.
+std::vector<Scout> sorted_by_class(const std::vector<Scout>& scouts) {
+  Class last;
+  for (const Scout& scout : scouts)
+    last = {std::max(last.bands, scout.kind.bands), std::max(last.guide, scout.kind.guide)};
+  const auto index_of = [&](Class kind) {
+    return kind.bands * (last.guide - Class::ended + 1) + kind.guide - Class::ended;
+  };
+  std::vector<int> next(index_of(last) + 1);
+  for (const Scout& scout : scouts) ++next[index_of(scout.kind)];
+  std::exclusive_scan(next.begin(), next.end(), next.begin(), 0);
+  std::vector<Scout> sorted(scouts.size());
+  for (const Scout& scout : scouts) sorted[next[index_of(scout.kind)]++] = scout;
+  return sorted;
+}
+
 class Party {
  public:
   Party(const Kernel& kernel, const Mission& mission, Row random, std::function<void()> poll)
@@ -52,6 +68,7 @@ class Party {
     const double walkers = mission_.walkers * std::max(1.0, early_boost * early_rows / (rows + early_rows));
     const std::int64_t patience = simulator_->generations + steps_at_cliff;
     std::vector<Scout> through;
+    through.reserve(2 * scouts_.size());
     int tries = 0;
     std::int64_t before = 0;
     do {
@@ -66,7 +83,7 @@ class Party {
     } while (4 * length(through) < walkers && simulator_->generations < patience &&
              simulator_->generations > before);
     for (Scout& scout : through) scout.weight /= tries;
-    scouts_ = std::move(through);
+    scouts_ = sorted_by_class(through);
     if (!scouts_.empty()) take_census();
   }
 
@@ -118,9 +135,8 @@ class Party {
     return scout.score > mark && scout.weight > std::numeric_limits<double>::min();
   }
 
-  /// Also sorts the walkers by class, and scales their weights to a sum of 1.
+  /// Also scales the walkers' weights to a sum of 1.
   void take_census() {
-    std::ranges::stable_sort(scouts_, {}, [](const Scout& scout) { return scout.kind; });
     std::vector<Flow>& flows = census_.flows.emplace_back();
     double total = 0;
     for (const Scout& scout : scouts_) {
@@ -143,7 +159,7 @@ class Party {
   const Course& course_;
   std::unique_ptr<detail::Simulator> simulator_;
   Row random_;
-  std::vector<Scout> scouts_;
+  std::vector<Scout> scouts_;  ///< by class
   Census census_;
 };
 

@@ -21,7 +21,7 @@ constexpr double walkers_per_depth = 3;
 constexpr double fewest_walkers = 64;
 constexpr double most_walkers = 2000;
 constexpr int closer_look = 3;  // times as many, once there is a table to learn for several classes
-/// A band matters if it holds this share of some stage, and so many times the share that chance gives it.
+/// A band matters if it holds this share of some stage, with so many times the odds that chance gives it.
 /// Ordinary draws gain a factor of 2 or 3 at their extremes.
 constexpr double least_share = 0.01;
 constexpr double least_excess = 8;
@@ -56,7 +56,9 @@ RightTail tail_from(const std::vector<int>& stages, const std::vector<double>& l
 }
 
 bool matters(const std::vector<double>& log_rare, const std::vector<double>& log_all, double fair_share) {
-  const double needed = std::log(std::min(std::max(least_share, least_excess * fair_share), 0.5));
+  // As odds, since chance alone puts a draw of the commonest bands into every other long history.
+  const double odds = least_excess * std::expm1(fair_share);
+  const double needed = std::log(std::max(least_share, odds / (1 + odds)));
   for (std::size_t stage = 0; stage < log_rare.size(); ++stage) {
     if (log_rare[stage] - log_all[stage] > needed) return true;
   }
@@ -157,7 +159,7 @@ Tilt Scouting::suspected_tilt(Censuses parties, int stages) const {
   std::vector<double> seen;
   for (int party = 0; party < length(parties); ++party) {
     if (!matters(log_rare(party), log_all, tilt.fair_share(band_of(party), most_rows(parties)))) continue;
-    if (tilt.empty()) tilt.first_band = band_of(party) - bands_before;
+    if (tilt.empty()) tilt.first_band = std::max(band_of(party) - bands_before, 0);
     tilt.last_band = band_of(party);
     add_to(seen, parties[party].leads);
   }

@@ -89,6 +89,16 @@ TEST(Tempering, CrossesTheValleyOfAGrowingPopulation) {
   expect_agreement(result.delta, 1 - 2.0 / 30, 5e-4);
 }
 
+// Some of these seeds raise an alarm in the first scouting. Believing it would make a run five times as dear.
+TEST(Tempering, AnOrdinaryModelGetsNeitherTiltNorGuide) {
+  Job job{moran_kernel({100, BetaLaw{1}}), {.t_max = 100}, {}, {.units = 1}};
+  for (job.seed = 0; job.seed < 40; ++job.seed) {
+    Invocation invocation(job);
+    finish(invocation.sampler);
+    EXPECT_TRUE(invocation.sampler.plan()->course.guidance.empty()) << "seed " << job.seed;
+  }
+}
+
 TEST(Tempering, WithAGivenLadderAndSeveralOfThem) {
   const Model model{10, BetaLaw{1}};
   const TemperingOptions options{.temperatures = {2, infinity, -4, -2.47, -2.1}, .ladders = 3};
