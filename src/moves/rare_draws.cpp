@@ -39,6 +39,15 @@ RareDraw rarity(std::uint64_t key, int position) {
   return {position, high != 0, std::min(std::countl_zero(number ^ (0 - high)), most_bits)};
 }
 
+/// Whether any of the row's first numbers is within 2^−bits of an end. Few are, and this is quick to tell.
+bool has_rare_number(std::uint64_t key, int positions, int bits) {
+  const std::uint64_t reach = std::uint64_t{1} << static_cast<unsigned>(64 - bits);
+  bool found = false;
+  for (int position = 0; position < positions; ++position)
+    found |= number_in(key, position) + reach < 2 * reach;
+  return found;
+}
+
 int lead_of(const RareDraw& rare) { return 2 * rare.position + static_cast<int>(rare.high); }
 
 int pick(const std::vector<double>& chances, double u) {
@@ -122,8 +131,10 @@ Tilt::Surprise Tilt::surprise(int row, std::uint64_t key) const {
   Surprise found;
   if (empty()) return found;
   const int fewest_bits = band_bits(first_band, row);
+  const int positions = length(leads) / 2;
+  if (!has_rare_number(key, positions, fewest_bits)) return {.ratio = 1 / (1 - tilted_share(row))};
   double density = 0;
-  for (int position = 0; 2 * position < length(leads); ++position) {
+  for (int position = 0; position < positions; ++position) {
     const RareDraw rare = rarity(key, position);
     if (rare.bits < fewest_bits || leads[lead_of(rare)] == 0) continue;
     for (int band = first_band; band <= last_band && band_bits(band, row) <= rare.bits; ++band) {

@@ -127,7 +127,8 @@ class Party {
       const Tilt::Surprise surprise = course_.tilt.surprise(scout.rows++, key);
       scout.weight *= surprise.ratio;
       if (surprise.bands > scout.kind.bands) scout.kind.bands = surprise.bands, scout.lead = surprise.lead;
-      const Sight sight = checked(simulator_->step(scout.place, key), scout.rows);
+      const Sight sight = simulator_->step(scout.place, key);
+      checked(sight, scout.rows);
       scout.kind.guide = sight.stopped ? Class::ended : static_cast<int>(sight.guide);
       scout.score =
           course_.scored ? std::max(scout.score, sight.score) : scout.rows + static_cast<int>(!sight.stopped);
