@@ -21,6 +21,8 @@ from .runner import Config, beta_model, execute, moran_model, scratch, seed_of
 from .study import Report, Setup, Study
 from .truth import Floats
 
+DRIVER = "tests/run/library_driver"
+
 Draw = tuple[float, float]  #: a history's value and its statistic
 
 
@@ -130,7 +132,7 @@ def time_and_offspring(setup: Setup, config: Config, file: Path, values: Sequenc
 
 
 def highest_and_eager(setup: Setup, config: Config, file: Path, values: Sequence[float]) -> list[Draw]:
-    driver = setup.built("tests/run/library_driver")
+    driver = setup.built(DRIVER)
     settings = {**config, "stop": {"wall_time": f"{setup.runner.patience}s"}}
     execute([driver, "climb", file, json.dumps(settings)], cwd=file.parent)
     lines = execute([driver, "climb", file, "replay", *map(str, values)]).splitlines()
@@ -180,7 +182,10 @@ def deviations(setup: Setup, name: str, number: int) -> list[tuple[float, float]
 def validate(setup: Setup) -> Report:
     bound = student.isf(norm.sf(SIGMAS), len(setup.numbers) - 1)
     rows, raw, passed = [], {}, True
-    for name, case in setup.chosen(CASES).items():
+    cases = setup.chosen(CASES)
+    if "climb" in cases:
+        setup.built(DRIVER)  # now, and not after the other cases have run
+    for name, case in cases.items():
         command.progress(f"{name}: {len(setup.numbers)} seeds")
         means = np.array(setup.runner.map(lambda number: deviations(setup, name, number), setup.numbers))
         raw[name] = means.tolist()
