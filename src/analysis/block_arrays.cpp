@@ -13,20 +13,20 @@ void append(std::vector<std::int64_t>& array, const auto& values, auto part) {
   array.push_back(length(values));
   bool in_zeros = false;
   for (const auto& value : values) {
-    const std::int64_t count = part(value);
+    const std::int64_t count = std::invoke(part, value);
     if (count != 0 || !in_zeros) array.push_back(count);
     in_zeros = count == 0;
     if (in_zeros) --array.back();
   }
 }
 
-Histogram take(std::span<const std::int64_t>& rest) {
+Histogram take(std::span<const std::int64_t>& rest, std::int64_t longest = std::int64_t{2} * limits::t_max) {
   const auto next = [&] {
     Mapping::require(!rest.empty());
     return std::exchange(rest, rest.subspan(1)).front();
   };
   const std::int64_t size = next();
-  Mapping::require(size >= 0 && size <= std::int64_t{2} * limits::t_max);
+  Mapping::require(size >= 0 && size <= longest);
   Histogram counts(size);
   for (std::int64_t i = 0; i < size;) {
     const std::int64_t entry = next();
@@ -40,14 +40,16 @@ std::int64_t low_part(Wide sum) { return static_cast<std::int64_t>(sum & ((Wide{
 std::int64_t high_part(Wide sum) { return static_cast<std::int64_t>(sum >> low_bits); }
 Wide joined(std::int64_t low, std::int64_t high) { return Wide(high) << low_bits | Wide(low); }
 
-/// The cells of all blocks, one block after the other.
+/// Blocks visit much the same cells, so those are listed once, and each block has histograms over that list.
 struct CellArrays {
-  std::vector<std::int64_t> in_block{};
-  std::vector<CellCount> cells{};
-  std::size_t taken = 0;
+  std::vector<CellCount> cells{};  ///< of all blocks together
+  std::vector<std::int64_t> counts{};
+  std::vector<std::int64_t> offsets{};
+  std::vector<std::int64_t> low{};
+  std::vector<std::int64_t> high{};
+  std::array<std::span<const std::int64_t>, 4> rest{};
 
   void tie(const Mapping& map) {
-    map("in_block", in_block);
     map.column(
         "bin", cells, [](CellCount & entry) -> auto& { return entry.cell.bin; });
     map.column(
@@ -56,28 +58,37 @@ struct CellArrays {
         "level", cells, [](CellCount & entry) -> auto& { return entry.cell.level; });
     map.column(
         "exponent", cells, [](CellCount & entry) -> auto& { return entry.cell.exponent; });
-    map.column("count", cells, &CellCount::count);
-    map.column("offset", cells, &CellCount::offset);
-    Histogram low(cells.size());
-    Histogram high(cells.size());
-    std::ranges::transform(cells, low.begin(), low_part, &CellCount::recorded);
-    std::ranges::transform(cells, high.begin(), high_part, &CellCount::recorded);
+    map("counts", counts);
+    map("offsets", offsets);
     map("recorded", low);
     map("recorded_high", high);
-    for (std::size_t i = 0; i < cells.size(); ++i) cells[i].recorded = joined(low.at(i), high.at(i));
+    rest = {counts, offsets, low, high};
   }
 
   void add(const std::vector<CellCount>& block) {
-    in_block.push_back(length(block));
-    cells.insert(cells.end(), block.begin(), block.end());
+    std::vector<CellCount> dense(cells.size());
+    std::size_t at = 0;
+    for (const CellCount& entry : block) {
+      while (cells[at].cell != entry.cell) ++at;
+      dense[at] = entry;
+    }
+    append(counts, dense, &CellCount::count);
+    append(offsets, dense, &CellCount::offset);
+    append(low, dense, [](const CellCount& entry) { return low_part(entry.recorded); });
+    append(high, dense, [](const CellCount& entry) { return high_part(entry.recorded); });
   }
 
-  std::vector<CellCount> next(std::size_t block) {
-    if (in_block.empty()) return {};
-    const auto size = static_cast<std::size_t>(in_block.at(block));
-    Mapping::require(size <= cells.size() - taken);
-    const auto part = std::span(cells).subspan(std::exchange(taken, taken + size), size);
-    return {part.begin(), part.end()};
+  std::vector<CellCount> next() {
+    if (cells.empty()) return {};
+    std::array<Histogram, 4> columns;
+    std::ranges::transform(rest, columns.begin(), [&](auto& array) { return take(array, length(cells)); });
+    const auto& [count, offset, lows, highs] = columns;
+    std::vector<CellCount> block;
+    for (std::size_t at = 0; at < cells.size(); ++at) {
+      if (count.at(at) > 0)
+        block.push_back({cells[at].cell, count[at], offset.at(at), joined(lows.at(at), highs.at(at))});
+    }
+    return block;
   }
 };
 
@@ -99,6 +110,11 @@ struct BlockArrays {
     binned.tie(map.group("binned"));
   }
 
+  void list_cells_of(const Block& block) {
+    add_cells(cells.cells, block.cells);
+    add_cells(binned.cells, block.binned);
+  }
+
   void add(const Block& block) {
     rungs.push_back(length(block.counts));
     for (const Histogram& rung : block.counts) append(counts, rung, std::identity());
@@ -112,7 +128,7 @@ struct BlockArrays {
     std::vector<Bytes> blocks;
     std::array<std::span<const std::int64_t>, 3> rest{counts, low, high};
     for (std::size_t b = 0; b < rungs.size(); ++b) {
-      Block block{.cells = cells.next(b), .binned = binned.next(b)};
+      Block block{.cells = cells.next(), .binned = binned.next()};
       while (length(block.counts) < rungs[b]) block.counts.push_back(take(rest[0]));
       const Histogram lows = take(rest[1]);
       const Histogram highs = take(rest[2]);
@@ -128,6 +144,7 @@ struct BlockArrays {
 void map_blocks(const Mapping& map, std::vector<Bytes>& blocks) {
   BlockArrays arrays;
   if (map.saves()) {
+    for (const Bytes& block : blocks) arrays.list_cells_of(unpack<Block>(block));
     for (const Bytes& block : blocks) arrays.add(unpack<Block>(block));
   }
   arrays.tie(map);

@@ -148,6 +148,7 @@ class Party {
       flows.back().probability += scout.weight;
       total += scout.weight;
     }
+    flows.shrink_to_fit();  // in a deep range they are most of a run's memory
     for (Scout& scout : scouts_) {
       scout.weight /= total;
       if (scout.kind.bands > 0) census_.leads[scout.lead] += scout.weight;
