@@ -57,12 +57,8 @@ class Analysis {
  private:
   [[nodiscard]] bool support_ends() const { return support_.longest && *support_.longest <= bins_; }
 
-  [[nodiscard]] bool is_too_shallow() const {
-    return law_.survival[bins_] > -support_.deceptive_depth * std::numbers::ln10;
-  }
-
   [[nodiscard]] std::vector<int> choose_nodes() const {
-    if (support_.longest || evidence_.right_end < bins_ || is_too_shallow()) return {};
+    if (support_.longest || evidence_.right_end < bins_) return {};
     const auto past_median = [](double log_survival) { return log_survival < -std::numbers::ln2; };
     const auto median = std::find_if(law_.survival.begin() + 1, law_.survival.end(), past_median);
     int last = bins_ + 1;
@@ -148,9 +144,6 @@ class Analysis {
   [[nodiscard]] std::string why_no_fit() const {
     if (support_.longest) return fmt::format("T never exceeds {}", axis_.edge(*support_.longest));
     if (evidence_.right_end < bins_) return "the samples don't reach the end of the range";
-    if (is_too_shallow())
-      return fmt::format("this model's tail has no settled slope before a depth of {}",
-                         support_.deceptive_depth);
     if (nodes_.empty() && support_.settled > 0) {
       return fmt::format("too little of the range lies past the median and the last resize, at t = {}",
                          axis_.edge(static_cast<int>(support_.settled)));
@@ -160,7 +153,7 @@ class Analysis {
   }
 
   void add_tail(Result& result) const {
-    const std::optional<TailFit> fit = fit_tail(nodes_, errors_.log_survival_at);
+    const std::optional<TailFit> fit = fit_tail(nodes_, errors_.log_survival_at, support_.lingering);
     if (fit) {
       const Jackknifed log_delta = 1 / axis_.width * fit->log_delta;
       const double delta = std::exp(log_delta.value);

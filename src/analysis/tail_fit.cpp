@@ -23,6 +23,11 @@ constexpr double slowest_power = 0.07;
 constexpr double fastest_power = 2.5;
 constexpr int powers = 15;
 
+/// A lingering transient may be as slow as it likes, but below this it shifts ln δ by too little to matter.
+constexpr double slowest_lingering_power = 0.001;
+constexpr double fastest_lingering_power = 0.3;
+constexpr int lingering_powers = 8;
+
 int period_of(const std::vector<double>& counts, int first, int last) {
   int period = 0;
   int previous = 0;
@@ -73,6 +78,8 @@ struct Candidate {
   Jackknifed log_delta;
   double chi_square = 0;
   double prior = 1;
+  double doubt = 0;  ///< the variance of ln δ that no block shows
+  std::vector<double> residuals{};
 };
 
 /// Weighted least squares for slope = ln δ + c exp(−rate t).
@@ -98,24 +105,59 @@ Candidate fit_with_rate(Intervals intervals, double rate) {
     fit.log_delta = fit.log_delta + (intervals[i].weight / total - mean * leverage) * intervals[i].slope;
   }
   for (int i = 0; i < length(shape); ++i) {
-    fit.chi_square += intervals[i].weight *
-                      std::pow(intervals[i].slope.value - fit.log_delta.value - amplitude * shape[i], 2);
+    fit.residuals.push_back(intervals[i].slope.value - fit.log_delta.value - amplitude * shape[i]);
+    fit.chi_square += intervals[i].weight * std::pow(fit.residuals.back(), 2);
   }
   return fit;
 }
 
-/// The average over the transient's rate, by likelihood. Its χ² is that of the best rate. The prior is even
-/// in the root of the rate: one that is even in its logarithm overcorrects where the data can't tell the
-/// rate.
-Candidate fit_with_any_rate(Intervals intervals, double tail_rate) {
-  std::vector<Candidate> fits;
-  Candidate average{{}, infinity};
-  for (int i = 0; i < powers; ++i) {
-    const double power = slowest_power * std::pow(fastest_power / slowest_power, i / (powers - 1.0));
-    fits.push_back(fit_with_rate(intervals, power * tail_rate));
-    fits.back().prior = std::sqrt(power);
-    average.chi_square = std::min(average.chi_square, fits.back().chi_square);
+/// The same with one more term in ln P, c `size` exp(−`slow_rate` t). The data can hardly tell it from a
+/// straight line, so c has a standard normal prior.
+Candidate fit_with_two_rates(Intervals intervals, double rate, double slow_rate, double size) {
+  std::vector<Interval> term(intervals.begin(), intervals.end());
+  for (Interval& each : term) {
+    const double rise = std::exp(-slow_rate * each.to) - std::exp(-slow_rate * each.from);
+    each.slope = {size * rise / (each.to - each.from)};
   }
+  // The first fit takes a part of the term for ln δ, and only the rest of it can measure c.
+  const Candidate absorbed = fit_with_rate(term, rate);
+  const double information = 1 + absorbed.chi_square;
+  Jackknifed c;
+  for (int i = 0; i < length(term); ++i)
+    c = c + term[i].weight * absorbed.residuals[i] / information * intervals[i].slope;
+
+  const Candidate first = fit_with_rate(intervals, rate);
+  return {first.log_delta - absorbed.log_delta.value * c, first.chi_square - information * c.value * c.value,
+          1 / std::sqrt(information), std::pow(absorbed.log_delta.value / information, 2)};
+}
+
+double geometric_step(double first, double last, int i, int count) {
+  return first * std::pow(last / first, i / (count - 1.0));
+}
+
+/// The prior is even in the root of the rate: one that is even in its logarithm overcorrects where the data
+/// can't tell the rate.
+std::vector<Candidate> fits_with_all_rates(Intervals intervals, double tail_rate, double lingering) {
+  std::vector<Candidate> fits;
+  for (int i = 0; i < powers; ++i) {
+    const double power = geometric_step(slowest_power, fastest_power, i, powers);
+    for (int j = 0; j < (lingering > 0 ? lingering_powers : 1); ++j) {
+      const double slow =
+          geometric_step(slowest_lingering_power, fastest_lingering_power, j, lingering_powers);
+      fits.push_back(lingering > 0
+                         ? fit_with_two_rates(intervals, power * tail_rate, slow * tail_rate, lingering)
+                         : fit_with_rate(intervals, power * tail_rate));
+      fits.back().prior *= std::sqrt(power);
+    }
+  }
+  return fits;
+}
+
+/// The average over the transients' rates, by likelihood. Its χ² is that of the best rates.
+Candidate fit_with_any_rate(Intervals intervals, double tail_rate, double lingering = 0) {
+  const std::vector<Candidate> fits = fits_with_all_rates(intervals, tail_rate, lingering);
+  Candidate average{{}, infinity};
+  for (const Candidate& fit : fits) average.chi_square = std::min(average.chi_square, fit.chi_square);
   const auto likelihood = [&](const Candidate& fit) {
     return fit.prior * std::exp((average.chi_square - fit.chi_square) / 2);
   };
@@ -125,7 +167,8 @@ Candidate fit_with_any_rate(Intervals intervals, double tail_rate) {
     average.log_delta = average.log_delta + likelihood(fit) / total * fit.log_delta;
   double doubt = 0;
   for (const Candidate& fit : fits)
-    doubt += likelihood(fit) / total * std::pow(fit.log_delta.value - average.log_delta.value, 2);
+    doubt +=
+        likelihood(fit) / total * (std::pow(fit.log_delta.value - average.log_delta.value, 2) + fit.doubt);
   average.log_delta = average.log_delta.widened(std::sqrt(doubt));
   return average;
 }
@@ -148,8 +191,8 @@ std::vector<int> tail_nodes(int first, int last, const std::vector<double>& coun
   return nodes;
 }
 
-std::optional<TailFit> fit_tail(const std::vector<int>& nodes,
-                                const std::map<int, Jackknifed>& log_survival) {
+std::optional<TailFit> fit_tail(const std::vector<int>& nodes, const std::map<int, Jackknifed>& log_survival,
+                                double lingering) {
   const std::vector<Interval> all = intervals_between(nodes, log_survival);
   if (length(all) < fewest_intervals) return std::nullopt;
   const Intervals end = Intervals(all).last(fewest_intervals);
@@ -163,7 +206,7 @@ std::optional<TailFit> fit_tail(const std::vector<int>& nodes,
   }
   // The first interval only stood guard: a second transient just too small to see there has faded after it.
   if (window.size() > fewest_intervals) window = window.subspan(1);
-  const Jackknifed log_delta = fit_with_any_rate(window, tail_rate).log_delta;
+  const Jackknifed log_delta = fit_with_any_rate(window, tail_rate, lingering).log_delta;
   if (!(log_delta.value < 0)) return std::nullopt;
   return TailFit{log_delta, window.front().from, window.back().to};
 }

@@ -15,8 +15,10 @@ namespace {
 
 constexpr int most_draws = 8;        // the family and the parent in four demes
 constexpr int most_known_draws = 8;  // at each end; more would thin out the proposals of each
-/// With selection the slope overshoots, and returns so slowly that a fit is several errors off at depth 8.
-constexpr double depth_of_selection = 14;
+/// Histories in which both types live on end only a little sooner than the others. In exact laws for
+/// advantages from −0.5 to 3 they add 0.2 to 2 to ln P at first, and the weaker selection is, the longer that
+/// lasts.
+constexpr double lingering_of_selection = 1.5;
 
 /// A time or a length is positive, and a count may be 0.
 double lowest_of(Observable observable) {
@@ -83,7 +85,7 @@ Kernel moran_kernel(const Model& model, bool redraw, MoranKernel kind) {
   kernel.support = support_of(model);
   // A run of release 1.0 ends as it would have, with a note that it lacks this check.
   if (kind != MoranKernel::first && model.selection && model.selection->advantage != 0)
-    kernel.support.deceptive_depth = depth_of_selection;
+    kernel.support.lingering = lingering_of_selection;
   kernel.recorder = {"offspring", deme_count(model)};
   kernel.array_form = individuals_of(model);
   kernel.draws = std::clamp(2 * deme_count(model), kernel.draws, most_draws);

@@ -21,8 +21,8 @@ struct Support {
   /// Of a score: it lies in or above the bin that holds this, and is reported from there.
   std::optional<double> lowest{};
   bool counts_generations = false;  ///< the score does, and so gets bins of 1 wherever they fit
-  /// In powers of ten: above this, the slope of the tail can look settled when it is not.
-  double deceptive_depth = 0;
+  /// The typical size, in ln P, of a transient that may fade too slowly to be told from the tail itself.
+  double lingering = 0;
   /// Where rare draws are known to end histories sooner: the fewest steps without them.
   std::optional<int> shortest_ordinary{};
 };

@@ -174,6 +174,16 @@ TEST(TailFit, LeavesOutATransient) {
   EXPECT_LT(result.delta.error, 2e-4);
 }
 
+TEST(TailFit, AllowsForATransientThatLingers) {
+  // A slope that overshoots, and has hardly begun to return when the range ends.
+  const auto hazard = [](int t) { return 0.4 - 0.3 * std::exp(-t / 3.0) + 0.003 * std::exp(-t / 150.0); };
+  const Evidence evidence = evidence_of(law_of_hazard(100, hazard), ladder, blocks, 5000, 1);
+  EXPECT_GT(std::abs(z_of(analyse(evidence, {}).delta, 0.6)), 5);
+  const Estimate delta = analyse(evidence, {.lingering = 1}).delta;
+  EXPECT_LT(std::abs(z_of(delta, 0.6)), 2.5);
+  EXPECT_LT(delta.error, 0.003);
+}
+
 TEST(TailFit, FitsOnlyPastAKink) {
   const auto hazard = [](int t) { return t < 50 ? 0.36 : 0.4; };
   const Result result = analyse(evidence_of(law_of_hazard(100, hazard), ladder, blocks, 3000, 1), {});
