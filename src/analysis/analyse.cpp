@@ -45,6 +45,7 @@ class Analysis {
     result.notes = evidence_.notes;
     result.scatter = evidence_.scatter;
     add_distribution(result);
+    if (evidence_.roots > 0) raise_lucky_errors(result.log10_p.error);
     if (evidence_.left_end > 0 && evidence_.roots > 0) widen_past_left_end(result);
     add_leave_one_out(result);
     if (evidence_.recorder) add_recorded(result);
@@ -104,6 +105,25 @@ class Analysis {
              all_later ? 0 : std::max(errors_.log_survival[t].error(), unseen_left), late);
       append(result.log10_cdf, law_.cdf[t],
              all_earlier ? 0 : std::max(errors_.log_cdf[t].error(), unseen_right), early);
+    }
+  }
+
+  /// Errors from 64 blocks scatter by a tenth, so among a thousand bins some are much too small by luck.
+  /// Close bins of like counts have like errors, and none is left below their root mean square.
+  void raise_lucky_errors(std::vector<double>& errors) const {
+    constexpr double alike = 1.5;
+    const int reach = std::min(bins_ / 200, 8);
+    const std::vector<double> own = errors;
+    const std::vector<double>& counts = wham_.counts();
+    for (int t = 1 + reach; reach > 0 && t <= bins_; ++t) {
+      double squares = 0;
+      int terms = 0;
+      for (int near = t - reach; near <= std::min(t + reach, bins_); ++near) {
+        if (!(counts[near] < alike * counts[t] && counts[t] < alike * counts[near])) continue;
+        squares += own[near - 1] * own[near - 1];
+        ++terms;
+      }
+      if (terms > 1) errors[t - 1] = std::max(own[t - 1], std::sqrt(squares / terms));
     }
   }
 

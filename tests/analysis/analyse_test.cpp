@@ -157,6 +157,24 @@ TEST(Analyse, SeesThatTheHalvesOfARunDisagree) {
               Contains(HasSubstr("halves of the run disagree on P(T >= 60)")));
 }
 
+TEST(Analyse, RaisesErrorsThatAreSmallByLuckAmongManyBins) {
+  Evidence evidence = evidence_of(geometric_law(1000, 0.998), {0}, blocks, 100'000, 1);
+  const Result raw = analyse(evidence, {});
+  evidence.roots = 1e6;
+  const Result raised = analyse(evidence, {});
+  std::array<double, 2> least{infinity, infinity};
+  double growth = 0;
+  for (int t = 100; t < 1000; ++t) {
+    const double poisson = 1 / std::sqrt(blocks * 1e5 * 0.002 * std::pow(0.998, t)) / std::numbers::ln10;
+    least = {std::min(least[0], raw.log10_p.error[t] / poisson),
+             std::min(least[1], raised.log10_p.error[t] / poisson)};
+    growth += raised.log10_p.error[t] / raw.log10_p.error[t] / 900;
+  }
+  EXPECT_LT(least[0], 0.8);
+  EXPECT_GT(least[1], 0.9);
+  EXPECT_LT(growth, 1.08);
+}
+
 TEST(Evidence, TimesPastTheRangeGoToTheOverflowBin) {
   Evidence evidence;
   evidence.axis.bins = 2;
