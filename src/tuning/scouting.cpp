@@ -177,8 +177,10 @@ bool Scouting::learn(Snapshot& run, Censuses parties) const {
   run.scouted_depth = found.depth[std::min(end, found.end())];
   if (run.scoutings == 1 && run.plan.course.scored) {
     const double shortfall = found.end() < end ? infinity : found.depth[end] - run.right.depth[end];
-    // The scouts do what regrow does. The closer they come to the survey, the less the run needs edits.
-    run.edit_effort = std::lerp(least_edit_effort, most_edit_effort, std::clamp(shortfall / lost, 0.0, 1.0));
+    // The scouts do what regrow does. The closer they come to the survey, the less the run needs edits. The
+    // cube, because in a deep range chance alone leaves them up to half as far behind as a lost scout.
+    const double behind = std::clamp(shortfall / lost, 0.0, 1.0);
+    run.edit_effort = std::lerp(least_edit_effort, most_edit_effort, behind * behind * behind);
     if (shortfall > lost) return false;
   }
 
