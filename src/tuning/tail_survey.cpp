@@ -25,6 +25,13 @@ constexpr double least_gain = 2.5;
 constexpr double beyond_luck = 8;
 constexpr std::int64_t longest_wait = std::int64_t{1} << 25;
 
+/// Where one step crosses the depth from less than this above it to more than this below, in ln P, the trips
+/// down that step would take most of the run, for a bin that nobody has asked for.
+constexpr double steep_step = std::numbers::ln10;
+constexpr std::int64_t trips_down_step = 4;  // which tell its height to well within that
+/// In ln w. A higher step is a cliff, which walkers get down by rare rows, and not by trying more often.
+constexpr double most_bonus = 2.5;
+
 }  // namespace
 
 TailSurvey::TailSurvey(int home, double log_depth, int shortest)
@@ -71,6 +78,8 @@ void TailSurvey::split(int marks) {
 void TailSurvey::tie(const Mapping& map) {
   map("home", home_);
   map("log_depth", log_depth_);
+  map("thrifty", thrifty_);
+  map("enough_depth", enough_depth_);
   map("shortest", shortest_);
   map("counts", counts_);
   map("arrivals", arrivals_);
@@ -93,11 +102,14 @@ void TailSurvey::review_progress() {
   next_review_ = review_factor * moves_;
 }
 
-/// The longest time that is deep enough, or else the shortest possible one.
+/// The longest time that is deep enough, or else the shortest possible one; or the time before a steep step.
 int TailSurvey::goal() const {
   int t = home_ - 1;
   while (t > std::max(shortest_, 1) && (counts_[t] == 0 || log_cdf_[t] > -log_depth_)) --t;
-  return t;
+  const bool steep = counts_steps() && t + 1 < home_ && arrivals_[t] >= trips_down_step &&
+                     log_cdf_[t] < -enough_depth_ - steep_step &&
+                     log_cdf_[t + 1] < -enough_depth_ + steep_step;
+  return steep ? t + 1 : t;
 }
 
 bool TailSurvey::reached_goal() const {
@@ -120,13 +132,22 @@ std::vector<double> TailSurvey::log_p() const {
   return law;
 }
 
+/// Trips are cheapest if the tries at a time go as the root of the odds against the step down from it, over
+/// the cost of a try.
+double TailSurvey::bonus(int t, int edge) const {
+  if (!thrifty_) return 0;
+  const double of_odds = t > edge ? std::min((log_cdf_[t] - log_cdf_[t - 1]) / 2, most_bonus) : 0;
+  return of_odds + (counts_steps() ? std::log(1.0 * home_ / t) / 2 : 0);
+}
+
 std::vector<double> TailSurvey::profile(int w_max) const {
   std::vector<double> profile(w_max + 1);
   const int last = std::min(home_ - 1, w_max);
   int edge = complete() ? end() : std::max(goal(), 1);
   while (edge <= last && log_cdf_[edge] == -infinity) ++edge;
   if (edge > last) return profile;
-  for (int t = edge; t <= last; ++t) profile[t] = std::min(log_cdf_[t] + std::numbers::ln2, 0.0);
+  for (int t = edge; t <= last; ++t)
+    profile[t] = std::min(log_cdf_[t] - bonus(t, edge) + std::numbers::ln2, 0.0);
 
   int inside = edge;
   while (inside < last && profile[inside] < profile[edge] + lean) ++inside;

@@ -27,6 +27,12 @@ class TailSurvey {
   /// goal. Nothing below t is wanted; with t = 1, the grid stays open.
   void stop_at(int t) { shortest_ = t > 1 ? t : 0; }
   void ignore_depth() { log_depth_ = infinity; }
+  /// Puts more weight where it shortens the trips most, which release 1.0 did not. If t counts steps, the
+  /// survey may also end just above `log_depth`, where the next time lies far below it.
+  void economise(bool counts_steps, double log_depth) {
+    thrifty_ = true;
+    if (counts_steps) enough_depth_ = log_depth;
+  }
   [[nodiscard]] bool wants_marks() const { return shortest_ == 0 && goal() == 1 && !stalled_; }
   /// Splits t = 1 into so many more.
   void split(int marks);
@@ -52,6 +58,8 @@ class TailSurvey {
   void tie(const Mapping& map);
 
  private:
+  [[nodiscard]] bool counts_steps() const { return enough_depth_ < infinity; }
+  [[nodiscard]] double bonus(int t, int edge) const;
   [[nodiscard]] int goal() const;
   [[nodiscard]] int reached_by(std::int64_t trips) const;
   void review_progress();
@@ -59,6 +67,7 @@ class TailSurvey {
   int home_ = 1;
 
   double log_depth_ = 0;
+  double enough_depth_ = infinity;
   int shortest_ = 1;
   Histogram counts_;  ///< with all times from home on in one last bin
   Histogram arrivals_;
@@ -67,6 +76,7 @@ class TailSurvey {
   std::int64_t moves_ = 0;
   std::int64_t next_review_ = 0;
   double reviewed_depth_ = 0;
+  bool thrifty_ = false;
   bool stalled_ = false;
   bool lagging_ = false;
 };

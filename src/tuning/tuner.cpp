@@ -179,6 +179,7 @@ void Tuner::begin_left_survey(Snapshot& run) const {
   run.left = TailSurvey(run.plan.gauge.home, depth * std::numbers::ln10,
                         course.scored ? 0 : kernel_.support.shortest);
   if (course.scored) course.ceiling = course.marks.back();
+  if (run.seeks_rare_draws) run.left.economise(!course.scored, depth * std::numbers::ln10);
   begin_stage(run, Stage::left_survey);
   if (run.left.complete()) return fix_ladder(run);
   run.walkers.assign(rungs(), {});

@@ -190,10 +190,8 @@ TEST(HazardSurvey, RefusesARangePastTheLimits) {
 
 /// Surveys with rounds that are in perfect equilibrium, and that see nothing below `cliff`. From below `far`,
 /// only one walker comes back in a round.
-TailSurvey survey_left(const Values& log_p, int home, double log_depth, int shortest, int cliff,
-                       int far = 0) {
+TailSurvey completed(TailSurvey survey, const Values& log_p, int cliff = 0, int far = 0) {
   const int t_max = length(log_p) - 2;
-  TailSurvey survey(home, log_depth, shortest);
   for (int round = 0; round < 200 && !survey.complete(); ++round) {
     const Values weights = flat_ladder(survey.profile(t_max), 1, false).log_weights(0, t_max);
     Histogram counts;
@@ -212,7 +210,7 @@ Values steep_left_tail() {
 
 TEST(TailSurvey, WalksDownToTheDepth) {
   const Values law = steep_left_tail();
-  const TailSurvey survey = survey_left(law, 50, 30, 5, 0);
+  const TailSurvey survey = completed({50, 30, 5}, law);
   EXPECT_TRUE(survey.reached_goal());
   EXPECT_LE(LogLaw(law).cdf[survey.end()], -30);
   EXPECT_GT(LogLaw(law).cdf[survey.end()], -35);
@@ -220,20 +218,34 @@ TEST(TailSurvey, WalksDownToTheDepth) {
   for (int t = survey.end(); t < 50; ++t) EXPECT_NEAR(found[t], law[t], 0.05) << t;
 }
 
+TEST(TailSurvey, SparesASteepStepOnlyFromJustAboveTheDepth) {
+  const Values law = law_of_hazard(70, [](int t) { return 0.5 * std::exp(6.0 * std::min(t - 10, 0)); });
+  const auto end_for = [&](double log_depth) {
+    TailSurvey survey(10, log_depth, 1);
+    survey.economise(true, log_depth);
+    survey = completed(survey, law);
+    EXPECT_TRUE(survey.reached_goal());
+    return survey.end();
+  };
+  const double at_7 = -LogLaw(law).cdf[7];
+  EXPECT_EQ(end_for(at_7 + 1), 7);
+  EXPECT_EQ(end_for(at_7 + 3), 6);
+}
+
 TEST(TailSurvey, StopsAtTheShortestPossibleTime) {
-  const TailSurvey survey = survey_left(steep_left_tail(), 50, 500, 5, 0);
+  const TailSurvey survey = completed({50, 500, 5}, steep_left_tail());
   EXPECT_TRUE(survey.reached_goal());
   EXPECT_EQ(survey.end(), 5);
   EXPECT_TRUE(TailSurvey(3, 20, 3).complete());
 }
 
 TEST(TailSurvey, WaitsForWalkersThatAreOnLongTrips) {
-  const TailSurvey survey = survey_left(steep_left_tail(), 50, 16, 5, 0, 48);
+  const TailSurvey survey = completed({50, 16, 5}, steep_left_tail(), 0, 48);
   EXPECT_TRUE(survey.reached_goal());
 }
 
 TEST(TailSurvey, GivesUpAtACliffAndSaysSo) {
-  const TailSurvey survey = survey_left(steep_left_tail(), 50, 500, 5, 30);
+  const TailSurvey survey = completed({50, 500, 5}, steep_left_tail(), 30);
   EXPECT_TRUE(survey.complete());
   EXPECT_FALSE(survey.reached_goal());
   EXPECT_EQ(survey.end(), 30);
