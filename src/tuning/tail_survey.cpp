@@ -24,6 +24,9 @@ constexpr double least_gain = 2.5;
 /// long, and most walkers are still away on theirs. They get until `longest_wait` moves.
 constexpr double beyond_luck = 8;
 constexpr std::int64_t longest_wait = std::int64_t{1} << 25;
+/// So do walkers that have spent this share of their moves past the end. Before a cliff they would wait at
+/// it.
+constexpr double share_in_trap = 0.9;
 
 /// Where one step crosses the depth from less than this above it to more than this below, in ln P, the trips
 /// down that step would take most of the run, for a bin that nobody has asked for.
@@ -94,7 +97,9 @@ void TailSurvey::tie(const Mapping& map) {
 
 void TailSurvey::review_progress() {
   const double depth = -log_cdf_[end()];
-  const bool under_way = moves_ < longest_wait && -log_cdf_[reached_by(1)] > depth + beyond_luck;
+  const auto beyond = std::accumulate(counts_.begin(), counts_.begin() + end(), std::int64_t{0});
+  const bool trapped = thrifty_ && static_cast<double>(beyond) > share_in_trap * static_cast<double>(moves_);
+  const bool under_way = moves_ < longest_wait && (trapped || -log_cdf_[reached_by(1)] > depth + beyond_luck);
   const bool slow = depth < reviewed_depth_ + least_gain;
   stalled_ = slow && !under_way;
   lagging_ = lagging_ || (slow && under_way);
@@ -133,9 +138,9 @@ std::vector<double> TailSurvey::log_p() const {
 }
 
 /// Trips are cheapest if the tries at a time go as the root of the odds against the step down from it, over
-/// the cost of a try.
+/// the cost of a try. While the weights are still wrong, that would only deepen their traps.
 double TailSurvey::bonus(int t, int edge) const {
-  if (!thrifty_) return 0;
+  if (!thrifty_ || !complete()) return 0;
   const double of_odds = t > edge ? std::min((log_cdf_[t] - log_cdf_[t - 1]) / 2, most_bonus) : 0;
   return of_odds + (counts_steps() ? std::log(1.0 * home_ / t) / 2 : 0);
 }

@@ -244,6 +244,18 @@ TEST(TailSurvey, WaitsForWalkersThatAreOnLongTrips) {
   EXPECT_TRUE(survey.reached_goal());
 }
 
+TEST(TailSurvey, DoesNotTakeTrappedWalkersForACliff) {
+  const auto stalls = [](std::int64_t counts_past_end) {
+    TailSurvey survey(5, 100, 1);
+    survey.economise(true, 100);
+    const Histogram counts{0, 0, counts_past_end, 0, 300'000, 300'000};
+    for (int round = 0; round < 5; ++round) survey.add(counts, {0, 0, 0, 0, 40, 0}, Values(6));
+    return survey.complete();
+  };
+  EXPECT_TRUE(stalls(1000));
+  EXPECT_FALSE(stalls(6'000'000));
+}
+
 TEST(TailSurvey, GivesUpAtACliffAndSaysSo) {
   const TailSurvey survey = completed({50, 500, 5}, steep_left_tail(), 30);
   EXPECT_TRUE(survey.complete());
