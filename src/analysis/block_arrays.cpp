@@ -127,9 +127,9 @@ struct BlockArrays {
   std::vector<Bytes> packed() {
     std::vector<Bytes> blocks;
     std::array<std::span<const std::int64_t>, 3> rest{counts, low, high};
-    for (std::size_t b = 0; b < rungs.size(); ++b) {
+    for (const std::int64_t histograms : rungs) {
       Block block{.cells = cells.next(), .binned = binned.next()};
-      while (length(block.counts) < rungs[b]) block.counts.push_back(take(rest[0]));
+      while (length(block.counts) < histograms) block.counts.push_back(take(rest[0]));
       const Histogram lows = take(rest[1]);
       const Histogram highs = take(rest[2]);
       for (std::size_t w = 0; w < lows.size(); ++w) block.recorded.push_back(joined(lows[w], highs.at(w)));
