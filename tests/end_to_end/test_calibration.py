@@ -11,7 +11,7 @@ from harness import PROGRAM
 from reproduce.program import Failure
 from studies import criteria
 from studies.cases import CASES, measure
-from studies.plant import BIASES, Bias, biased_sources
+from studies.plant import BIASES, Bias, biased_sources, configure_biased
 from studies.runner import Runner, beta_model
 from studies.truth import exact_law, selection_law
 
@@ -76,6 +76,10 @@ def test_only_a_small_sample_widens_the_bounds():
 @pytest.mark.parametrize("bias", BIASES.values(), ids=BIASES)
 def test_the_biases_can_still_be_planted(bias):
     assert sum(bias.wrong.encode() in text for text in biased_sources(bias).values()) == 1
+
+
+def test_the_biased_copy_holds_all_that_cmake_asks_for(tmp_path):
+    assert (configure_biased(BIASES["move"], tmp_path) / "cmake_install.cmake").is_file()
 
 
 def test_a_bias_that_cannot_be_planted_is_an_error():

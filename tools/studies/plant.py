@@ -9,7 +9,7 @@ from reproduce.program import CHECKOUT, Failure
 
 from .runner import execute
 
-SOURCES = ("CMakeLists.txt", "include", "src", "tools/cmake")
+SOURCES = ("CMakeLists.txt", "include", "src", "tools/cmake", "tools/simulator")
 
 
 class Bias(NamedTuple):
@@ -40,8 +40,8 @@ def biased_sources(bias: Bias) -> dict[Path, bytes]:
     return {**sources, Path(bias.file): text.replace(bias.right, bias.wrong).encode()}
 
 
-def build_biased(bias: Bias, folder: Path, jobs: int) -> str:
-    """Returns the program. Files that are already right are not touched, so a second bias builds quickly."""
+def configure_biased(bias: Bias, folder: Path) -> Path:
+    """Returns the build folder. Files that are already right are kept, so a second bias builds quickly."""
     for name, content in biased_sources(bias).items():
         copy = folder / name
         if not copy.exists() or copy.read_bytes() != content:
@@ -49,5 +49,11 @@ def build_biased(bias: Bias, folder: Path, jobs: int) -> str:
             copy.write_bytes(content)
     build = folder / "build"
     execute(["cmake", "-S", folder, "-B", build, "-DCMAKE_BUILD_TYPE=Release"])
+    return build
+
+
+def build_biased(bias: Bias, folder: Path, jobs: int) -> str:
+    """Returns the program."""
+    build = configure_biased(bias, folder)
     execute(["cmake", "--build", build, "--target", "morantail_program", "--parallel", str(jobs)])
     return str(build / "morantail")
