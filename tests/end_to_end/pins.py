@@ -52,6 +52,8 @@ def digest(group, names):
 
 def digests(path):
     with h5py.File(path) as file:
+        verdict = "".join(file["summary"].attrs.get(name, "") for name in VERDICT.split())
+        assert f"{SOURCE}/" not in verdict, "this digest would hold in one checkout only"
         found = {group: digest(file[group], names) for group, names in PARTS.items() if group in file}
         return {**found, "verdict": digest(file["summary"], VERDICT)}
 
