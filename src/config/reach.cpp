@@ -40,9 +40,16 @@ struct Tail {
 /// The last two lineages make the tail, and merge at `pair_rate`. The lead is that of Kingman's tmrca.
 Tail tail_of(double pair_rate, int lineages, Observable observable, double mutation) {
   const double lead = std::log(3.0 * (lineages - 1) / (lineages + 1));
-  if (observable == Observable::tmrca) return {pair_rate, lead};
   const double per_length = pair_rate / 2;
-  return {observable == Observable::branch_length ? per_length : std::log1p(per_length / mutation), lead};
+  switch (observable) {
+    case Observable::tmrca:
+      return {pair_rate, lead};
+    case Observable::branch_length:
+      return {per_length, lead};
+    case Observable::segregating_sites:
+      break;
+  }
+  return {std::log1p(per_length / mutation), lead};
 }
 
 Tail tail_of(const Model& model) {
