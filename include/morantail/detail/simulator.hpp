@@ -159,9 +159,12 @@ class SimulatorOf final : public Simulator {
   }
 
   void make_room(std::size_t place) {
-    // Copies, since GCC 12 sees a read out of bounds where a temporary small_vector is moved.
-    if (kept_.size() <= place) kept_.resize(place + 1, Kept{state_});
+    if (kept_.size() <= place) grow(place + 1);
   }
+
+  /// Apart, so that the test above is inlined in the step loop. It copies, since GCC 12 sees a read out of
+  /// bounds where a temporary small_vector is moved.
+  [[gnu::noinline]] void grow(std::size_t size) { kept_.resize(size, Kept{state_}); }
 
   /// Returns the first row for which there is none.
   int make_room_for_rows(Keys& keys, std::size_t row) {
