@@ -25,6 +25,9 @@ constexpr int closer_look = 3;  // times as many, once there is a table to learn
 /// Ordinary draws gain a factor of 2 or 3 at their extremes.
 constexpr double least_share = 0.01;
 constexpr double least_excess = 8;
+/// One party's luck overrates a band by up to this factor. At depth 70, a third of neutral runs at N = 500
+/// raise such an alarm.
+constexpr double luck = 5;
 /// A scout that ends this far below the survey, in ln P, has lost its way: the score does not show progress.
 constexpr double lost = 3;
 constexpr int most_scoutings = 10;  // each may make the range four times as long
@@ -55,10 +58,11 @@ RightTail tail_from(const std::vector<int>& stages, const std::vector<double>& l
   return tail;
 }
 
-bool matters(const std::vector<double>& log_rare, const std::vector<double>& log_all, double fair_share) {
+bool matters(const std::vector<double>& log_rare, const std::vector<double>& log_all, double fair_share,
+             double margin = 1) {
   // As odds, since chance alone puts a draw of the commonest bands into every other long history.
-  const double odds = least_excess * std::expm1(fair_share);
-  const double needed = std::log(std::max(least_share, odds / (1 + odds)));
+  const double odds = margin * least_excess * std::expm1(fair_share);
+  const double needed = std::log(std::max(margin * least_share, odds / (1 + odds)));
   for (std::size_t stage = 0; stage < log_rare.size(); ++stage) {
     if (log_rare[stage] - log_all[stage] > needed) return true;
   }
@@ -142,7 +146,7 @@ std::vector<Mission> Scouting::missions(const Snapshot& run) const {
 /// The bands that matter, and those before them: a band may hold only a part of the draws that count, while
 /// the parties before it, with all of them, have lost them among the rest. A tilt makes plain histories
 /// scarce, so whatever it leaves out falls to a few of them, of great weight.
-Tilt Scouting::suspected_tilt(Censuses parties, int stages) const {
+Tilt Scouting::suspected_tilt(Censuses parties, int stages, double margin) const {
   constexpr int bands_before = 5;  // those of two parties, and one more
   const auto log_rare = [&](int party) {
     return log_probability(parties.subspan(party, 1), stages, 1, Tilt::bands);
@@ -158,7 +162,8 @@ Tilt Scouting::suspected_tilt(Censuses parties, int stages) const {
   Tilt tilt{.leads = even_leads(draws_)};
   std::vector<double> seen;
   for (int party = 0; party < length(parties); ++party) {
-    if (!matters(log_rare(party), log_all, tilt.fair_share(band_of(party), most_rows(parties)))) continue;
+    if (!matters(log_rare(party), log_all, tilt.fair_share(band_of(party), most_rows(parties)), margin))
+      continue;
     if (tilt.empty()) tilt.first_band = std::max(band_of(party) - bands_before, 0);
     tilt.last_band = band_of(party);
     add_to(seen, parties[party].leads);
@@ -185,7 +190,11 @@ bool Scouting::learn(Snapshot& run, Censuses parties) const {
   }
 
   const bool was_tilted = !run.tilt.empty();
-  if (!was_tilted) run.tilt = suspected_tilt(parties, length(stages));
+  if (!was_tilted) run.tilt = suspected_tilt(parties, length(stages), 1);
+  if (run.scoutings == 1 && !run.tilt.empty() && suspected_tilt(parties, length(stages), luck).empty()) {
+    run.tilt = {};
+    return true;
+  }
   if (was_tilted && !steering && !confirms(run.tilt, parties, length(stages))) run.tilt = {};
   if (!was_tilted && !run.tilt.empty()) return true;
   if (!may_steer_ && !run.tilt.empty()) {

@@ -10,7 +10,8 @@ namespace morantail {
 /// a guide, or a longer range. Usually it needs none, and stays as the survey left it.
 ///
 /// At first each party tilts one band. If some matter, all parties go again with the tilt that the run would
-/// use, which either confirms it or shows a false alarm.
+/// use, which either confirms it or shows a false alarm. That is dear, so where luck could explain the alarm
+/// they first repeat their own bands with more walkers.
 class Scouting {
  public:
   /// Unless it `may_steer`, it only reports a rare draw that matters as a problem.
@@ -22,7 +23,7 @@ class Scouting {
   bool learn(Snapshot& run, Censuses parties) const;
 
  private:
-  [[nodiscard]] Tilt suspected_tilt(Censuses parties, int stages) const;
+  [[nodiscard]] Tilt suspected_tilt(Censuses parties, int stages, double margin) const;
   bool reach_further(Snapshot& run, Censuses parties) const;
   [[nodiscard]] double wanted_depth() const;
 

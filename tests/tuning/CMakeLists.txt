@@ -1,1 +1,1 @@
-morantail_layer_test(tuning tuning_test.cpp)
+morantail_layer_test(tuning scouting_test.cpp tuning_test.cpp)
