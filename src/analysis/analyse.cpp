@@ -173,7 +173,7 @@ class Analysis {
   }
 
   void add_tail(Result& result) const {
-    const std::optional<TailFit> fit = fit_tail(nodes_, errors_.log_survival_at, support_.lingering);
+    const std::optional<TailFit> fit = fit_tail(nodes_, errors_.log_survival_at, support_);
     if (fit) {
       const Jackknifed log_delta = 1 / axis_.width * fit->log_delta;
       const double delta = std::exp(log_delta.value);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numeric>
 #include <span>
 
@@ -27,6 +28,12 @@ constexpr int powers = 15;
 constexpr double slowest_lingering_power = 0.001;
 constexpr double fastest_lingering_power = 0.3;
 constexpr int lingering_powers = 8;
+
+/// In t^β δ^t, β is −3/2 for a first passage, 1 for two like queues in tandem, and n − 1 for n like waits.
+constexpr double typical_exponent = 2;
+/// That t counts from so many of the tail's e-foldings before the first node, since a score has no natural
+/// zero. Fits to those exact laws are calibrated from 2 to 3.
+constexpr double lead_of_power_law = 2.5;
 
 int period_of(const std::vector<double>& counts, int first, int last) {
   int period = 0;
@@ -111,14 +118,13 @@ Candidate fit_with_rate(Intervals intervals, double rate) {
   return fit;
 }
 
-/// The same with one more term in ln P, c `size` exp(−`slow_rate` t). The data can hardly tell it from a
-/// straight line, so c has a standard normal prior.
-Candidate fit_with_two_rates(Intervals intervals, double rate, double slow_rate, double size) {
+/// A term in ln P, as a function of t, that the data can hardly tell from a straight line.
+using Bend = std::function<double(double)>;
+
+/// The same with c times a bend, where c has a standard normal prior.
+Candidate fit_with_bend(Intervals intervals, double rate, const Bend& bend) {
   std::vector<Interval> term(intervals.begin(), intervals.end());
-  for (Interval& each : term) {
-    const double rise = std::exp(-slow_rate * each.to) - std::exp(-slow_rate * each.from);
-    each.slope = {size * rise / (each.to - each.from)};
-  }
+  for (Interval& each : term) each.slope = {(bend(each.to) - bend(each.from)) / (each.to - each.from)};
   // The first fit takes a part of the term for ln δ, and only the rest of it can measure c.
   const Candidate absorbed = fit_with_rate(term, rate);
   const double information = 1 + absorbed.chi_square;
@@ -135,27 +141,40 @@ double geometric_step(double first, double last, int i, int count) {
   return first * std::pow(last / first, i / (count - 1.0));
 }
 
-/// The prior is even in the root of the rate: one that is even in its logarithm overcorrects where the data
-/// can't tell the rate.
-std::vector<Candidate> fits_with_all_rates(Intervals intervals, double tail_rate, double lingering) {
+std::vector<Bend> lingering_transients(double size, double tail_rate) {
+  std::vector<Bend> bends;
+  for (int i = 0; i < lingering_powers; ++i) {
+    const double rate =
+        tail_rate * geometric_step(slowest_lingering_power, fastest_lingering_power, i, lingering_powers);
+    bends.emplace_back([size, rate](double t) { return size * std::exp(-rate * t); });
+  }
+  return bends;
+}
+
+Bend power_law(int first_node, double tail_rate) {
+  const double origin = first_node - lead_of_power_law / tail_rate;
+  return [origin](double t) { return typical_exponent * std::log(t - origin); };
+}
+
+/// The bends are alternatives, equally likely; an empty one stands for none. The prior is even in the root of
+/// the rate: one that is even in its logarithm overcorrects where the data can't tell the rate.
+std::vector<Candidate> fits_with_all_rates(Intervals intervals, double tail_rate,
+                                           const std::vector<Bend>& bends) {
   std::vector<Candidate> fits;
   for (int i = 0; i < powers; ++i) {
     const double power = geometric_step(slowest_power, fastest_power, i, powers);
-    for (int j = 0; j < (lingering > 0 ? lingering_powers : 1); ++j) {
-      const double slow =
-          geometric_step(slowest_lingering_power, fastest_lingering_power, j, lingering_powers);
-      fits.push_back(lingering > 0
-                         ? fit_with_two_rates(intervals, power * tail_rate, slow * tail_rate, lingering)
-                         : fit_with_rate(intervals, power * tail_rate));
+    for (const Bend& bend : bends) {
+      fits.push_back(bend ? fit_with_bend(intervals, power * tail_rate, bend)
+                          : fit_with_rate(intervals, power * tail_rate));
       fits.back().prior *= std::sqrt(power);
     }
   }
   return fits;
 }
 
-/// The average over the transients' rates, by likelihood. Its χ² is that of the best rates.
-Candidate fit_with_any_rate(Intervals intervals, double tail_rate, double lingering = 0) {
-  const std::vector<Candidate> fits = fits_with_all_rates(intervals, tail_rate, lingering);
+/// The average over the transients' rates and the bends, by likelihood. Its χ² is that of the best.
+Candidate fit_with_any_rate(Intervals intervals, double tail_rate, const std::vector<Bend>& bends) {
+  const std::vector<Candidate> fits = fits_with_all_rates(intervals, tail_rate, bends);
   Candidate average{{}, infinity};
   for (const Candidate& fit : fits) average.chi_square = std::min(average.chi_square, fit.chi_square);
   const auto likelihood = [&](const Candidate& fit) {
@@ -192,21 +211,24 @@ std::vector<int> tail_nodes(int first, int last, const std::vector<double>& coun
 }
 
 std::optional<TailFit> fit_tail(const std::vector<int>& nodes, const std::map<int, Jackknifed>& log_survival,
-                                double lingering) {
+                                const Support& support) {
   const std::vector<Interval> all = intervals_between(nodes, log_survival);
   if (length(all) < fewest_intervals) return std::nullopt;
   const Intervals end = Intervals(all).last(fewest_intervals);
   const double tail_rate = -mean_slope(end).value;
   if (!(tail_rate > 0) || !is_straight(end)) return std::nullopt;
 
+  std::vector<Bend> bends(1);
+  if (support.power_law_factor) bends.push_back(power_law(nodes.front(), tail_rate));
   Intervals window = all;
   while (window.size() > fewest_intervals &&
-         !fits_well(fit_with_any_rate(window, tail_rate), window.size())) {
+         !fits_well(fit_with_any_rate(window, tail_rate, bends), window.size())) {
     window = window.subspan(1);
   }
   // The first interval only stood guard: a second transient just too small to see there has faded after it.
   if (window.size() > fewest_intervals) window = window.subspan(1);
-  const Jackknifed log_delta = fit_with_any_rate(window, tail_rate, lingering).log_delta;
+  if (support.lingering > 0) bends = lingering_transients(support.lingering, tail_rate);
+  const Jackknifed log_delta = fit_with_any_rate(window, tail_rate, bends).log_delta;
   if (!(log_delta.value < 0)) return std::nullopt;
   return TailFit{log_delta, window.front().from, window.back().to};
 }

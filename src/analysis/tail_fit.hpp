@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "analysis/jackknife.hpp"
+#include "process/kernel.hpp"
 
 /// δ in P(T ≥ t) ~ δ^t. The error of ln P(T ≥ t) grows like a random walk, so it is the slopes between nodes
 /// that are independent, and those are fitted. A least-squares line through the values would be noisier.
@@ -23,8 +24,8 @@ struct TailFit {
 /// Fits the slopes as ln δ plus a transient that dies exponentially. A transient too small to see at the end
 /// of the range can still exceed the error of δ; this way it is taken out, and the doubt about its rate is
 /// part of the error. Empty unless the end of the range is straight within its errors, and falls.
-/// `lingering` is that of `Support`.
+/// The support says which slower bends must be allowed for.
 std::optional<TailFit> fit_tail(const std::vector<int>& nodes, const std::map<int, Jackknifed>& log_survival,
-                                double lingering = 0);
+                                const Support& support);
 
 }  // namespace morantail

@@ -25,6 +25,12 @@ double lowest_of(Observable observable) {
   return observable == Observable::segregating_sites ? 0 : std::numeric_limits<double>::min();
 }
 
+/// In one deme, more lineages always merge sooner than two. Otherwise several stages may have the same rate,
+/// or nearly.
+Support backward_support(Observable observable, int demes) {
+  return {.lowest = lowest_of(observable), .power_law_factor = observable != Observable::tmrca || demes > 1};
+}
+
 ArrayForm individuals_of(const Model& model) {
   const std::array<int, 3> layout = IndividualKernel::row_layout(model);
   const std::size_t row_size = std::accumulate(layout.begin(), layout.end(), 0);
@@ -74,10 +80,9 @@ Kernel stepping_kernel(const Model& model, Drawing drawing) {
 
 Kernel moran_kernel(const Model& model, bool redraw, MoranKernel kind) {
   if (kind == MoranKernel::skipping) {
-    return {
-        "mergers-1/splitmix64",
-        skipping_simulators(model),
-        {.lowest = lowest_of(model.observable), .counts_generations = model.observable == Observable::tmrca}};
+    Kernel kernel{"mergers-1/splitmix64", skipping_simulators(model), backward_support(model.observable, 1)};
+    kernel.support.counts_generations = model.observable == Observable::tmrca;
+    return kernel;
   }
   Kernel kernel =
       stepping_kernel(model, kind == MoranKernel::first ? Drawing::by_alias : Drawing::by_inversion);
@@ -99,8 +104,8 @@ MoranKernel moran_kernel_named(const std::string& name) {
 }
 
 Kernel coalescent_kernel(const Coalescent& model) {
-  Kernel kernel{
-      "coalescent-1/splitmix64", coalescent_simulators(model), {.lowest = lowest_of(model.observable)}};
+  Kernel kernel{"coalescent-1/splitmix64", coalescent_simulators(model),
+                backward_support(model.observable, length(model.demography.demes))};
   // Only a time tells when the last change of the demography has passed.
   for (const Demography::Deme& deme : model.demography.demes) {
     for (const Epoch& epoch : deme.epochs) {

@@ -23,6 +23,7 @@ struct Support {
   bool counts_generations = false;  ///< the score does, and so gets bins of 1 wherever they fit
   /// The typical size, in ln P, of a transient that may fade too slowly to be told from the tail itself.
   double lingering = 0;
+  bool power_law_factor = false;  ///< the tail may fall as t^β δ^t
   /// Where rare draws are known to end histories sooner: the fewest steps without them.
   std::optional<int> shortest_ordinary{};
 };
@@ -65,7 +66,8 @@ inline Kernel user_kernel(detail::SimulatorFactory simulators) {
   Kernel kernel{is_function         ? "function/splitmix64"
                 : simulators.scored ? "scored/splitmix64"
                                     : "user/splitmix64",
-                std::move(simulators)};
+                std::move(simulators),
+                {.power_law_factor = true}};
   if (is_function) kernel.draws = 1;
   return kernel;
 }

@@ -215,7 +215,10 @@ Findings Tempering::findings() const {
     found.diagnostics = diagnose(run_, found.evidence);
     found.evidence.problems = mixing_problems(run_, found.diagnostics);
   }
-  found.result = analyse(found.evidence, support_);
+  Support support = support_;
+  // A run of release 1.0 ends as it would have, with a note that it lacks this check.
+  support.power_law_factor = support.power_law_factor && run_.seeks_rare_draws;
+  found.result = analyse(found.evidence, support);
   for (const std::string& problem : coverage_problems(run_, found.result, found.evidence, support_)) {
     found.evidence.problems.push_back(problem);
     found.result.problems.push_back(problem);

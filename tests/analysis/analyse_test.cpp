@@ -202,6 +202,24 @@ TEST(TailFit, AllowsForATransientThatLingers) {
   EXPECT_LT(delta.error, 0.003);
 }
 
+TEST(TailFit, AllowsForAPowerLawFactor) {
+  for (const double exponent : {-1.5, 1.0}) {
+    const auto hazard = [&](int t) { return 1 - 0.6 * std::pow(1 + 1.0 / (t + 2), exponent); };
+    const Evidence evidence = evidence_of(law_of_hazard(200, hazard), {0, 0.49, 0.51, 0.53}, blocks, 3000, 1);
+    EXPECT_GT(std::abs(z_of(analyse(evidence, {}).delta, 0.6)), 5) << exponent;
+    const Estimate delta = analyse(evidence, {.power_law_factor = true}).delta;
+    EXPECT_LT(std::abs(z_of(delta, 0.6)), 3) << exponent;
+    EXPECT_LT(delta.error, 0.002) << exponent;
+  }
+}
+
+TEST(TailFit, APowerLawFactorThatIsNotThereCostsLittle) {
+  const Evidence evidence = evidence_of(geometric_law(200, 0.6), ladder, blocks, 3000, 1);
+  const Estimate delta = analyse(evidence, {.power_law_factor = true}).delta;
+  EXPECT_LT(std::abs(z_of(delta, 0.6)), z_limit(1, blocks));
+  EXPECT_LT(delta.error, 2 * analyse(evidence, {}).delta.error);
+}
+
 TEST(TailFit, FitsOnlyPastAKink) {
   const auto hazard = [](int t) { return t < 50 ? 0.36 : 0.4; };
   const Result result = analyse(evidence_of(law_of_hazard(100, hazard), ladder, blocks, 3000, 1), {});
@@ -234,7 +252,7 @@ TEST(TailFit, NodesLieInTheirRangeInOrder) {
     EXPECT_EQ(std::adjacent_find(nodes.begin(), nodes.end(), std::greater_equal()), nodes.end());
   }
   for (const int last : {0, 5, 6}) EXPECT_THAT(tail_nodes(5, last, counts), IsEmpty());
-  EXPECT_FALSE(fit_tail({}, {}));
+  EXPECT_FALSE(fit_tail({}, {}, {}));
 }
 
 TEST(Pool, KeepsEveryCountAndShrinksTheError) {

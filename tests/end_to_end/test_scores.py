@@ -52,6 +52,8 @@ def test_a_known_law_is_right_with_nothing_set_but_the_range(process, depth, tai
         assert result.bin == 1 and edges.dtype == np.int64
     if tails == "left":
         assert 0.3 < LAWS[process].cdf(edges[-1]) < 0.9
+    if process == "tandem":  # two like queues: the tail has a factor t
+        assert abs(result.delta - 0.1 / 0.45) <= 4 * result.delta_error
     if process in ("fuse", "bent_coin"):
         assert "histograms/leave_one_out" in result.data, "the weights read nothing but the time"
         assert abs(result.delta - (0.5 if process == "fuse" else 0.6)) <= 4 * result.delta_error
