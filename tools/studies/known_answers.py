@@ -40,6 +40,7 @@ class Question:
     t_max: int = 0  #: for `method: exact`
     may_give_up: bool = False  #: not converged, with the cause, is as good as right
     checks_delta: bool = False
+    delta: float = math.nan  #: with a `law`
 
 
 def whole(law: Callable[..., Truth], *arguments: float) -> Callable[[float], Truth]:
@@ -66,7 +67,8 @@ KNOWN_ANSWERS = {
        for form in ("function", "process")},
     **{f"tandem-{capacity}": Question({"t_max": capacity}, whole(laws.Tandem(3, 2, 6, capacity, False).law))
        for capacity in (8, 10, 12, 14)},
-    "tandem-total": Question({"t_max": 100}, whole(laws.Tandem(0.1, 0.45, 0.45, 100, True).law)),
+    "tandem-total": Question({"t_max": 100}, whole(laws.Tandem(0.1, 0.45, 0.45, 100, True).law),
+                             checks_delta=True, delta=0.1 / 0.45),
     "subsequence": Question({"t_max": 40}, whole(laws.increasing_subsequence, 40)),
 }
 
@@ -105,7 +107,7 @@ class Examiner:
             setup.runner, setup.built("tests/benchmarks/known_answers"), name)
         self.law: Callable[[float], Truth]
         if question.law:
-            self.law, self.delta = cache(question.law), math.nan
+            self.law, self.delta = cache(question.law), question.delta
         else:
             exact = replace(setup.runner, patience=SOLVER_PATIENCE).run(
                 {"model": question.model, "method": "exact", "range": {"t_max": question.t_max}})
