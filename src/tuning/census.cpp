@@ -10,8 +10,9 @@ namespace {
 /// Every class keeps this much of the effort that its probability would give it, for the bins close ahead.
 constexpr double least_bonus = 0.25;
 /// A guide must explain this much variance in ln of a history's prospects. Below it, the gain is less than
-/// what counting by cell costs.
-constexpr double useful_variance = 1.2;
+/// what learning it and counting by cell cost: forward to depth 70, a guide doubles the CPU time at 1.5
+/// (N = 300), and breaks even at 2.3 (N = 1000).
+constexpr double useful_variance = 2;
 constexpr double useful_correlation = 0.7;  // between the halves; pure noise among 32 classes has 0 ± 0.2
 
 using ByClass = std::map<Class, double>;

@@ -20,7 +20,7 @@ SAMPLES = {"method": "direct", "stop": {"samples": 1_000_000}, "seed": 1}
 BACKWARD = {"direction": "backward", "sample": 5}
 
 KINDS = {
-    "guided": {**SWEEPS, "model": beta(3000), "range": {"depth": 5}},
+    "guided": {**SWEEPS, "model": beta(30_000), "range": {"depth": 6}},
     "mergers": {**SWEEPS, "model": fixed(10**8, 2, **BACKWARD), "range": {"depth": 3, "bin": 10**15}},
     "coalescent": {**SWEEPS, "model": {"coalescent": "kingman", "population": 1000, "sample": 5},
                    "range": {"depth": 3, "bin": 1000}},

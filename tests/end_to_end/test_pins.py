@@ -57,7 +57,7 @@ CASES = {
     "direct_variants": direct(beta(12, **SELECTION, **SIZES, **RING)),
     "process": {"range": {"depth": 5}, "tempering": {"ladders": 1}, "stop": {"sweeps": 64}},
     "process_direct": {"method": "direct", "stop": {"samples": 5000}},
-    "forward_guided": tempered(beta(3000), depth=8),
+    "forward_guided": tempered(beta(30_000), depth=8),
     "left_tail": tempered(fixed(8, 3), depth=3, tails="left"),
     "binned": {**tempered(beta(20)), "range": {"depth": 4, "bin": 3}},
     "mergers": tempered(fixed(10**8, 2, sample=5, **BACKWARD)),

@@ -87,10 +87,10 @@ def test_direct_sampling_of_a_score(process):
 
 
 def test_a_guided_model_solves_the_wham_equations_of_its_stored_histograms():
-    result = run({"model": beta(3000), **settings(depth=8)})
+    result = run({"model": beta(5000), **settings(depth=12)})
     assert "histograms/leave_one_out" in result.data, "the guide was not kept"
     assert_solves_wham(result)
-    assert_agrees(result, exact(beta(3000), result.t_max))
+    assert_agrees(result, exact(beta(5000), result.t_max))
 
 
 @pytest.mark.parametrize("fault, cause, ranks", [

@@ -36,9 +36,9 @@ DEEP_MODELS = {
 }
 
 CASES = (
-    Case("guided", "N = 2000, α = 1", beta_model(2000), (15,)),
-    Case("guided-left", "N = 1000, α = 0.6, both tails", beta_model(1000, 0.6), (8,), tails="both"),
-    Case("guided-merge", "two runs merged, N = 2000, α = 1", beta_model(2000), (10, 14)),
+    Case("guided", "N = 5000, α = 1", beta_model(5000), (15,)),
+    Case("guided-left", "N = 5000, α = 1, both tails", beta_model(5000), (12,), tails="both"),
+    Case("guided-merge", "two runs merged, N = 5000, α = 1", beta_model(5000), (12, 15)),
     Case("guided-selection", "N = 100, α = 1, 5 carriers of advantage 2", selection(100, 5, 2), (15,)),
 )
 
