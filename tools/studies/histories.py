@@ -8,12 +8,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+import h5py
 import numpy as np
 from scipy.linalg import expm
 from scipy.stats import hypergeom, norm
 from scipy.stats import t as student
 
-from reproduce.program import NOT_CONVERGED
+from reproduce.program import NOT_CONVERGED, Failure
 
 from . import command
 from .criteria import SIGMAS
@@ -96,19 +97,28 @@ def eager_steps(highest: float) -> float:
 
 
 def total_offspring(population: int) -> Callable[[float], float]:
-    """With α = 1, the mean of the sum of U given T, which is the same forward and backward in time."""
-    families = np.arange(population + 1)
-    step, gain = np.zeros((2, population + 1, population + 1))
-    for lineages in range(2, population + 1):
-        for hits in range(lineages + 1):
-            chances = hypergeom.pmf(hits, population, families, lineages)
-            step[lineages, lineages - max(hits - 1, 0)] += chances.mean()
-            gain[lineages, lineages - max(hits - 1, 0)] += (chances * families).mean()
-    block = np.block([[step, gain], [0 * step, step]])
+    """E[sum of U | T] at α = 1, backward from the whole population.
+
+    A family then hits h of k lineages, uniformly from 0 to k, and has a mean size (h + 1)(N + 2)/(k + 2) − 1.
+    """
+    k = np.arange(population + 1.0)
+
+    def above(values: Floats) -> Floats:
+        return np.append(np.cumsum(values[:0:-1])[::-1], 0)
+
+    def step(law: Floats) -> Floats:
+        return 2 * law / (k + 1) + above(law / (k + 1))
+
+    def gain(law: Floats) -> Floats:
+        each, scale = law / (k + 1), (population + 2) / (k + 2)
+        return each * (3 * scale - 2) + (population + 1) * above(each) - k * above(each * scale)
 
     def mean(time: float) -> float:
-        first = np.linalg.matrix_power(block, int(time))[population]
-        return float(first[population + 2] / first[1])
+        law, total = 1.0 * (k == population), 0 * k
+        for _ in range(int(time)):
+            law[:2] = total[:2] = 0
+            law, total = step(law), step(total) + gain(law)
+        return float(total[1] / law[1])
     return mean
 
 
@@ -128,6 +138,9 @@ def height_and_length(setup: Setup, config: Config, file: Path, values: Sequence
 
 def time_and_offspring(setup: Setup, config: Config, file: Path, values: Sequence[float]) -> list[Draw]:
     tables = [text.splitlines()[2:] for text in replayed(setup, config, file, values, "--csv")]
+    with h5py.File(file) as result:
+        if "histograms/leave_one_out" not in result:
+            raise Failure("the run that should test a guide has not taken it up")
     return [(len(rows), sum(int(row.rpartition(",")[2]) for row in rows)) for rows in tables]
 
 
@@ -158,13 +171,13 @@ CASES = {
                      {"model": {**moran_model(10**6), "direction": "backward", "sample": 6},
                       "range": {"t_max": 1.5e13}}, [spread(3e11, 2e11), spread(9e12, 1e12)],
                      island_length((6, 0), 2 / (1e6 * (1e6 - 1)), 0), height_and_length),
-    "islands": Case("branch length, 2 + 2 in two demes (guided)",
+    "islands": Case("branch length, 2 + 2 in two demes",
                     {"model": {"coalescent": "kingman", "demography": ISLANDS, "sample": {"A": 2, "B": 2}},
                      "range": {"t_max": 60_000}}, [spread(1500, 700), spread(35_000, 4500)],
                     island_length((2, 2), 1e-3, 5e-4), height_and_length),
-    "forward": Case("sum of U, N = 12, α = 1 (guided)", {"model": beta_model(12), "range": {"t_max": 80}},
-                    [spread(3, 1), spread(55, 5)], total_offspring(12), time_and_offspring),
-    "climb": Case("eager steps of a walk with two moods (guided)", {"range": {"t_max": 40}},
+    "forward": Case("sum of U, N = 5000, α = 1 (guided)", {"model": beta_model(5000), "range": {"t_max": 80}},
+                    [spread(5, 2), spread(55, 5)], total_offspring(5000), time_and_offspring),
+    "climb": Case("eager steps of a walk with two moods", {"range": {"t_max": 40}},
                   [spread(2, 1), spread(30, 2)], eager_steps, highest_and_eager),
 }
 
