@@ -129,7 +129,7 @@ def test_a_merge_is_shown_and_merges_again():
     released = fixture("merged", merge_of_two)
     assert "finished" in morantail("show", "old.h5").stdout
     Path("run.h5").unlink()
-    other = shutil.copyfile(FORMAT_2 / "scored_sampling.h5", "other.h5")  # the pinned verdict quotes this path
+    other = shutil.copyfile(FORMAT_2 / "scored_sampling.h5", "other.h5")  # the verdict quotes this path
     morantail("merge", "old.h5", other, "-o", "run.h5", exit=None)
     assert Result("run.h5").generations == Result("old.h5").generations + Result(other).generations
     if not released:

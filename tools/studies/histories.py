@@ -111,7 +111,7 @@ def total_offspring(population: int) -> Callable[[float], float]:
 
     def gain(law: Floats) -> Floats:
         each, scale = law / (k + 1), (population + 2) / (k + 2)
-        return each * (3 * scale - 2) + (population + 1) * above(each) - k * above(each * scale)
+        return np.asarray(each * (3 * scale - 2) + (population + 1) * above(each) - k * above(each * scale))
 
     def mean(time: float) -> float:
         law, total = 1.0 * (k == population), 0 * k
