@@ -191,7 +191,9 @@ bool Scouting::learn(Snapshot& run, Censuses parties) const {
 
   const bool was_tilted = !run.tilt.empty();
   if (!was_tilted) run.tilt = suspected_tilt(parties, length(stages), 1);
-  if (run.scoutings == 1 && !run.tilt.empty() && suspected_tilt(parties, length(stages), luck).empty()) {
+  // Beside a useful guide even a slight alarm tends to be true: rare draws rescue its nearly doomed classes.
+  if (run.scoutings == 1 && !run.tilt.empty() && suspected_tilt(parties, length(stages), luck).empty() &&
+      !guide_is_useful(parties)) {
     run.tilt = {};
     return true;
   }
