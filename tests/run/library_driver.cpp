@@ -188,6 +188,7 @@ struct Call {
     if (process == "count") return run(scores::Heads{});
     if (process == "debt") return run(scores::Debt{});
     if (process == "waiting") return run(scores::Waiting{});
+    if (process == "chi_square") return run(scores::ChiSquare{});
     if (process == "tosses") return run(scores::Tosses{});
     if (process == "slack") return run(scores::Slack{});
     if (process == "tandem") return run(scores::Tandem{});

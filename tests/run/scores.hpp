@@ -60,6 +60,15 @@ struct Waiting {
   [[nodiscard]] Score score(const State& s) const { return s.sum; }
 };
 
+/// A χ² of 12 degrees of freedom. Each step draws a normal number, and then a uniform one.
+struct ChiSquare : Waiting {
+  bool step(State& s, Row& row) const {
+    const double z = row.normal();
+    s.sum += z * z - 2 * std::log1p(-row.uniform());
+    return ++s.terms == 4;
+  }
+};
+
 /// The heads in 40 tosses again, as a function.
 struct Tosses {
   [[nodiscard]] int size() const { return 40; }
