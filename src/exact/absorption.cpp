@@ -70,13 +70,14 @@ struct Bracket {
 };
 
 Bracket iterate_inverse(const Factors& factors, std::vector<Real>& x) {
+  constexpr Real least = tiny(0.4);
   const std::vector<Real> y = factors.solve(x);
   const Real total = std::accumulate(y.begin(), y.end(), Real{0});
   Bracket bracket{1, std::accumulate(x.begin(), x.end(), Real{0}) / total};
   for (int i = 0; i < length(x); ++i) {
     if (y[i] == 0) continue;
     bracket.lower = std::min(bracket.lower, x[i] / y[i]);
-    x[i] = std::max(y[i] / total, 1e-2000L);
+    x[i] = std::max(y[i] / total, least);
   }
   return bracket;
 }
@@ -87,6 +88,7 @@ std::optional<Absorption> absorb(const std::vector<Transitions>& chain, const st
                                  const std::function<bool(double)>& spend) {
   constexpr int most_shifts = 50;
   constexpr int iterations = 30;
+  constexpr Real tolerance = std::max<Real>(1e-15, 1000 * std::numeric_limits<Real>::epsilon());
   Factors factors;
   if (!factors.factorise(chain, 0, spend)) return {};
   Absorption result{factors.solve(start)};
@@ -96,7 +98,7 @@ std::optional<Absorption> absorb(const std::vector<Transitions>& chain, const st
   for (int round = 0; round < most_shifts; ++round) {
     Bracket bracket;
     for (int i = 0; i < iterations; ++i) bracket = iterate_inverse(factors, x);
-    if (bracket.estimate - bracket.lower <= 1e-15L * (shift + bracket.lower)) {
+    if (bracket.estimate - bracket.lower <= tolerance * (shift + bracket.lower)) {
       result.decay_rate = -std::log1p(-std::min<Real>(shift + bracket.lower, 1));
       break;
     }

@@ -14,7 +14,7 @@
 namespace morantail::exact {
 namespace {
 
-constexpr Real smallest_trusted = least_weight * 1e100L;
+constexpr Real smallest_trusted = tiny(0.59);
 
 // Work is counted, not timed, so that the result doesn't depend on the machine.
 constexpr double seconds_per_update = 5e-9;  // of one Weight

@@ -36,8 +36,17 @@ inline void keep_going(double /*depth*/) {}
 
 namespace exact {
 
-/// Its range, down to 1e-4932, holds the left tail; the right one is rescaled as it falls.
+/// Its range holds the left tail; the right one is rescaled as it falls. That range ends at 1e-4932 on Linux,
+/// and at 1e-308 where a long double is a double, so no limit may be written as a number.
 using Real = long double;
+
+/// The power of ten that lies a share of the way from 1 down to the least number of a type.
+template <class Number = Real>
+constexpr Number tiny(double share) {
+  Number power = 1;
+  for (int i = 0; i < -share * std::numeric_limits<Number>::min_exponent10; ++i) power /= 10;
+  return power;
+}
 
 inline constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
 

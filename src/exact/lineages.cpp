@@ -31,7 +31,9 @@ bool Lineages::goes_by_generations() const { return clock_ == Clock::generations
 /// Short enough to drop fast states soon after they die. Where lineages merge in pairs it is longer, since
 /// each stretch must then look as many events ahead as there are lineages.
 Real Lineages::longest_stretch() const {
-  const int events = std::clamp(most() / length(chain_[most()].chance), 100, 2000);
+  constexpr int most_events =
+      -std::numeric_limits<Real>::min_exponent10 * 2 / 5;  // e^−events can't underflow
+  const int events = std::clamp(most() / length(chain_[most()].chance), 100, most_events);
   return clock_ == Clock::continuous ? events / leaving_[most()] : std::ceil(events / leaving_[most()]);
 }
 

@@ -23,7 +23,7 @@ struct Weight {
 using Weights = std::vector<Weight>;
 
 /// A possible state is never given less, so no step can underflow, and 0 always means impossible.
-inline constexpr Real least_weight = 1e-3000L;
+inline constexpr Real least_weight = tiny(0.61);
 
 inline Weight kept_possible(const Weight& weight) {
   return weight.probability > 0 && weight.probability < least_weight ? Weight{least_weight, 0} : weight;

@@ -30,6 +30,11 @@ Model moran(int population) { return {population, FixedLaw{2}}; }
 /// The chance that two of k lineages merge in a generation of the Moran model.
 double moran_rate(int k, int population) { return k * (k - 1.0) / (population * (population - 1.0)); }
 
+TEST(Exact, ItsLimitsFitTheTypeThatALongDoubleIs) {
+  EXPECT_NEAR(std::log10(exact::tiny<double>(0.61)), -188, 1e-9);
+  EXPECT_NEAR(std::log10(exact::tiny(0.5)), std::numeric_limits<Real>::min_exponent10 / 2.0, 1);
+}
+
 TEST(Exact, TwoIndividualsWaitForAFamilyOfTwo) {
   const ExactLaw law = solve_exactly({2, BetaLaw{1}}, 50, 0);
   ASSERT_EQ(length(law.log10_p), 50);
