@@ -83,7 +83,9 @@ class Builder : public YAML::EventHandler {
     const std::string_view before = text_.substr(0, static_cast<std::size_t>(mark.pos));
     if (text_.substr(before.size()).starts_with("---") || before.find("\n...") != std::string_view::npos) {
       refuse(place_of(mark),
-             "a second document starts here; a configuration is one, and `scan` runs several");
+             key_case_ == KeyCase::kept
+                 ? "a second document starts here; a demography is one Demes model, so give each its own file"
+                 : "a second document starts here; a configuration is one, and `scan` runs several");
     }
     refuse(place_of(mark), "this is not valid YAML: it belongs to no key; check the indentation and commas");
   }
@@ -139,6 +141,7 @@ class Builder : public YAML::EventHandler {
     YAML::Mark mark;
     YAML::anchor_t anchor;
     KeyCase key_case;
+    bool is_metadata;
     bool awaits_value = false;
     bool has_spaced_comma = false;
     std::vector<std::size_t> after_tight_comma{};  ///< the children that begin like the 5 of 1,5
@@ -152,11 +155,19 @@ class Builder : public YAML::EventHandler {
   }
 
   void check_tag(const YAML::Mark& mark, const std::string& tag) const {
-    if (tag.empty() || tag == "?" || tag == "!") return;
+    if (tag.empty() || tag == "?" || tag == "!" || in_metadata()) return;
     for (const char* plain : {"str", "int", "float", "seq", "map", "merge"}) {
       if (tag == fmt::format("tag:yaml.org,2002:{}", plain)) return;
     }
     refuse(place_of(mark), fmt::format("the tag '{}' has no meaning here; remove it", excerpt(tag)));
+  }
+
+  /// The metadata of a Demes model may be any YAML, and is never read. So nothing in it is taken for a slip.
+  bool in_metadata() const {
+    if (open_.empty()) return false;
+    const Open& parent = open_.back();
+    return parent.is_metadata || (parent.key_case == KeyCase::kept && parent.awaits_value &&
+                                  parent.node.children.back().key == "metadata");
   }
 
   KeyCase case_here() const {
@@ -169,7 +180,7 @@ class Builder : public YAML::EventHandler {
   void open(Kind kind, const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor) {
     check_tag(mark, tag);
     count(mark, 1);
-    open_.push_back({TreeNode{.kind = kind}, mark, anchor, case_here()});
+    open_.push_back({TreeNode{.kind = kind}, mark, anchor, case_here(), in_metadata()});
     if (std::ssize(open_) > limits::config_levels) refuse_nesting(place_of(mark));
   }
 
@@ -190,6 +201,7 @@ class Builder : public YAML::EventHandler {
       parent.node.children.back().value = node;
       return;
     }
+    if (parent.is_metadata) return;
     note_comma(parent, mark, *node);
     if (parent.node.kind == Kind::list) {
       parent.node.children.push_back({"", place_of(mark), node});

@@ -68,6 +68,16 @@ TEST(Demes, ResolvesDefaultsUnitsAndOrderHoweverItIsSaved) {
     EXPECT_EQ(demography_of(bytes), resolved_valley);
 }
 
+TEST(Demes, MetadataMayBeAnyYaml) {
+  for (const std::string metadata :
+       {"{ids: [0,5], more: [1, 2,50], at: {x: 1,5}}", "{1: a, '1': b, null: c, [1, 2]: d}",
+        "{day: !!timestamp 2020-01-01, ok: !!bool yes, <<: 3}"}) {
+    EXPECT_EQ(demography_of(valley + "metadata: " + metadata), resolved_valley);
+    const std::string model = config::demes_text(resolved_valley).insert(1, "metadata: " + metadata + ", ");
+    EXPECT_NO_THROW(parse(inline_model(model, "{North: 2}")));
+  }
+}
+
 TEST(Demes, RefusesWithLineAndCause) {
   for (const auto& [from, to, start, cause] : std::vector<std::array<std::string, 4>>{
            {"generation_time: 20", "", "1: generation_time", "missing"},
@@ -86,6 +96,9 @@ TEST(Demes, RefusesWithLineAndCause) {
            {"[North, north], rate", "[North, South], rate", "16: migrations[].demes[]", "South"},
            {"pulses:", "  - {source: North, dest: north, rate: 0}\npulses:", "17: migrations[]", "m.yaml:16"},
            {"pulses:", "  - {source: Town, dest: north, rate: 1}\npulses:", "16: migrations[]", "1.001"},
+           {"pulses:", "---\npulses:", "17: a second document", "one Demes model"},
+           {"pulses:", "...\npulses:", "18: a second document", "one Demes model"},
+           {"0.2, 0.3", "0,2", "19: '0,2'", "decimal comma"},
            {"time: 40}", "time: 401}", "18: pulses[].time", "Town"},
            {"0.2, 0.3", "0.8, 0.3", "19: pulses[].proportions", "more than 1"}}) {
     const std::string text = edited(valley, from, to);
