@@ -9,6 +9,7 @@
 #include <cmath>
 #include <iterator>
 
+#include "config/files.hpp"
 #include "config/scalars.hpp"
 #include "morantail/error.hpp"
 
@@ -96,7 +97,8 @@ Arguments parse_arguments(const Command& command, const std::vector<std::string>
   Arguments arguments;
   for (const po::option& given : split(command, words)) {
     auto& values = given.string_key.empty() ? arguments.operands : arguments.options[given.string_key];
-    values.push_back(given.value.empty() ? "" : given.value.front());
+    // No shell expands the ~ of --output=~/a.h5, or of a path in quotes. Only a path can start with one.
+    values.push_back(given.value.empty() ? "" : config::with_home(given.value.front()));
   }
   if (arguments.has("help")) return arguments;
   check_operands(command, arguments.operands);

@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "cli/arguments.hpp"
 #include "cli/comparison.hpp"
@@ -54,6 +56,41 @@ std::string in_logarithms(const Estimate& log10_p, const std::string& hint) {
   return std::isinf(log10_p.value) ? "(impossible)" : fmt::format("(log10: {})", estimate_text(log10_p));
 }
 
+/// A note bears on a value unless it is about something else, such as the other tail.
+bool bears_on(const std::string& note, bool is_left) {
+  const auto mentions = [&](std::initializer_list<const char*> subjects) {
+    return std::ranges::any_of(subjects,
+                               [&](const char* text) { return note.find(text) != std::string::npos; });
+  };
+  if (mentions({"δ is ", "The mean is ", "for replay", "A redraw count"})) return false;
+  return is_left ? !mentions({"The right tail", "The range ends"}) : !mentions({"The left tail"});
+}
+
+/// What a reader of the probabilities at these values should know, as rows of the summary.
+std::vector<Cells> caveats_at(const fs::path& file, const Result& result, const Values& at) {
+  std::vector<Cells> rows;
+  const auto add = [&](const Cells& row) {
+    if (std::ranges::count(rows, row) == 0) rows.push_back(row);
+  };
+  for (const double x : at) {
+    const int bin = bin_at(x, result, file);
+    const Estimate above = probability_in(probabilities[1], bin, result);
+    const bool is_left = above.value > std::log10(0.5);
+    for (const std::string& note : result.notes) {
+      if (bears_on(note, is_left)) add({"note", note});
+    }
+    // All that a missed start can add to a tail is its own probability.
+    const Estimate tail = is_left ? probability_in(probabilities[2], bin, result) : above;
+    if (std::isfinite(tail.value) &&
+        result.rarest_start > std::pow(10, tail.value) * std::expm1(tail.error * std::numbers::ln10)) {
+      add({"rarest_start",
+           rounded_text(result.rarest_start, 2) +
+               ": a rarer first step, of a kind that the run does not search for, may have been missed"});
+    }
+  }
+  return rows;
+}
+
 std::string probabilities_text(const fs::path& file, const Report& report, const Values& at) {
   std::vector<Cells> rows;
   for (const double x : at) {
@@ -65,7 +102,7 @@ std::string probabilities_text(const fs::path& file, const Report& report, const
                       verdict_of(report) == Exit::success ? "" : verdict_text(report)});
     }
   }
-  return aligned_text(rows);
+  return aligned_text(rows) + aligned_text(caveats_at(file, report.result, at));
 }
 
 void show_one(const fs::path& file, bool as_csv, const Values& at, const Console& console) {
@@ -87,6 +124,8 @@ void show_many(const std::vector<fs::path>& files, bool as_csv, const Values& at
     const Report report = read_result_file(file).report;
     table.add(file, report);
     if (as_csv || !at.empty()) warn_unless_final(file, report, console);
+    for (const Cells& row : caveats_at(file, report.result, at))
+      console.say(fmt::format("{}: {}: {}", file.string(), row[0], row[1]));
     for (const double x : at) {
       const std::string hint = left_tail_hint(file, report, x);
       if (!hint.empty())

@@ -1,8 +1,11 @@
 #include "config/files.hpp"
 
 #include <fmt/format.h>
+#include <pwd.h>
+#include <unistd.h>
 
 #include <cerrno>
+#include <cstdlib>
 #include <fstream>
 #include <system_error>
 
@@ -27,7 +30,7 @@ std::string from_latin1(std::string_view bytes) {
 Child demes_file(const Child& value, const std::filesystem::path& folder) {
   const std::string& name = value.value->text;
   if (name.empty() || name.find('\0') != std::string::npos) return value;
-  std::filesystem::path file = folder / name;
+  std::filesystem::path file = folder / with_home(name);
   std::error_code ignored;
   // The shell completes a --set from the working folder.
   if (value.place.is_override && !exists(file, ignored) && std::filesystem::exists(name, ignored))
@@ -40,6 +43,21 @@ Child demes_file(const Child& value, const std::filesystem::path& folder) {
 }
 
 }  // namespace
+
+std::string with_home(const std::string& path) {
+  std::error_code ignored;
+  if (!path.starts_with('~') || std::filesystem::exists(path, ignored)) return path;
+  const std::string user = path.substr(1, path.find('/') - 1);
+  // NOLINTBEGIN(concurrency-mt-unsafe): the program has one thread
+  const char* home = user.empty() ? std::getenv("HOME") : nullptr;
+  if (home == nullptr || *home == 0) {
+    const passwd* entry = user.empty() ? getpwuid(getuid()) : getpwnam(user.c_str());
+    if (entry == nullptr) return path;
+    home = entry->pw_dir;
+  }
+  // NOLINTEND(concurrency-mt-unsafe)
+  return home + path.substr(1 + user.size());
+}
 
 std::string read_start_of(const std::filesystem::path& file, const Place& blame, std::string_view what) {
   std::ifstream stream(file, std::ios::binary);

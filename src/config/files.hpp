@@ -9,6 +9,9 @@
 /// The files that a user names: a configuration, and the Demes models that it refers to.
 namespace morantail::config {
 
+/// With a leading ~ or ~user expanded as a shell does, unless a file has this very name.
+std::string with_home(const std::string& path);
+
 /// The file, or enough of it to tell that it is past the limit. A failure is refused at `blame`, where `what`
 /// names the file.
 std::string read_start_of(const std::filesystem::path& file, const Place& blame, std::string_view what);

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/limits.hpp"
+#include "config/files.hpp"
 #include "config/keys.hpp"
 #include "config/read.hpp"
 
@@ -95,7 +96,7 @@ Output read_output(const Field& field) {
   Output output;
   if (const Field path = section["path"]; path.given()) {
     constexpr std::string_view valid = "a path on one line, such as run.h5";
-    output.path = path.text(valid);
+    output.path = with_home(path.text(valid));
     if (output.path->empty() || output.path->find_first_of("\n\0", 0, 2) != std::string::npos) {
       path.refuse_value(valid);
     }

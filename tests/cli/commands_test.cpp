@@ -1,4 +1,7 @@
+#include <pwd.h>
+
 #include <algorithm>
+#include <cstdlib>
 
 #include "base/version.hpp"
 #include "cli/fixture.hpp"
@@ -127,6 +130,50 @@ TEST_F(Commands, TheProbabilitiesOfOneTime) {
   EXPECT_TRUE(refuses({"show", "deep.h5", "--at", "21"}, "1 to t_max = 20"));
   EXPECT_TRUE(refuses({"show", "deep.h5", "--at", "0"}, "1 to t_max = 20"));
   EXPECT_TRUE(refuses({"show", "deep.h5", "--at", "soon"}, "takes a number"));
+}
+
+TEST_F(Commands, AValueComesWithTheNotesThatBearOnIt) {
+  Report report = converged_report();
+  report.result.notes = {"δ is not fitted: too short.", "a.h5: The left tail is resolved down to 1.",
+                         "The range ends at depth 4.", "Anything else."};
+  report.result.rarest_start = 1e-4;
+  save("noted.h5", report);
+  for (const bool as_csv : {false, true}) {
+    for (const bool is_right : {false, true}) {
+      Lines words{"show", "noted.h5", is_right ? "--at=20" : "--at=1", is_right ? "--at=19" : "--at=1"};
+      if (as_csv) words.emplace_back("--csv");
+      ASSERT_EQ(morantail(words), Exit::success);
+      const std::string& text = as_csv ? err : out;
+      EXPECT_TRUE(contains(text, "Anything else") && text.find("Anything") == text.rfind("Anything"));
+      EXPECT_FALSE(contains(out + err, "δ"));
+      EXPECT_EQ(contains(text, "The left tail"), !is_right);
+      EXPECT_EQ(contains(text, "The range ends"), is_right);
+      EXPECT_EQ(contains(text, "rarest_start"), is_right);
+    }
+  }
+}
+
+TEST_F(Commands, ATildeIsTheHomeFolderInEveryPath) {
+  const std::string home = folder / "home";
+  const char* found = std::getenv("HOME");
+  const std::string before = found != nullptr ? found : "";
+  setenv("HOME", home.c_str(), 1);
+  std::filesystem::create_directory(home);
+  example::put(home + "/m.yaml", "{time_units: generations, demes: [{name: A, epochs: [{start_size: 77}]}]}");
+  example::put(home + "/c.yaml", "model: {coalescent: kingman, demography: ~/m.yaml, sample: 2}");
+  for (const auto& [path, expanded] : {std::pair<std::string, std::string>{"~/c.h5", home + "/c.h5"},
+                                       {"~root/c.h5", std::string(getpwnam("root")->pw_dir) + "/c.h5"},
+                                       {"~no one.h5", "~no one.h5"},
+                                       {"a/~/c.h5", "a/~/c.h5"}}) {
+    EXPECT_EQ(morantail({"check", "~/c.yaml", "--set", "output.path=" + path}), Exit::success) << err;
+    EXPECT_TRUE(contains(out, "start_size: 77") && contains(out, "path: \"" + expanded + "\"")) << out;
+  }
+  morantail({"status", "~/c.yaml", "--output=~/d.h5"});
+  EXPECT_EQ(out, home + "/d.h5: not started\n");
+  std::filesystem::create_directory("~");  // release 1.1 took the name as it stands
+  save("~/old.h5", converged_report());
+  EXPECT_EQ(morantail({"status", "~/old.h5"}), Exit::success);
+  setenv("HOME", before.c_str(), 1);
 }
 
 TEST_F(Commands, SeveralTimesGiveWhatEachGivesAlone) {
