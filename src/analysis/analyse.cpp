@@ -169,7 +169,9 @@ class Analysis {
                          axis_.edge(static_cast<int>(support_.settled)));
     }
     if (nodes_.empty()) return "too little of the tail is sampled";
-    return "the end of the range is not exponential; a greater depth may get to where it is";
+    return "the end of the range is not exponential. A power law, a stretched or a Gaussian tail has no "
+           "decay "
+           "rate; for another, a greater depth may get to where it is straight";
   }
 
   void add_tail(Result& result) const {

@@ -35,6 +35,14 @@ constexpr double typical_exponent = 2;
 /// zero. Fits to those exact laws are calibrated from 2 to 3.
 constexpr double lead_of_power_law = 2.5;
 
+/// Where ln P = −t^k, the slope grows as t to the power k − 1: 1 for a Gaussian, −1/2 for the square of an
+/// exponential number, −1 for a power law. Between these bounds lie exponential tails that are still
+/// settling: a first passage has −0.14 at depth 6, and ten like waits have 0.3.
+constexpr double ordinary_fall = -0.2;
+constexpr double ordinary_rise = 1.0 / 3;
+/// A power law falls so little at its end that only the whole range shows its growth.
+constexpr double growth_of_heavy_tail = -0.7;
+
 int period_of(const std::vector<double>& counts, int first, int last) {
   int period = 0;
   int previous = 0;
@@ -79,6 +87,36 @@ bool is_straight(Intervals intervals) {
     if (!(std::abs(bend.value) <= significant * bend.error())) return false;
   }
   return true;
+}
+
+/// The power of t, counted from the first node, by which the slope grows within the last thirds of the range.
+Jackknifed growth(Intervals all, int thirds) {
+  const Intervals part = all.last(std::max<std::size_t>(all.size() * thirds / 3, 2));
+  const auto log_slope = [](Intervals half) {
+    const Jackknifed slope = mean_slope(half);
+    return slope.mapped(std::log(-slope.value), 1 / slope.value);
+  };
+  const auto age = [&](Intervals half) {
+    return (half.front().from + half.back().to) / 2.0 - all.front().from;
+  };
+  const Intervals early = part.first(part.size() / 2);
+  const Intervals late = part.subspan(early.size());
+  return 1 / std::log(age(late) / age(early)) * (log_slope(late) - log_slope(early));
+}
+
+/// True if the slope changes as a power of t, and the end gives no sign that it levels off, as it does past a
+/// transient or a kink. Such a tail has no decay rate, however straight its last stretch looks.
+bool keeps_bending(Intervals intervals) {
+  constexpr double clear = 3;  // standard errors
+  constexpr double possible = 2;
+  const Jackknifed whole = growth(intervals, 3);
+  const Jackknifed late = growth(intervals, 2);
+  const Jackknifed end = std::copysign(1.0, late.value) * growth(intervals, 1);
+  const double size = std::abs(late.value);
+  if ((late.value < ordinary_fall || late.value > ordinary_rise) && size > clear * late.error())
+    return end.value + possible * end.error() > size / 2;
+  return whole.value + clear * whole.error() < growth_of_heavy_tail &&
+         late.value - possible * late.error() < growth_of_heavy_tail;
 }
 
 struct Candidate {
@@ -216,7 +254,7 @@ std::optional<TailFit> fit_tail(const std::vector<int>& nodes, const std::map<in
   if (length(all) < fewest_intervals) return std::nullopt;
   const Intervals end = Intervals(all).last(fewest_intervals);
   const double tail_rate = -mean_slope(end).value;
-  if (!(tail_rate > 0) || !is_straight(end)) return std::nullopt;
+  if (!(tail_rate > 0) || !is_straight(end) || keeps_bending(all)) return std::nullopt;
 
   std::vector<Bend> bends(1);
   if (support.power_law_factor) bends.push_back(power_law(nodes.front(), tail_rate));

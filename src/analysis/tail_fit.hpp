@@ -23,8 +23,8 @@ struct TailFit {
 
 /// Fits the slopes as ln δ plus a transient that dies exponentially. A transient too small to see at the end
 /// of the range can still exceed the error of δ; this way it is taken out, and the doubt about its rate is
-/// part of the error. Empty unless the end of the range is straight within its errors, and falls.
-/// The support says which slower bends must be allowed for.
+/// part of the error. Empty unless the end of the range falls, is straight within its errors, and has
+/// stopped bending. The support says which slower bends must be allowed for.
 std::optional<TailFit> fit_tail(const std::vector<int>& nodes, const std::map<int, Jackknifed>& log_survival,
                                 const Support& support);
 
