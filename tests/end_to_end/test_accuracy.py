@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from harness import BAD_INPUT, SOURCE, attempt, beta, fixed, only_message, run
-from truth import assert_agrees, assert_reaches, assert_same_law, exact, outliers, uniform_offspring
+from referee.law import CURVES, SURVIVAL, P
+from referee.populations import uniform_offspring
+from truth import assert_agrees, assert_near, assert_reaches, assert_same_law, exact
 
 slow = pytest.mark.slow
 
@@ -20,9 +22,9 @@ def assert_tempering_is_right(model, depth, **more):
 
 @pytest.mark.parametrize("n", [2, 3, 100, 500])
 def test_exact_matches_the_closed_form(n):
-    solved, law = exact(beta(n), 400), uniform_offspring(n)
-    for name, truths in law.curves.items():
-        np.testing.assert_allclose(solved.curves[name], truths[:400], rtol=0, atol=1e-9)
+    solved, law = run({"model": beta(n), "method": "exact", "range": {"t_max": 400}}), uniform_offspring(n)
+    for curve in CURVES:
+        np.testing.assert_allclose(solved[f"distribution/{curve}"], law.on(range(401))[curve], rtol=0, atol=1e-9)
     assert (solved.mean, solved.delta) == pytest.approx((law.mean, law.delta), rel=1e-9)
 
 
@@ -71,7 +73,7 @@ def test_the_moran_model():
     result = run({"model": fixed(20, 2), "range": {"depth": 20}, "seed": 1})
     law = exact(fixed(20, 2), result.t_max)
     assert_agrees(result, law)
-    assert_reaches(result, law, 20, "distribution/log10_survival")
+    assert_reaches(result, law, 20, SURVIVAL)
 
 
 @slow
@@ -155,7 +157,7 @@ def test_both_tails_of_the_moran_model(n, direction):
     result = run({"model": model, "range": {"depth": depth, "tails": "both"}, "seed": 1})
     law = exact(model, result.t_max)
     assert_agrees(result, law)
-    assert_reaches(result, law, depth, "distribution/log10_survival")
+    assert_reaches(result, law, depth, SURVIVAL)
 
     shortest = n - 1
     log10_p, errors = result["distribution/log10_p"], result["distribution/log10_p_error"]
@@ -165,7 +167,7 @@ def test_both_tails_of_the_moran_model(n, direction):
     assert abs(log10_p[shortest - 1] - merger_every_time) <= 5 * errors[shortest - 1]
     assert errors[shortest - 1] * np.log(10) <= 0.1 + 1e-9
     left = (result["distribution/t"] >= shortest) & (result["distribution/t"] < result.mean)
-    assert outliers(log10_p, law.curves["distribution/log10_p"], errors, left) == []
+    assert_near(log10_p[left], errors[left], law.on(range(result.t_max + 1))[P][left])
 
 
 def test_a_run_too_short_to_compare_does_not_count_as_agreeing():

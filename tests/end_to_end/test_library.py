@@ -8,20 +8,11 @@ import pytest
 
 from harness import (BAD_INPUT, OFTEN, PROGRAMS, UNFINISHED, Process, Result, answer, attempt, call,
                      differences, endless, morantail, only_message, start_driver)
+from referee.processes import ruin
 from truth import assert_agrees, assert_reaches, law_of
 
 slow = pytest.mark.slow
 SETTINGS = {"range": {"depth": 10}, "tempering": {"ladders": 1}, "seed": 1}
-
-
-def ruin(coins, goal, length):
-    """The duration of a fair game: Feller, An Introduction to Probability Theory, volume 1, XIV.5."""
-    t = np.arange(1, length + 1)
-    angle = np.pi * np.arange(1, goal)[:, None] / goal
-    ends = np.sin(coins * angle) + np.sin((goal - coins) * angle)
-    p = (np.cos(angle) ** (t - 1) * np.sin(angle) * ends).sum(axis=0) / goal
-    possible = sum((t >= distance) & ((t - distance) % 2 == 0) for distance in (coins, goal - coins)) > 0
-    return law_of(np.where(possible, p, 0), coins * (goal - coins), np.cos(np.pi / goal))
 
 
 @slow

@@ -7,8 +7,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from harness import BAD_INPUT, Result, attempt, beta, fixed, morantail, only_message, run
+from morantail import load_run
+from referee.law import SURVIVAL, P, of, solved
+from truth import assert_near, assert_right
 
 PAIR = {"coalescent": "kingman", "population": 5000, "sample": 2}  # T is exponential, with the mean 10,000
 LARGE = fixed(10**8, 2, direction="backward", sample=20)
@@ -67,11 +71,12 @@ def test_tempering_agrees_with_the_exact_law_under_a_bottleneck():
     model = {"coalescent": {"law": "beta", "alpha": 1.5}, "demography": demography, "sample": 5}
     result = run({"model": model, "range": {"depth": 6}, "seed": 1})
     t = result["distribution/t"]
-    truth = run({"model": model, "method": "exact", "range": {"t_max": int(t[-1]), "bin": int(t[0])}},
-                output="exact.h5")
-    name = "distribution/log10_survival"
-    assert result.converged == 1 and truth[name][-1] < -5.5 and result[name + "_error"].max() < 0.1
-    assert np.all(np.abs(result[name] - truth[name]) <= 5 * result[name + "_error"] + 1e-9)
+    run({"model": model, "method": "exact", "range": {"t_max": int(t[-1]), "bin": int(t[0])}}, output="exact.h5")
+    law, errors = solved(load_run("exact.h5")), result["distribution/log10_survival_error"]
+    assert_right(result, law)
+    truth = law.on(np.r_[0, t])[SURVIVAL]
+    assert_near(result["distribution/log10_survival"], errors, truth)
+    assert truth[-1] < -5.5 and errors.max() < 0.1
 
 
 @pytest.mark.parametrize("column, observable", [(1, "tmrca"), (2, "branch_length")])
@@ -124,9 +129,7 @@ def test_a_range_that_ends_just_past_the_limit_on_steps_starts_again_in_wider_bi
     result = Result("run.h5")
     t, name = result["distribution/t"], "distribution/log10_p"
     assert "starts again in wider bins" in printed.stderr and result.converged == 1 and t[-1] > 1e6
-    apart = 1 - 2 / (200 * 199)
-    truth = (t - t[0]) * np.log10(apart) + np.log10(1 - apart ** t[0])
-    assert np.all(np.abs(result[name] - truth) <= 5 * result[name + "_error"])
+    assert_near(result[name], result[name + "_error"], of(stats.geom(2 / (200 * 199))).on(np.r_[0, t])[P])
 
 
 @pytest.mark.parametrize("config, message", [

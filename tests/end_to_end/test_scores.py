@@ -8,9 +8,9 @@ import pytest
 
 from harness import (BAD_INPUT, UNFINISHED, Result, answer, beta, call, differences, morantail,
                      only_message, run, start_driver)
-from known import LAWS, assert_right, tandem_reaches
+from known import LAWS
 from pins import FIXTURES
-from truth import assert_agrees, assert_reaches, assert_solves_wham, exact
+from truth import assert_agrees, assert_reaches, assert_right, assert_solves_wham, exact
 
 slow = pytest.mark.slow
 SOMETIMES = {"checkpoint_every": "50ms"}
@@ -30,10 +30,6 @@ def result_of(process, config, *flags, output="run.h5", **options):
     return Result(output)
 
 
-def test_the_law_of_the_queues_is_the_published_one():
-    assert tandem_reaches(25) == pytest.approx(4.04300e-15, rel=1e-5)
-
-
 @pytest.mark.parametrize("process, depth, tails", [
     ("count", 10, "right"), ("debt", 6, "both"), ("tosses", 10, "both"), ("waiting", 6, "both"),
     ("waiting", 6, "left"), ("slack", 8, "both"), ("tandem", 15, "right"), ("fuse", 10, "right"),
@@ -51,7 +47,7 @@ def test_a_known_law_is_right_with_nothing_set_but_the_range(process, depth, tai
     else:
         assert result.bin == 1 and edges.dtype == np.int64
     if tails == "left":
-        assert 0.3 < LAWS[process].cdf(edges[-1]) < 0.9
+        assert 0.3 < 10 ** LAWS[process].log10_tails(edges[-1])[0] < 0.9
     if process == "tandem":  # two like queues: the tail has a factor t
         assert abs(result.delta - 0.1 / 0.45) <= 4 * result.delta_error
     if process in ("fuse", "bent_coin"):

@@ -1,105 +1,78 @@
-"""The true laws, and what it takes to agree with them."""
+"""Assertions on a run, by the judge and the laws of tools/referee."""
 
-from dataclasses import dataclass
+from types import SimpleNamespace
 
 import numpy as np
-from scipy.special import digamma, logsumexp, zeta
+from scipy.special import logsumexp
 
 from harness import run
-
-BIN_SIGMAS = 5
-SUMMARY_SIGMAS = 4
-ROUNDING = 1e-9  # the accuracy of the truths, which matters where an error is 0
-
-
-@dataclass
-class Law:
-    curves: dict  # by the name of the dataset, from t = 1 on
-    mean: float
-    delta: float
+from morantail import load_run
+from referee.judge import HALF, RIGHT, SIGMAS, SUMMARY_SIGMAS, Comparison, judge, well_sampled, z_of
+from referee.law import CDF, SURVIVAL, P, solved, whole
 
 
 def exact(model, t_max):
-    config = {"model": model, "method": "exact", "range": {"t_max": t_max}}
-    result = run(config, "--overwrite", output="exact.h5")
-    names = ["distribution/log10_p", "distribution/log10_survival", "distribution/log10_cdf",
-             "offspring/mean"]
-    return Law({name: result[name] for name in names}, result.mean, result.delta)
+    run({"model": model, "method": "exact", "range": {"t_max": t_max}}, "--overwrite", output="exact.h5")
+    return solved(load_run("exact.h5"))
 
 
 def law_of(p, mean, delta):
-    """`p` is P(T = t) from t = 1 on, and must go on far enough for the rest to be negligible."""
-    curves = {"p": p, "survival": np.cumsum(p[::-1])[::-1], "cdf": np.cumsum(p)}
-    with np.errstate(divide="ignore"):
-        return Law({f"distribution/log10_{name}": np.log10(c) for name, c in curves.items()}, mean, delta)
+    return whole(p, mean=mean, delta=delta)
 
 
-def uniform_offspring(n, length=600):
-    """The law at α = 1 for any n, in closed form.
-
-    The number of the k lineages that fall into a family is uniform on 0…k. Hence T has the generating
-    function z/(3 − 2z) ∏ (k − z)/(k + 1 − 2z) over k = 3…n, and the mean 2 + 1 + 1/2 + … + 1/(n − 1).
-    """
-    def power_sums(first, last):
-        higher = np.arange(2, length)
-        return np.r_[digamma(last + 1) - digamma(first), zeta(higher, first) - zeta(higher, last + 1)]
-
-    log_derivative = 2.0 ** np.arange(1, length) * power_sums(4, n + 1) - power_sums(3, n)
-    product = np.r_[3 / (n + 1), np.zeros(length - 1)]
-    for m in range(1, length):
-        product[m] = log_derivative[:m] @ product[m - 1::-1] / m
-    p = np.convolve(product, (2 / 3) ** np.arange(length) / 3)[:length]
-    return law_of(p, 2 + digamma(n) + np.euler_gamma, 2 / 3)
+def loaded(result):
+    """What the judge reads of a `morantail.Result`, from the file as it was when the harness read it."""
+    curves = {name.partition("/")[2]: values for name, values in result.data.items()
+              if name.startswith("distribution/")}
+    summary = SimpleNamespace(converged=result.converged, problems=result.problems.splitlines(),
+                              notes=result.notes.splitlines())
+    return SimpleNamespace(**curves, bin=result.bin, status=result.status, summary=summary,
+                           histograms=SimpleNamespace(counts=result["histograms/counts"]))
 
 
-def well_sampled(result, curve="distribution/log10_p"):
-    """Where a curve rests on 1000 counts or more, and has an error below 0.1."""
-    counts = result["histograms/counts"].sum(axis=0)
-    if curve.endswith("survival"):
-        counts = np.cumsum(counts[::-1])[::-1]
-    if curve.endswith("cdf"):
-        counts = np.cumsum(counts)
-    error = result["distribution/log10_p_error" if curve == "offspring/mean" else curve + "_error"]
-    return (counts[:-1] >= 1000) & (error < 0.1)
+def assert_near(estimate, error, truth, sigmas=SIGMAS):
+    z = np.atleast_1d(z_of(estimate, error, truth))
+    assert (np.abs(z) <= sigmas).all(), z[~(np.abs(z) <= sigmas)]
 
 
-def outliers(values, truths, errors, where):
-    """(t, deviation in standard errors) of the bins that are too far off. NaN is too far off."""
-    t = np.flatnonzero(where)
-    deviation = values[t] - truths[t]
-    far = ~(np.abs(deviation) <= BIN_SIGMAS * errors[t] + ROUNDING * np.maximum(1, np.abs(truths[t])))
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return list(zip(t[far] + 1, (deviation / errors[t])[far].round(1)))
-
-
-def assert_tail_is_compared(result, law):
-    """P(T ≥ t) is well sampled as far as the true median. Before the law has any mass it is just 1."""
-    upper_half = law.curves["distribution/log10_survival"][:result.t_max] < np.log10(0.5)
-    t = upper_half.argmax() if upper_half.any() else result.t_max - 1
-    assert well_sampled(result, "distribution/log10_survival")[t], "too little is well sampled to compare"
+def assert_right(result, law, left=None, right=None):
+    """Right, and whole and well sampled down to the depth of each end. With a right end, so is the mean."""
+    run = loaded(result)
+    asked = [{"tails": tails, "depth": depth} for tails, depth in (("left", left), ("right", right)) if depth]
+    for reach in asked or [{}]:
+        verdict = judge(run, law, reach, thorough=True)
+        assert (verdict.outcome, verdict.why) == (RIGHT, "")
+    truth = Comparison(run, law).truth
+    for depth, curve, end in ((left, CDF, 0), (right, SURVIVAL, -1)):
+        if depth:
+            assert truth[curve][end] <= -depth, f"the range ends short of the depth in {curve}"
+            tail = (truth[P] > -np.inf) & (truth[curve] >= -depth) & (truth[curve] < HALF)
+            assert well_sampled(run, curve)[tail].mean() >= 0.9
+    if right:
+        assert_near(result.mean, result.mean_error, law.mean, SUMMARY_SIGMAS)
 
 
 def assert_agrees(result, law):
-    """Every curve agrees where it is well sampled, and so do the mean and δ, if that was fitted."""
-    assert result.status == "finished" and result.converged == 1, result.problems
-    assert_tail_is_compared(result, law)
-    for name, truths in law.curves.items():
-        assert outliers(result[name], truths, result[name + "_error"], well_sampled(result, name)) == [], name
-    possible = law.curves["distribution/log10_p"][:result.t_max] > -np.inf
-    assert not np.isfinite(result["distribution/log10_p"][~possible]).any()
-    assert not np.isneginf(result["distribution/log10_p"][possible]).any()
-    assert abs(result.mean - law.mean) <= SUMMARY_SIGMAS * result.mean_error + ROUNDING
+    """Right as far as it goes, which is past the median; so are the mean, δ if it was fitted, and mean U."""
+    assert_right(result, law)
+    run = loaded(result)
+    past_median = Comparison(run, law).truth[SURVIVAL] < HALF
+    assert well_sampled(run, SURVIVAL)[past_median.argmax() if past_median.any() else -1], "too little to compare"
+    assert_near(result.mean, result.mean_error, law.mean, SUMMARY_SIGMAS)
     if not np.isnan(result.delta):
-        assert abs(result.delta - law.delta) <= SUMMARY_SIGMAS * result.delta_error + ROUNDING
+        assert_near(result.delta, result.delta_error, law.delta, SUMMARY_SIGMAS)
+    if law.offspring is not None:
+        t = np.flatnonzero(well_sampled(run, P))
+        assert_near(result["offspring/mean"][t], result["offspring/mean_error"][t], law.offspring[t])
 
 
-def assert_reaches(result, law, depth, curve="distribution/log10_p"):
+def assert_reaches(result, law, depth, curve=P):
     """The range is not short of the depth, 98% of the curve past the mode is well sampled, and δ is known."""
-    assert law.curves["distribution/log10_survival"][result.t_max - 1] <= -depth
-    assert result["distribution/log10_survival"][-1] <= -depth
-    log10_p = law.curves["distribution/log10_p"][:result.t_max]
-    past_mode = (np.arange(result.t_max) > log10_p.argmax()) & (log10_p > -np.inf)
-    assert well_sampled(result, curve)[past_mode].mean() >= 0.98
+    run = loaded(result)
+    truth = Comparison(run, law).truth
+    assert truth[SURVIVAL][-1] <= -depth and run.log10_survival[-1] <= -depth
+    past_mode = (np.arange(result.t_max) > truth[P].argmax()) & (truth[P] > -np.inf)
+    assert well_sampled(run, curve)[past_mode].mean() >= 0.98
     assert np.isfinite(result.delta), result.notes
 
 
@@ -115,10 +88,9 @@ def assert_solves_wham(result):
 
 def assert_same_law(first, second):
     """Two runs agree in the bins that both have sampled well."""
-    length = min(first.t_max, second.t_max)
-    both = well_sampled(first)[:length] & well_sampled(second)[:length]
-    assert both.sum() >= 10
+    both = np.intersect1d(*(np.flatnonzero(well_sampled(loaded(each), P)) for each in (first, second)))
+    assert both.size >= 10
     for name in ("distribution/log10_p", "distribution/log10_survival", "offspring/mean"):
-        errors = np.hypot(first[name + "_error"][:length], second[name + "_error"][:length])
-        assert outliers(first[name], second[name], errors, both) == [], name
-    assert abs(first.mean - second.mean) <= SUMMARY_SIGMAS * np.hypot(first.mean_error, second.mean_error)
+        errors = np.hypot(first[name + "_error"][both], second[name + "_error"][both])
+        assert_near(first[name][both], errors, second[name][both])
+    assert_near(first.mean, np.hypot(first.mean_error, second.mean_error), second.mean, SUMMARY_SIGMAS)

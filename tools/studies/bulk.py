@@ -9,17 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from . import command, peer
-from .runner import Config, seed_of
+from .runner import Config, deme, seed_of
 from .study import Report, Setup, Study
 
 REPLICATES, SAMPLES = 10_000, 200_000
 LARGEST_KS = 2.23  # equal laws pass it once in 10,000
 LARGEST_Z = 4
-
-
-def deme(name: str, size: float, **more: object) -> Config:
-    return {"name": name, "epochs": [{"start_size": size}], **more}
-
 
 PULSES = {
     "time_units": "generations",

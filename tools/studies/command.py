@@ -69,15 +69,15 @@ def parser_for(tool: str, description: str, studies: Sequence[Study]) -> argpars
     parser.add_argument("--first-seed", type=at_least(0), default=0, metavar="N",
                         help="to repeat the study on other seeds (default: 0)")
     parser.add_argument("--time-limit", type=at_least(1), metavar="SECONDS",
-                        help="a run that takes longer is stopped, and counts as failed")
+                        help="a run that takes more CPU time is stopped, and counts as failed")
     parser.add_argument("--jobs", type=at_least(1), default=cores(), metavar="N",
                         help="runs side by side (default: one a core)")
     parser.add_argument("--build", type=Path, metavar="FOLDER",
                         help="the build to study, as it is (default: that of $MORANTAIL, or build/release)")
     parser.add_argument("-o", "--output", type=Path, default=CHECKOUT / "build" / tool, metavar="FOLDER",
                         help=f"for the tables and the raw numbers (default: build/{tool})")
-    for study in studies:
-        study.add_options(parser)
+    for add_options in dict.fromkeys(study.add_options for study in studies):
+        add_options(parser)
     return parser
 
 

@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import argparse
+import math
 import shutil
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
+from operator import mul
+from pathlib import Path
 
 from reproduce.program import Failure
 
 from . import command, speed
+from .intervals import Figure
 from .meter import Meter
 from .runner import Config, Runner, beta_model, moran_model
 from .study import Report, Setup, Study
 from .targets import Row, quickstart_config
 
 MOST_COST = 1.1
-MOST_QUICKSTART = 1.5
 
 CASES: dict[str, Config] = {
     "forward-100": {"model": beta_model(100), "range": {"t_max": 100}},
@@ -28,45 +31,53 @@ CASES: dict[str, Config] = {
     "moran": {"model": {**moran_model(10), "direction": "backward"}, "range": {"depth": 8, "tails": "both"}},
     "selection": {"model": beta_model(20, selection={"carriers": 2, "advantage": 1}),
                   "range": {"t_max": 100}},
+    "quickstart": quickstart_config(),
 }
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--against", metavar="PROGRAM", help="compare: another build of morantail")
+    parser.add_argument("--against", metavar="BUILD", help="compare: another build's folder, or its program")
+    parser.add_argument("--cpu-minutes", type=float, default=math.inf, metavar="N",
+                        help="compare: give each case only the seeds that fit into its share of this time")
 
 
-def cost(meter: Meter, other: Runner, name: str) -> Iterator[Row]:
-    """The scatter of 50 seeds can't tell a tenth, so it counts only where all its interval is too high."""
-    ours, theirs = meter.in_turn({name: meter.runner, f"{name}, other build": other}, CASES[name])
-    yield Row(f"{name}: cost from reported errors", ours.reported_cost() / theirs.reported_cost(),
-              at_most=MOST_COST)
-    ratio = ours.cost() / theirs.cost()
-    yield Row(f"{name}: cost from the scatter", ratio,
-              at_most=MOST_COST if ratio.interval()[0] > MOST_COST else None)
+def cost(meter: Meter, other: Runner, name: str, budget: float, ratios: list[Figure]) -> Iterator[Row]:
+    """A ratio counts against us only where all of its interval is too high: few seeds can't tell a tenth."""
+    def row(about: str, ratio: Figure, is_sharp: bool = False) -> Row:
+        return Row(f"{name}: {about}", ratio,
+                   at_most=MOST_COST if is_sharp or ratio.interval()[0] > MOST_COST else None)
+
+    ours, theirs = meter.in_turn({name: meter.runner, f"{name}, other build": other}, CASES[name], budget=budget)
+    ratios.append(ours.reported_cost() / theirs.reported_cost())
+    yield row("cost from reported errors", ratios[-1], is_sharp=budget == math.inf)
+    yield Row(f"{name}: the same in generations",
+              ours.reported_cost_in_generations() / theirs.reported_cost_in_generations())
+    yield Row(f"{name}: CPU time of a generation", ours.pace() / theirs.pace())
     yield Row(f"{name}: CPU time", ours.cpu() / theirs.cpu())
+    if budget == math.inf:
+        yield row("cost from the scatter", ours.cost() / theirs.cost())
 
 
-def quickstart(meter: Meter, other: Runner) -> Iterator[Row]:
-    ours, theirs = meter.in_turn({"quickstart": meter.runner, "quickstart, other build": other},
-                                 quickstart_config())
-    yield Row("quickstart: CPU time", ours.cpu() / theirs.cpu(), at_most=MOST_QUICKSTART)
-    yield Row("quickstart: cost from reported errors", ours.reported_cost() / theirs.reported_cost(),
-              at_most=MOST_QUICKSTART)
+def pooled(meter: Meter, ratios: list[Figure]) -> Iterator[Row]:
+    if len(ratios) > 1:
+        yield Row("geometric mean of the costs from reported errors", reduce(mul, ratios) ** (1 / len(ratios)),
+                  at_most=MOST_COST)
 
 
 def compare(setup: Setup) -> Report:
-    program = shutil.which(setup.options.against or "")
+    against = Path(setup.options.against or "")
+    program = setup.options.against and shutil.which(against / "morantail" if against.is_dir() else against)
     if not program:
-        raise Failure("--against must name a program")
-    other = replace(setup.runner, program=program)
-    cases = {**{name: partial(cost, other=other, name=name) for name in CASES},
-             "quickstart": partial(quickstart, other=other)}
+        raise Failure("--against must name a build's folder or a program")
+    names, ratios = setup.chosen(CASES), list[Figure]()
+    measure = partial(cost, other=replace(setup.runner, program=str(program)), ratios=ratios,
+                      budget=60 * setup.options.cpu_minutes / len(names))
     return speed.measure(
-        Meter.of(setup), setup.chosen(cases),
-        about=f"This build over the other, on {len(setup.numbers)} seeds each, run in turn on "
-        f"{command.machine()}.\nCost = CPU seconds × variance of ln P(T ≥ t_max), tuning included. Brackets "
-        "hold 95% confidence intervals.")
+        Meter.of(setup),
+        {**{name: partial(measure, name=name) for name in names}, "all": partial(pooled, ratios=ratios)},
+        about=f"This build over the other, run in turn on the same seeds on {command.machine()}.\nCost = CPU "
+        "seconds × variance of ln P(T ≥ t_max), tuning included. Brackets hold 95% confidence intervals.")
 
 
-STUDY = Study("compare", "the cost of ordinary runs, over that with --against PROGRAM", compare, seeds=50,
+STUDY = Study("compare", "the cost of ordinary runs, over that with --against BUILD", compare, seeds=50,
               time_limit=600, add_options=add_options, by_default=False)

@@ -1,4 +1,4 @@
-"""The studies of guided runs: what they cost (`forward`, `guides`), and whether they are right."""
+"""The studies `forward` and `guides`: what guided runs cost."""
 
 from __future__ import annotations
 
@@ -6,12 +6,13 @@ import json
 from collections.abc import Iterator
 from functools import partial
 
-from . import command, criteria, error_bars, intervals, known_answers, laws, speed
-from .cases import Case
+from referee import criteria
+
+from . import command, intervals, speed
 from .intervals import Figure
-from .known_answers import Limits, Question, selection, whole
+from .known_answers import VARIANTS
 from .meter import Meter, Series
-from .runner import Config, LibraryRunner, beta_model
+from .runner import Config, beta_model
 from .study import Report, Setup, Study
 from .targets import Row, ideal_splitting
 
@@ -20,27 +21,7 @@ T_MAX = 200
 MOST_MEGABYTES = 300
 TIMES_IDEAL = {"100": 5, "1e4": 12, "1e6": 25}  # by N
 USELESS_GUIDES = {"noise": "drawn anew in each step", "label": "drawn once for each history"}
-
-# Each with the t_max at which it is timed, and the one that takes its exact law past depth 20.
-VARIANTS = {
-    "selection_n60": (selection(60, 5, 2), 200, 320),
-    "bottleneck_n1000": (beta_model(1000, 0.6, sizes=[{"from": 60, "population": 10},
-                                                      {"from": 90, "population": 1000}]), 300, 500),
-    "islands_n200": (beta_model(200, demes={"count": 2, "migration": 0.5}), 1000, 2500),
-}
-
-DEEP_MODELS = {
-    "million": Question({"depth": 20}, whole(laws.uniform_offspring, 10**6), beta_model(10**6)),
-    **{name: Question({"depth": 20}, model=model, t_max=t_max)
-       for name, (model, _, t_max) in VARIANTS.items()},
-}
-
-CASES = (
-    Case("guided", "N = 5000, α = 1", beta_model(5000), (15,)),
-    Case("guided-left", "N = 5000, α = 1, both tails", beta_model(5000), (12,), tails="both"),
-    Case("guided-merge", "two runs merged, N = 5000, α = 1", beta_model(5000), (12, 15)),
-    Case("guided-selection", "N = 100, α = 1, 5 carriers of advantage 2", selection(100, 5, 2), (15,)),
-)
+VARIANTS_T_MAX = {"selection_n60": 200, "bottleneck_n1000": 300, "islands_n200": 1000}
 
 
 def settings(t_max: int) -> Config:
@@ -61,8 +42,7 @@ def forward(meter: Meter, size: str) -> Iterator[Row]:
 
 
 def misguided(setup: Setup, meter: Meter, name: str, guide: str, model: Config, t_max: int) -> Series:
-    runner = LibraryRunner.of(setup.runner, setup.built("tests/benchmarks/misguided"), guide,
-                              json.dumps(model))
+    runner = setup.driver("misguided", guide, json.dumps(model))
     return meter.series(f"{name}, guide: {guide}", settings(t_max), runner=runner)
 
 
@@ -76,7 +56,7 @@ def ratios(about: str, series: Series, unguided: Series, most: float) -> Iterato
 
 
 def own_guide(meter: Meter, setup: Setup, name: str) -> Iterator[Row]:
-    model, t_max, _ = VARIANTS[name]
+    model, t_max = VARIANTS[name], VARIANTS_T_MAX[name]
     unguided = misguided(setup, meter, name, "none", model, t_max)
     yield from ratios(f"{name}, t_max = {t_max}, its guide",
                       meter.series(name, {"model": model, **settings(t_max)}), unguided, 1)
@@ -109,8 +89,3 @@ FORWARD_STUDY = Study("forward", "forward runs against ideal splitting, up to N 
                       seeds=30, time_limit=1800)
 COST_STUDY = Study("guides", "our guides, and useless ones, against none", bench_guides, seeds=30,
                    time_limit=1800)
-MODELS_STUDY = Study("large-models", "N = 1e6 forward and large variants, to depth 20",
-                     partial(known_answers.examine, DEEP_MODELS, Limits(megabytes=MOST_MEGABYTES)), seeds=3,
-                     time_limit=1800)
-ERRORS_STUDY = Study("guided", "as error-bars, for guided runs: mean U, the left tail, merges",
-                     partial(error_bars.validate, CASES, "guided"), seeds=30, time_limit=300)

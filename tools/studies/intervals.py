@@ -30,6 +30,9 @@ class Figure:
     def __truediv__(self, other: Figure) -> Figure:
         return self * Figure(1 / other.value, other.above, other.below)
 
+    def __pow__(self, power: float) -> Figure:
+        return Figure(self.value**power, self.below * power, self.above * power)
+
     def interval(self) -> tuple[float, float]:
         return self.value * math.exp(-self.below), self.value * math.exp(self.above)
 

@@ -1,53 +1,23 @@
-"""The studies of single questions with known answers: `known-answers`, `coins` and `hard-models`."""
+"""The studies of single questions with known answers."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, replace
-from functools import cache, partial
-from typing import NamedTuple
+from dataclasses import replace
+from functools import partial
 
-import numpy as np
+from scipy import stats
 
-from morantail import Result
-from reproduce.program import Failure
+from referee import demography, law, populations, processes
+from referee.processes import Tandem
 
-from . import command, criteria, laws
-from .intervals import short
-from .judge import FAILED, NOT_CONVERGED, RIGHT, WRONG, Truth, Verdict, judge, rms, tally
-from .runner import Config, LibraryRunner, Runner, beta_model, seed_of
-from .study import Report, Setup, Study
+from .questions import Question, Target, examine
+from .runner import Config, beta_model, deme, kingman, moran_model
+from .study import Study
 
-SOLVER_PATIENCE = 3600
-DELTA_SIGMAS = 4
+SAMPLE, SIZE = 20, 10_000
 
 
-class Limits(NamedTuple):
-    """What no run may take."""
-
-    cpu_seconds: float = math.inf
-    megabytes: float = math.inf
-
-
-@dataclass(frozen=True)
-class Question:
-    """Without a `model` it is the process of that name in tests/benchmarks/known_answers.cpp."""
-
-    range: Config
-    law: Callable[[float], Truth] | None = None  #: given the width of a bin; by default `method: exact`
-    model: Config | None = None
-    t_max: int = 0  #: for `method: exact`
-    may_give_up: bool = False  #: not converged, with the cause, is as good as right
-    checks_delta: bool = False
-    delta: float = math.nan  #: with a `law`
-
-
-def whole(law: Callable[..., Truth], *arguments: float) -> Callable[[float], Truth]:
-    return lambda width: law(*arguments)
-
-
-def jackpots(population: int, psi: float, probability: float, **more: str) -> Config:
+def jackpots(population: int, psi: float, probability: float, **more: object) -> Config:
     return {"population": population,
             "offspring": {"law": "fraction", "psi": psi, "probability": probability}, **more}
 
@@ -56,139 +26,141 @@ def selection(population: int, carriers: int, advantage: float) -> Config:
     return beta_model(population, selection={"carriers": carriers, "advantage": advantage})
 
 
-def both_tails(depth: float) -> Config:
-    return {"depth": depth, "tails": "both"}
+def large_moran(population: float) -> Config:
+    return {**moran_model(int(population)), "direction": "backward", "sample": SAMPLE}
 
 
-KNOWN_ANSWERS = {
-    **{f"tosses-{form}": Question(both_tails(50), whole(laws.heads, 200))
+def to(depth: float, tails: str = "right") -> Config:
+    return {"depth": depth, "tails": tails}
+
+
+def in_library(cases: dict[str, Question]) -> dict[str, Question]:
+    """Each is the process of its name in tests/benchmarks/known_answers.cpp."""
+    return {name: replace(question, subject=f"known_answers {name}") for name, question in cases.items()}
+
+
+def in_one_deme(observable: str, tails: str) -> Question:
+    model = {"coalescent": "kingman", "population": SIZE, "sample": SAMPLE, "observable": observable}
+    if observable != "segregating_sites":
+        known = populations.kingman_tmrca if observable == "tmrca" else populations.kingman_branch_length
+        return Question(model, to(30, tails), partial(known, SAMPLE, 2 * SIZE))
+    theta = 1000 if tails == "left" else 10
+    return Question({**model, "mutation": theta / (4 * SIZE)}, to(30, tails),
+                    partial(populations.kingman_sites, SAMPLE, theta))
+
+
+def in_demes(model: Config, reach: Config) -> Question:
+    return Question(model, reach, partial(demography.tmrca, model))
+
+
+KNOWN_ANSWERS = in_library({
+    **{f"tosses-{form}": Question("", to(50, "both"), partial(processes.heads, 200))
        for form in ("function", "process")},
-    **{f"exponentials-{form}": Question(both_tails(50), partial(laws.sum_of_exponentials, 50))
+    **{f"exponentials-{form}": Question("", to(50, "both"), partial(law.of, stats.gamma(50)))
        for form in ("function", "process")},
-    **{f"tandem-{capacity}": Question({"t_max": capacity}, whole(laws.Tandem(3, 2, 6, capacity, False).law))
+    **{f"tandem-{capacity}": Question("", {"t_max": capacity}, Tandem(3, 2, 6, capacity, False).law)
        for capacity in (8, 10, 12, 14)},
-    "tandem-total": Question({"t_max": 100}, whole(laws.Tandem(0.1, 0.45, 0.45, 100, True).law),
-                             checks_delta=True, delta=0.1 / 0.45),
-    "subsequence": Question({"t_max": 40}, whole(laws.increasing_subsequence, 40)),
-}
+    "tandem-total": Question("", {"t_max": 100}, partial(Tandem(0.1, 0.45, 0.45, 100, True).law, 0.1 / 0.45),
+                             checks_delta=True),
+    "subsequence": Question("", {"t_max": 40}, partial(processes.increasing_subsequence, 40)),
+})
 
-COINS = {
-    "coin": Question({"depth": 30}, whole(laws.bent_coin, 1e-4, 1)),
-    "coin-1e-9": Question({"depth": 60}, whole(laws.bent_coin, 1e-9, 1)),
-    "coin-fifth-step": Question({"depth": 30}, whole(laws.bent_coin, 1e-4, 5)),
-    "coin-binomial": Question({"depth": 10}, whole(laws.binomial_coin), may_give_up=True),
-}
+COINS = in_library({
+    "coin": Question("", to(30), partial(processes.bent_coin, 1e-4)),
+    "coin-1e-9": Question("", to(60), partial(processes.bent_coin, 1e-9)),
+    "coin-fifth-step": Question("", to(30), partial(processes.bent_coin, 1e-4, 5)),
+    "coin-binomial": Question("", to(10), processes.binomial_coin, cure="guide|[Rr]un .*long"),
+})
 
 HARD_MODELS = {
-    "advantage": Question({"depth": 60}, model=selection(30, 1, 1e8), t_max=600),
-    "jackpots-backward": Question(both_tails(9), model=jackpots(24, 0.5, 1e-6, direction="backward"),
-                                  t_max=9000),
-    "jackpots-forward": Question(both_tails(11), model=jackpots(12, 0.9, 1e-8), t_max=3000),
-    "handicap": Question({"depth": 50}, model=selection(10, 9, -0.9999), t_max=3000),
-    "fixed-10": Question(both_tails(20), model={"population": 100,
-                                                "offspring": {"law": "fixed", "count": 10}}, t_max=8000),
-    "transient": Question({"depth": 8}, model=selection(8, 2, 3), t_max=300, checks_delta=True),
-    "billion": Question(both_tails(10), whole(laws.uniform_offspring, 10**9),
-                        beta_model(10**9, direction="backward")),
+    "advantage": Question(selection(30, 1, 1e8), to(60)),
+    "jackpots-backward": Question(jackpots(24, 0.5, 1e-6, direction="backward"), to(9, "both")),
+    "jackpots-forward": Question(jackpots(12, 0.9, 1e-8), to(11, "both")),
+    "handicap": Question(selection(10, 9, -0.9999), to(50)),
+    "fixed-10": Question({"population": 100, "offspring": {"law": "fixed", "count": 10}}, to(20, "both")),
+    "transient": Question(selection(8, 2, 3), to(8), checks_delta=True),
+    "billion": Question(beta_model(10**9, direction="backward"), to(10, "both"),
+                        partial(populations.uniform_offspring, 10**9)),
+}
+
+VARIANTS = {
+    "selection_n60": selection(60, 5, 2),
+    "bottleneck_n1000": beta_model(1000, 0.6, sizes=[{"from": 60, "population": 10},
+                                                     {"from": 90, "population": 1000}]),
+    "islands_n200": beta_model(200, demes={"count": 2, "migration": 0.5}),
+}
+LARGE_MODELS = {"million": Question(beta_model(10**6), to(20), partial(populations.uniform_offspring, 10**6)),
+                **{name: Question(model, to(20)) for name, model in VARIANTS.items()}}
+
+MERGERS = {"kingman": "kingman", "beta": {"law": "beta", "alpha": 1.5},
+           "dirac": {"law": "dirac", "psi": 0.3, "share": 0.5}}
+EPOCHS = {
+    "bottleneck": [{"start_size": SIZE, "end_time": 3000}, {"start_size": 300, "end_time": 2000},
+                   {"start_size": SIZE}],
+    "growth": [{"start_size": 2000, "end_time": 5000}, {"start_size": 2000, "end_size": 100_000}],
+}
+JACKPOTS = jackpots(10**6, 0.1, 0.01, direction="backward", sample=50)
+POPULATIONS = {
+    **{f"{observable}-{tails}": in_one_deme(observable, tails) for tails in ("right", "left")
+       for observable in ("tmrca", "branch_length", "segregating_sites")},
+    **{f"{name}-{history}": Question({**kingman({"A": SAMPLE}, [{"name": "A", "epochs": epochs}]),
+                                      "coalescent": mergers}, to(30))
+       for name, mergers in MERGERS.items() for history, epochs in EPOCHS.items()},
+    "moran-1e4": Question(large_moran(1e4), to(60)),
+    "moran-1e8": Question(large_moran(1e8), to(60)),
+    "jackpots": Question(JACKPOTS, to(60)),
+    "jackpots-early": Question(JACKPOTS, to(8, "left")),
+    "two-demes": in_demes(kingman({"A": 1, "B": 1}, [deme("A", 1000), deme("B", 4000)],
+                                  migrations=[{"source": "B", "dest": "A", "rate": 1e-4},
+                                              {"source": "A", "dest": "B", "rate": 3e-4}]), to(30)),
 }
 
 
-class Answer(NamedTuple):
-    verdict: Verdict
-    megabytes: float = math.nan
+def shallower(name: str, reach: Config) -> dict[str, Question]:
+    return {name: replace({**KNOWN_ANSWERS, **COINS, **HARD_MODELS, **POPULATIONS}[name], range=reach)}
 
 
-class Examiner:
-    """Puts one question to the sampler, on any seed."""
-
-    def __init__(self, setup: Setup, name: str, question: Question) -> None:
-        self.name, self.question = name, question
-        self.runner: Runner = setup.runner if question.model else LibraryRunner.of(
-            setup.runner, setup.built("tests/benchmarks/known_answers"), name)
-        self.law: Callable[[float], Truth]
-        if question.law:
-            self.law, self.delta = cache(question.law), question.delta
-        else:
-            exact = replace(setup.runner, patience=SOLVER_PATIENCE).run(
-                {"model": question.model, "method": "exact", "range": {"t_max": question.t_max}})
-            if exact.log10_survival[-1] > -question.range["depth"]:
-                raise Failure(f"{name}: the exact law needs a larger t_max to reach the depth")
-            self.law, self.delta = whole(lambda: Truth.of(exact)), exact.summary.delta
-
-    def answer(self, number: int) -> Answer:
-        config = {"range": self.question.range, "seed": seed_of(self.name, number)}
-        if self.question.model:
-            config["model"] = self.question.model
-        try:
-            result, megabytes = self.runner.run_with_memory(config)
-            answer = Answer(self.verdict_on(result), megabytes)
-        except Failure as failure:
-            answer = Answer(Verdict(FAILED, str(failure)))
-        command.progress(f"{self.name}, seed {config['seed']}, {answer.megabytes:.0f} MB: {answer.verdict}")
-        return answer
-
-    def verdict_on(self, result: Result) -> Verdict:
-        """The whole range must be reached: a note that it was not is no excuse here."""
-        width = float(f"{result.t[1] - result.t[0]:.6g}") if result.t.size > 1 else 1
-        verdict = judge(result, self.law(width), self.question.range, notes_excuse=False)
-        delta, error = result.summary.delta, result.summary.delta_error
-        if self.question.checks_delta and abs(delta - self.delta) > DELTA_SIGMAS * error:
-            return replace(verdict, outcome=WRONG if verdict.outcome == RIGHT else verdict.outcome,
-                           why=f"{verdict.why} δ = {delta:.5f} ± {error:.5f} for {self.delta:.5f}.")
-        return verdict
-
-
-def examine(questions: Mapping[str, Question], limits: Limits, setup: Setup) -> Report:
-    answers = {name: setup.runner.map(Examiner(setup, name, question).answer, setup.numbers)
-               for name, question in setup.chosen(questions).items()}
-    faults = [f"{name}: {fault}" for name, own in answers.items()
-              for fault in faults_of(questions[name], own, limits)]
-    pooled = [answer for own in answers.values() for answer in own]
-    end_z = end_z_of(pooled)
-    low, high = criteria.rms_bounds(criteria.POOLED_RMS, max(1, len(end_z)))
-    if not low <= rms(end_z) <= high:
-        faults.append(f"the rms z at the ends is {rms(end_z):.2f}")
-    within = "".join(f", within {limit:g} {unit}" for limit, unit in zip(limits, ("CPU s", "MB"))
-                     if limit < math.inf)
-    return Report(
-        not faults,
-        [f"{len(setup.numbers)} seeds a case, with nothing set but the range, on {command.machine()}.\n"
-         "z = (estimate − truth)/error, of converged runs: in the well-sampled bins, and for the tail's\n"
-         "probability at each end of the range.",
-         command.table(["case", "runs", "rms z, bins", "rms z, ends", "mean z, ends", "mean CPU s",
-                        "most CPU s", "most MB"],
-                       (row(name, own) for name, own in {**answers, criteria.POOLED: pooled}.items())),
-         f"Target: every run is right{within}, and the pooled rms z at the ends lies in {low:.2f} to "
-         f"{high:.2f}. " + ("**Missed:**" if faults else "Met."),
-         "\n".join(f"- {fault}" for fault in faults)],
-        {"cases": {name: [{**asdict(verdict), "megabytes": megabytes} for verdict, megabytes in own]
-                   for name, own in answers.items()}})
-
-
-def faults_of(question: Question, answers: list[Answer], limits: Limits) -> list[str]:
-    good = (RIGHT, NOT_CONVERGED) if question.may_give_up else (RIGHT,)
-    counts = {
-        "are not right": sum(verdict.outcome not in good for verdict, _ in answers),
-        "take too long": sum(verdict.cpu_seconds > limits.cpu_seconds for verdict, _ in answers),
-        "take too much memory": sum(megabytes > limits.megabytes for _, megabytes in answers)}
-    return [f"{count} of {len(answers)} runs {fault}" for fault, count in counts.items() if count]
-
-
-def end_z_of(answers: list[Answer]) -> list[float]:
-    return [z for verdict, _ in answers if verdict.converged for z in verdict.end_z if math.isfinite(z)]
-
-
-def row(name: str, answers: list[Answer]) -> list[str]:
-    verdicts, megabytes = zip(*answers)
-    cpu, end_z = [verdict.cpu_seconds for verdict in verdicts], end_z_of(answers)
-    return [name, tally(verdicts), f"{rms(each.rms_z for each in verdicts if each.converged):.2f}",
-            f"{rms(end_z):.2f}", f"{np.mean(end_z) if end_z else math.nan:+.2f}",
-            *(short(float(figure)) for figure in (np.mean(cpu), np.max(cpu), np.max(megabytes)))]
-
+# Something for each part of the tuner, as cheap as it can be while that part still has work to do.
+QUICK = {
+    "forward": Question(beta_model(100), to(30)),
+    "backward": Question(beta_model(200, 1.3, direction="backward", sample=10), to(40)),
+    "two-individuals": Question(beta_model(2), to(20)),
+    "moran-both": Question(moran_model(8), to(6, "both")),
+    "guided": Question(beta_model(5000), to(12)),
+    "guided-both": Question(beta_model(5000), to(8, "both")),
+    "bottleneck": Question(beta_model(60, 0.6, sizes=[{"from": 20, "population": 6},
+                                                      {"from": 30, "population": 60}]), to(12)),
+    "islands": Question(beta_model(20, demes={"count": 2, "migration": 0.5}), to(12)),
+    "wall": Question({**moran_model(3), "sizes": [{"from": 30, "population": 2}]}, to(50)),
+    "cliff": Question(jackpots(10, 1, 1e-9, direction="backward"), to(10, "both")),
+    "redraw": Question(beta_model(8, 1.5), to(10), settings={"tempering": {"moves": "redraw"}}),
+    "wide-bins": Question(beta_model(50, 0.5), {"depth": 12, "bin": 7}),
+    "advantage": Question(selection(10, 1, 1e8), to(30)),
+    **{name: HARD_MODELS[name] for name in ("handicap", "transient", "billion")},
+    **shallower("jackpots-backward", to(8, "both")), **shallower("jackpots-forward", to(10, "both")),
+    **{name: COINS[name] for name in ("coin", "coin-1e-9", "coin-fifth-step")},
+    **shallower("tosses-function", to(15, "both")), **shallower("tosses-process", to(10, "both")),
+    **shallower("exponentials-function", to(12, "both")), **shallower("exponentials-process", to(10, "both")),
+    **shallower("tandem-total", {"t_max": 30}), **shallower("subsequence", {"t_max": 28}),
+    "tandem-12": KNOWN_ANSWERS["tandem-12"],
+    **shallower("tmrca-left", to(15, "left")), **shallower("branch_length-right", to(15)),
+    **shallower("segregating_sites-right", to(12, "both")), **shallower("beta-growth", to(12)),
+    **shallower("dirac-bottleneck", to(12)), **shallower("two-demes", to(15)),
+    **shallower("moran-1e8", to(15)), **shallower("jackpots-early", to(6, "left")),
+}
 
 STUDY = Study("known-answers", "tosses, sums, queues and subsequences, through the library",
-              partial(examine, KNOWN_ANSWERS, Limits(60, 200)), time_limit=180)
-COINS_STUDY = Study("coins", "coins whose tail belongs to a rare start", partial(examine, COINS, Limits()),
-                    time_limit=600)
-MODELS_STUDY = Study("hard-models", "models whose tail hinges on a rare draw",
-                     partial(examine, HARD_MODELS, Limits(600)), seeds=3, time_limit=900)
+              partial(examine, KNOWN_ANSWERS, Target(60, 200, whole=True)), time_limit=180)
+STUDIES = (
+    Study("quick", "a cheap case for each part of the tuner", partial(examine, QUICK, Target()), seeds=1,
+          by_default=False),
+    STUDY,
+    Study("coins", "coins whose tail belongs to a rare start", partial(examine, COINS, Target(whole=True)),
+          time_limit=600),
+    Study("hard-models", "models whose tail hinges on a rare draw",
+          partial(examine, HARD_MODELS, Target(600, whole=True)), seeds=3, time_limit=900),
+    Study("large-models", "N = 1e6 forward and large variants, to depth 20",
+          partial(examine, LARGE_MODELS, Target(megabytes=300, whole=True)), seeds=3, time_limit=1800),
+    Study("populations", "coalescents and large Moran models, far into both tails",
+          partial(examine, POPULATIONS, Target()), seeds=5),
+)

@@ -13,13 +13,16 @@ from typing import Any
 import h5py
 
 from morantail import Result, load_run
+from referee.judge import trouble_with
 from reproduce.program import CHECKOUT, NOT_CONVERGED, Failure
 
 from . import intervals
 from .command import progress
 from .intervals import Figure
-from .runner import PRECISION, Config, Runner, execute, peak_megabytes, scratch, seed_of, trouble_with
+from .runner import PRECISION, Config, Runner, execute, scratch, seed_of
 from .study import Setup
+
+FEWEST_SEEDS = 3
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,9 @@ class Series:
 
     def cpu(self) -> Figure:
         return intervals.mean(self.cpu_seconds)
+
+    def pace(self) -> Figure:
+        return intervals.mean([cpu / count for cpu, count in zip(self.cpu_seconds, self.generations)])
 
     def cost(self) -> Figure:
         return self.cpu() * intervals.variance(self.log_survival)
@@ -85,8 +91,10 @@ class Meter:
             self.in_turn({name: runner or self.runner}, config, few)
         return self.measured[name]
 
-    def in_turn(self, runners: Mapping[str, Runner], config: Config, few: bool = False) -> list[Series]:
-        """A series for each runner. They take turns, so that a drift of the machine meets all alike.
+    def in_turn(self, runners: Mapping[str, Runner], config: Config, few: bool = False,
+                budget: float = math.inf) -> list[Series]:
+        """A series for each runner, on the same seeds, or on as many as take `budget` CPU seconds. They take
+        turns, so that a drift of the machine meets all alike.
 
         Fails if a run does not converge: a cost without it would flatter us.
         """
@@ -103,7 +111,13 @@ class Meter:
             return result, megabytes
 
         numbers = range(self.first_seed, self.first_seed + (self.few_seeds if few else self.seeds))
-        runs = self.runner.map(run, [(name, seed_of(name, number)) for number in numbers for name in runners])
+        seeds = [seed_of(next(iter(runners)), number) for number in numbers]
+        batch = len(seeds) if budget == math.inf else 1
+        runs: list[tuple[Result, float]] = []
+        for first in range(0, len(seeds), batch):
+            if first >= FEWEST_SEEDS and sum(result.summary.cpu_seconds for result, _ in runs) > budget:
+                break
+            runs += self.runner.map(run, [(name, seed) for seed in seeds[first:first + batch] for name in runners])
         for turn, name in enumerate(runners):
             self.measured[name] = Series.of(config, runs[turn::len(runners)])
         return [self.measured[name] for name in runners]
@@ -124,7 +138,7 @@ class Meter:
         """The MB of a lone rank, which holds every rung and the analysis, and the blocks that it filled."""
         with scratch() as folder:
             command = [*launcher(1), *self.runner.command(config, folder / "run.h5")]
-            megabytes = peak_megabytes(command, 2 * self.runner.patience)
+            megabytes = self.runner.watch(command)
             if (result := load_run(folder / "run.h5")).status != "finished":
                 raise Failure(trouble_with(result))
             with h5py.File(folder / "run.h5", "r") as file:

@@ -18,7 +18,7 @@ from reproduce.program import Failure
 
 from . import command, intervals, speed
 from .meter import Meter
-from .runner import Config, LibraryRunner, execute, seed_of
+from .runner import Config, execute, seed_of
 from .study import Report, Setup, Study
 from .targets import REPEATS, Row
 
@@ -66,7 +66,7 @@ CASES: dict[str, tuple[Process | Function, Config]] = {
 
 def against_cpp(meter: Meter, setup: Setup, name: str) -> Iterator[Row]:
     process, reach = CASES[name]
-    twin = LibraryRunner.of(setup.runner, setup.built("tests/benchmarks/python_twins"), name)
+    twin = setup.driver("python_twins", name)
     pairs = []
     for number in setup.numbers:
         config = twin.limited({"range": reach, "seed": seed_of(name, number)})

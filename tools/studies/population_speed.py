@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from referee.judge import trouble_with
 from reproduce.program import Failure
 
 from . import command, intervals, peer
 from .intervals import Figure
+from .known_answers import large_moran
 from .meter import Meter
-from .populations import large_moran
-from .runner import Config, seed_of, trouble_with
+from .runner import Config, seed_of
 from .speed import measure
 from .study import Report, Setup, Study
 from .targets import Row

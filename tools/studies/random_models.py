@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-import json
 import math
 import random
-from dataclasses import asdict, replace
+from functools import partial
 
+from referee.law import solved
 from reproduce.program import Failure
 
-from . import command
-from .judge import FAILED, WRONG, Truth, Verdict, judge, rms, tally
-from .runner import Config, Refused, Runner, seed_of
-from .study import Report, Setup, Study
+from .questions import Question, Target, examine_drawn
+from .runner import Config, Refused, Runner
+from .study import Study
 
 DEPTHS = (8, 40)
 LENGTHS = (300, 3000)  # of the exact law; the short one spares most models the long one
 MARGIN = 1.1  # the truth goes this much deeper than the run is asked to
-CONVERGING_SHARE = 0.9
-SOLVER_PATIENCE = 600
 
 # The variants, how often they are drawn, and the largest N that the solver does in a second or two.
 KINDS = (
@@ -88,71 +85,27 @@ def draw_model(draw: random.Random, variants: tuple[str, ...], largest: int) -> 
     return model
 
 
-def truth_of(runner: Runner, model: Config, depth: float) -> tuple[Truth, float]:
-    """The exact law, and the depth up to `depth` for which it is long enough."""
-    solver = replace(runner, patience=SOLVER_PATIENCE)
-    for t_max in LENGTHS:
-        truth = Truth.of(solver.run({"model": model, "method": "exact", "range": {"t_max": t_max}}))
-        reach = math.inf if truth.t.size < t_max else -truth.log10_survival[-1] / MARGIN
-        if not reach < depth:
-            return truth, depth
-    return truth, math.floor(reach)
-
-
-def draw_case(runner: Runner, number: int) -> tuple[Config, Truth]:
+def draw_question(runner: Runner, number: int) -> Question:
     """The first model of this number's stream that can end, and is deep enough by the longest length."""
     draw = random.Random(f"random model {number}")
     variants, _, largest = draw.choices(KINDS, [weight for _, weight, _ in KINDS])[0]
     for _ in range(100):
         model, tails = draw_model(draw, variants, largest), draw.choice(("right", "right", "both", "both"))
+        depth = round(log_uniform(draw, *DEPTHS))
         try:
-            truth, depth = truth_of(runner, model, round(log_uniform(draw, *DEPTHS)))
+            for t_max in LENGTHS:
+                exact = runner.solve(model, t_max=t_max)
+                reach = math.inf if exact.t.size < t_max else -exact.log10_survival[-1] / MARGIN
+                if not reach < depth:
+                    break
+            else:
+                depth = math.floor(reach)
         except Refused:
             continue
-        if depth >= DEPTHS[0] and truth.t.size > 1:
-            return {"model": model, "range": {"depth": depth, "tails": tails},
-                    "seed": seed_of("random model", number)}, truth
+        if depth >= DEPTHS[0] and exact.t.size > 1:
+            return Question(model, {"depth": depth, "tails": tails}, partial(solved, exact))
     raise Failure(f"the solver has refused every model for number {number}")
 
 
-def verdict_on(runner: Runner, config: Config, truth: Truth) -> Verdict:
-    try:
-        return judge(runner.run(config), truth, config["range"])
-    except Failure as failure:
-        return Verdict(FAILED, str(failure))
-
-
-def line_for(name: object, config: Config, verdict: Verdict) -> str:
-    """The configuration is JSON, and so YAML: saved to a file, it repeats the run."""
-    return f"{name}: {verdict}" + (f" {json.dumps(config)}" if verdict.why else "")
-
-
-def validate(setup: Setup) -> Report:
-    if not all(map(str.isdecimal, setup.options.only or ())):
-        raise Failure("--only takes the numbers of models")
-    numbers = list(map(int, setup.options.only or setup.numbers))
-
-    def examine(number: int) -> tuple[int, Config, Verdict]:
-        config, truth = draw_case(setup.runner, number)
-        verdict = verdict_on(setup.runner, config, truth)
-        command.progress(line_for(number, config, verdict))
-        return number, config, verdict
-
-    cases = setup.runner.map(examine, numbers)
-    verdicts = [verdict for _, _, verdict in cases]
-    outcomes = [verdict.outcome for verdict in verdicts]
-    share = sum(verdict.converged for verdict in verdicts) / len(cases)
-    passed = WRONG not in outcomes and FAILED not in outcomes and share >= CONVERGING_SHARE
-    end_z = [z for verdict in verdicts if verdict.converged for z in verdict.end_z]
-    return Report(
-        passed,
-        ["\n".join(f"- {line_for(*case)}" for case in cases if case[2].why),
-         f"{len(cases)} random models on {command.machine()}: {tally(verdicts)}.\n"
-         f"{share:.0%} converge within {setup.runner.patience} s. The rms z at the ends of their ranges is "
-         f"{rms(end_z):.2f}.\nTarget: none is wrong and converged, and {CONVERGING_SHARE:.0%} converge. "
-         + ("Met." if passed else "**Missed.**")],
-        {"cases": {number: {"config": config, **asdict(verdict)} for number, config, verdict in cases}})
-
-
-STUDY = Study("random-models", "small models with rare draws, each against the exact law; --only takes "
-              "their numbers", validate, seeds=300)
+STUDY = Study("random-models", "small models with rare draws, each against the exact law",
+              partial(examine_drawn, "random model", draw_question, Target(share=0.9)), seeds=300)

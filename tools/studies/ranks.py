@@ -9,12 +9,13 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from morantail import Result, load_run
+from referee.judge import trouble_with
 from reproduce.program import CHECKOUT, NOT_CONVERGED, Failure
 
 from . import command, intervals, speed
 from .intervals import Figure
 from .meter import Meter
-from .runner import Config, beta_model, execute, scratch, trouble_with
+from .runner import Config, beta_model, execute, scratch
 from .study import Report, Setup, Study
 from .targets import REPEATS, Row
 

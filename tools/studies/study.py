@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -33,11 +33,14 @@ class Setup:
 
     def built(self, path: str) -> str:
         """A program of the tests, by its path in the build folder."""
-        program = Path(self.runner.program).resolve().parent / path
+        program = (self.options.build or Path(self.runner.program).resolve().parent).absolute() / path
         if not program.is_file():
             raise Failure(f"{program} is not built: configure with -DMORANTAIL_BUILD_TESTS=ON, and build the "
                           f"target {program.name}")
         return str(program)
+
+    def driver(self, name: str, *arguments: str) -> Runner:
+        return replace(self.runner, program=self.built(f"tests/benchmarks/{name}"), arguments=arguments)
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,6 @@ class Study(NamedTuple):
     about: str  #: one line of --help
     run: Callable[[Setup], Report]  #: tells of each case as it ends, with `command.progress`
     seeds: int = 20  #: unless --seeds is given
-    time_limit: int = 60  #: seconds a run, unless --time-limit is given
+    time_limit: int = 60  #: CPU seconds a run, unless --time-limit is given
     add_options: Callable[[argparse.ArgumentParser], object] = lambda parser: None
     by_default: bool = True  #: whether it runs when no study is named

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.stats import chi2, norm
 
-from .truth import Floats
+from .law import Floats
 
 POOLED = "pooled"
 SIGMAS = 4
@@ -60,14 +60,14 @@ class Score:
 Scores = dict[str, dict[str, Score]]
 
 
-def score(z: Mapping[str, Mapping[str, Floats]]) -> Scores:
+def score(z: Mapping[str, Mapping[str, Sequence[float]]]) -> Scores:
     """From z by case and quantity to scores by case and quantity, with one more case, POOLED."""
-    scores = {case: {name: Score.of(values, CASE_RMS, values.size) for name, values in own.items()}
+    scores = {case: {name: Score.of(np.array(values), CASE_RMS, len(values)) for name, values in own.items()}
               for case, own in z.items()}
     scores[POOLED] = {}
     for name in dict.fromkeys(name for own in z.values() for name in own):
         parts = [own[name] for own in z.values() if name in own]
-        scores[POOLED][name] = Score.of(np.concatenate(parts), POOLED_RMS, parts[0].size)
+        scores[POOLED][name] = Score.of(np.concatenate(parts), POOLED_RMS, len(parts[0]))
     return scores
 
 
