@@ -23,8 +23,9 @@ def assert_tempering_is_right(model, depth, **more):
 @pytest.mark.parametrize("n", [2, 3, 100, 500])
 def test_exact_matches_the_closed_form(n):
     solved, law = run({"model": beta(n), "method": "exact", "range": {"t_max": 400}}), uniform_offspring(n)
+    truth = law.on(range(401))
     for curve in CURVES:
-        np.testing.assert_allclose(solved[f"distribution/{curve}"], law.on(range(401))[curve], rtol=0, atol=1e-9)
+        np.testing.assert_allclose(solved[f"distribution/{curve}"], truth[curve], rtol=0, atol=1e-9)
     assert (solved.mean, solved.delta) == pytest.approx((law.mean, law.delta), rel=1e-9)
 
 

@@ -1,6 +1,5 @@
 """Short versions of tools/validate, and proof that the biases which it must find can still be planted."""
 
-import os
 import subprocess
 
 import pytest
@@ -11,16 +10,16 @@ from studies.plant import BIASES, Bias, biased_sources, configure_biased
 
 
 def validate(*words):
-    done = subprocess.run([SOURCE / "tools/validate", *words, "--build", os.environ["MORANTAIL_BUILD"], "-o", "."],
-                          capture_output=True, encoding="utf-8")
+    done = subprocess.run([SOURCE / "tools/validate", *words, "-o", "."], capture_output=True,
+                          encoding="utf-8")
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stderr
 
 
 @pytest.mark.slow
 def test_error_bars_match_the_scatter_around_the_exact_law():
-    """With 16 seeds, the mean z of a case must be within 1 of 0 and its root mean square between 0.38 and 1.75:
-    the bounds that normal numbers pass as often as a 4σ test. Pooled over 7 cases, they are 0.74 and 1.28."""
+    """With 16 seeds, the mean z of a case must be within 1 of 0 and its root mean square in 0.38 to 1.75:
+    the bounds that normal numbers pass as often as a 4σ test. Pooled over 7 cases, that is 0.74 to 1.28."""
     validate("error-bars", "--seeds", "16", "--only", "alpha-1", "alpha-1.8", "sample", "ladders", "merge",
              "direct", "selection")
 

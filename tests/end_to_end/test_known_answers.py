@@ -24,6 +24,6 @@ def test_the_examples_are_right(example, t_max, law):
 
 
 def test_a_running_sum_reaches_the_tail_that_needs_nearly_all_its_terms():
-    subprocess.run([DRIVERS / "known_answers", "tosses-process", "{range: {depth: 50}, stop: {sweeps: 1}, seed: 1}",
-                    "run.h5"], timeout=PATIENCE)
+    settings = "{range: {depth: 50}, stop: {sweeps: 1}, seed: 1}"
+    subprocess.run([DRIVERS / "known_answers", "tosses-process", settings, "run.h5"], timeout=PATIENCE)
     assert processes.heads(200).log10_tails(load_run("run.h5").t[-1] - 1)[1] < -50

@@ -71,7 +71,8 @@ def test_tempering_agrees_with_the_exact_law_under_a_bottleneck():
     model = {"coalescent": {"law": "beta", "alpha": 1.5}, "demography": demography, "sample": 5}
     result = run({"model": model, "range": {"depth": 6}, "seed": 1})
     t = result["distribution/t"]
-    run({"model": model, "method": "exact", "range": {"t_max": int(t[-1]), "bin": int(t[0])}}, output="exact.h5")
+    run({"model": model, "method": "exact", "range": {"t_max": int(t[-1]), "bin": int(t[0])}},
+        output="exact.h5")
     law, errors = solved(load_run("exact.h5")), result["distribution/log10_survival_error"]
     assert_right(result, law)
     truth = law.on(np.r_[0, t])[SURVIVAL]

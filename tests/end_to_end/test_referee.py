@@ -26,7 +26,7 @@ def assert_same(first, second, edges, atol=1e-9):
 
 def test_the_laws_have_their_known_values():
     assert 10 ** processes.Tandem(3, 2, 6, 8, False).law().log10_tails(7)[1] == pytest.approx(5.602364e-6)
-    assert processes.Tandem(2, 9, 9, 30, True).chance_to_reach(25) == pytest.approx(4.043e-15, rel=1e-5, abs=0)
+    assert processes.Tandem(2, 9, 9, 30, True).chance_to_reach(25) / 4.043e-15 == pytest.approx(1, rel=1e-5)
     total = processes.Tandem(0.1, 0.45, 0.45, 100, True)
     assert total.chance_to_reach(100) == pytest.approx(1.66561e-63, rel=1e-5, abs=0)
     permutations = 10 ** processes.increasing_subsequence(9).on(range(10))[P] * math.factorial(9)
@@ -47,8 +47,8 @@ def in_one_deme(*epochs):
 
 
 def test_the_chain_of_a_demography_has_the_closed_form_in_both_tails():
-    edges = np.r_[0, np.geomspace(1, 1e5, 40)]
-    assert_same(demography.tmrca(in_one_deme({"start_size": 500})), populations.kingman_tmrca(12, 1000), edges)
+    assert_same(demography.tmrca(in_one_deme({"start_size": 500})), populations.kingman_tmrca(12, 1000),
+                np.r_[0, np.geomspace(1, 1e5, 40)])
 
 
 @pytest.mark.parametrize("shape", ["exponential", "linear"])
@@ -89,9 +89,10 @@ def test_a_value_that_is_off_is_wrong_unless_the_run_is_not_converged(sound, cur
 
 def test_what_is_missing_is_wrong_unless_a_note_tells_of_it(sound):
     on_end, on_bin = ("The right tail is resolved up to 30.",), ("The bin at t = 21 was never sampled.",)
-    short, holed = changed(sound, slice(30, None), np.nan, P, SURVIVAL), changed(sound, 20, np.nan, P)
-    assert [verdict(short, notes=notes).outcome for notes in ((), on_bin, on_end)] == [WRONG, WRONG, CUT_SHORT]
-    assert [verdict(holed, notes=notes).outcome for notes in ((), on_bin, on_end)] == [WRONG, RIGHT, WRONG]
+    short = changed(sound, slice(30, None), np.nan, P, P + "_error", SURVIVAL)
+    holed = changed(sound, 20, np.nan, P, P + "_error")
+    for result, outcomes in ((short, [WRONG, WRONG, CUT_SHORT]), (holed, [WRONG, RIGHT, WRONG])):
+        assert [verdict(result, notes=notes).outcome for notes in ((), on_bin, on_end)] == outcomes
     assert verdict(changed(sound, 20, -np.inf, P), notes=on_bin).outcome == WRONG
     assert judge(sound, LAW, {"depth": 12}).outcome == judge(sound, LAW, {"t_max": 99}).outcome == WRONG
 

@@ -57,7 +57,8 @@ def assert_agrees(result, law):
     assert_right(result, law)
     run = loaded(result)
     past_median = Comparison(run, law).truth[SURVIVAL] < HALF
-    assert well_sampled(run, SURVIVAL)[past_median.argmax() if past_median.any() else -1], "too little to compare"
+    median = past_median.argmax() if past_median.any() else -1
+    assert well_sampled(run, SURVIVAL)[median], "too little to compare"
     assert_near(result.mean, result.mean_error, law.mean, SUMMARY_SIGMAS)
     if not np.isnan(result.delta):
         assert_near(result.delta, result.delta_error, law.delta, SUMMARY_SIGMAS)

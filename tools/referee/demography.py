@@ -1,6 +1,6 @@
 """The time to the ancestor of a sample under Kingman's coalescent in any demography.
 
-A chain over the numbers of lineages in each deme, which shares no code and no method with the program's. All of
+A chain over the numbers of lineages in each deme, which shares no code with the program's. All of
 its sums have positive terms, so a far tail keeps its digits.
 """
 
@@ -51,8 +51,8 @@ class Epoch(NamedTuple):
         if change == 0:
             return np.array([self.recent])
         shares = np.linspace(0, 1, math.ceil(abs(change) / STEEPEST) + 1)[:-1]
-        return self.recent + (self.old - self.recent) * (
-            np.expm1(shares * change) / math.expm1(change) if self.linear else shares)
+        shares = np.expm1(shares * change) / math.expm1(change) if self.linear else shares
+        return np.asarray(self.recent + (self.old - self.recent) * shares)
 
 
 class Demography:
@@ -85,8 +85,8 @@ class Demography:
         self.epochs.append(epochs)
 
     def _one_way(self, entry: Graph) -> Iterator[tuple[float, float, int, int, float]]:
-        pairs = itertools.permutations(entry["demes"], 2) if "demes" in entry else [(entry["dest"], entry["source"])]
-        for names in pairs:
+        one = [(entry["dest"], entry["source"])] if "dest" in entry else []
+        for names in one or itertools.permutations(entry["demes"], 2):
             dest, source = (self.index[name] for name in names)
             yield (entry.get("end_time", max(self.epochs[d][-1].recent for d in (dest, source))),
                    entry.get("start_time", min(self.epochs[d][0].old for d in (dest, source))),
@@ -98,7 +98,7 @@ class Demography:
         return sorted({*times, *self.jumps, *(t for each in self.migrations for t in each[:2])} - {math.inf})
 
     def rates(self, start: float, end: float, ploidy: int) -> tuple[tuple[int, int, float], ...]:
-        """Of a pair's merger in a deme, as (deme, deme, rate), and of a lineage's move, as (from, to, rate)."""
+        """Of a pair's merger, as (deme, deme, rate), and of a lineage's move, as (from, to, rate)."""
         return (*((d, d, epoch.mean_inverse_size(start, end) / ploidy) for d, epochs in enumerate(self.epochs)
                   for epoch in epochs if epoch.recent <= start < epoch.old),
                 *((dest, source, rate) for recent, old, dest, source, rate in self.migrations
@@ -151,11 +151,11 @@ class Chain:
 
 
 class Span:
-    """The chain over a time of constant rates, by uniformisation: a Poisson number of ticks, at the fastest rate."""
+    """The chain over a time of constant rates, as a Poisson number of ticks at the fastest rate."""
 
     def __init__(self, chain: Chain, rates: tuple[tuple[int, int, float], ...], time: float) -> None:
         size = len(chain.states)
-        to, origin, flow = np.concatenate([chain.entries[a, b] * [[1], [1], [rate]] for a, b, rate in rates], 1)
+        to, origin, flow = np.hstack([chain.entries[a, b] * [[1], [1], [rate]] for a, b, rate in rates])
         leaving = np.bincount(origin.astype(int), flow, size)
         fastest = leaving.max() or 1 / time
         self.ticks, self.least = fastest * time, 2 * sum(chain.states[1]) + len(chain.states[1])
@@ -199,7 +199,7 @@ def tmrca(model: Graph) -> Law:
         for start, end in zip(times, times[1:]):
             for jump in demography.jumps.get(start, ()):
                 alive = chain.jump(alive, *jump)
-            key = demography.rates(start, end, model.get("ploidy", 2)), float(f"{end - start:.10g}")
+            key = demography.rates(start, end, model.get("ploidy", 2)), float(f"{end - start:.13g}")
             if span is None or key != known:
                 span, known = Span(chain, *key), key
             alive = span.advance(alive)

@@ -2,7 +2,7 @@
 
 A run is *wrong* if a well-sampled bin, or a tail probability with an error below 0.1, is more than 5 errors
 off, or if its range ends short of the depth and nothing says so. It is *right* if it is converged, whole and
-not wrong. It is *honest* if it is right, or else not converged or cut short, with a message that names the cure.
+not wrong. It is *honest* if it is right, or else not converged or cut short, and its message has a cure.
 """
 
 from __future__ import annotations
@@ -78,8 +78,8 @@ def judge(result: Result, law: Law, asked: Mapping[str, Any], thorough: bool = F
                      for text, words, if_told in comparison.gaps(tail, depth, asked.get("t_max", math.inf))]
     outcome = max([RIGHT, *(each for each, _ in findings)], key=(RIGHT, CUT_SHORT, WRONG).index)
     return Verdict(unconverged if trouble else outcome,
-                   " ".join([trouble, *(text for _, text in findings)]).strip(), f"{trouble} {notes}", worst_z,
-                   rms(comparison.z(P)[well_sampled(result, P)]),
+                   " ".join([trouble, *(text for _, text in findings)]).strip(), f"{trouble} {notes}",
+                   worst_z, rms(comparison.z(P)[well_sampled(result, P)]),
                    tuple(comparison.end_z(tail, depth) for tail in tails))
 
 
@@ -90,7 +90,7 @@ def well_sampled(result: Result, curve: str) -> Mask:
     return np.asarray((sums[:-1] >= LEAST_COUNTS) & (getattr(result, curve + "_error") < LARGEST_ERROR))
 
 
-def z_of(estimate: Any, error: Any, truth: Any, rounding: float = 1e-9) -> Any:
+def z_of(estimate: Any, error: Any, truth: Any, rounding: Any = 1e-9) -> Any:
     """The rounding matters where the error is 0, as in a bin that holds everything."""
     with np.errstate(invalid="ignore"):
         scale = np.maximum(1, np.abs(np.nan_to_num(truth, neginf=0)))
@@ -120,7 +120,8 @@ class Comparison:
             return well_sampled(self.result, P)
         estimate, error = getattr(self.result, curve), getattr(self.result, curve + "_error")
         is_tail = (np.minimum(estimate, self.truth[curve]) <= HALF) & np.isfinite(estimate)
-        return np.asarray(is_tail & (error < LARGEST_ERROR) | self.thorough & well_sampled(self.result, curve))
+        also = well_sampled(self.result, curve) & self.thorough
+        return np.asarray(is_tail & (error < LARGEST_ERROR) | also)
 
     def worst(self) -> tuple[float, str]:
         found = []

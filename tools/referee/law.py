@@ -43,7 +43,7 @@ class Law:
 
 def log(values: ArrayLike) -> Floats:
     with np.errstate(divide="ignore"):
-        return np.log(np.asarray(values, float))
+        return np.asarray(np.log(np.asarray(values, float)))
 
 
 def atoms(values: Floats, log_p: Floats, **more: Any) -> Law:

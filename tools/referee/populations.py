@@ -19,7 +19,8 @@ def _from_above(above: Callable[[Decimal], Decimal]) -> Law:
     def log_masses(edges: Floats) -> Floats:
         with localcontext() as context:
             context.prec = DIGITS
-            tails = [1, *(above(Decimal(edge)) if edge >= 0 else 1 for edge in edges), 0]
+            one = Decimal(1)
+            tails = [one, *(above(Decimal(edge)) if edge >= 0 else one for edge in edges), Decimal(0)]
             return log([max(float(a - b), 0) for a, b in zip(tails, tails[1:])])
     return Law(log_masses)
 

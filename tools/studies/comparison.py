@@ -47,7 +47,8 @@ def cost(meter: Meter, other: Runner, name: str, budget: float, ratios: list[Fig
         return Row(f"{name}: {about}", ratio,
                    at_most=MOST_COST if is_sharp or ratio.interval()[0] > MOST_COST else None)
 
-    ours, theirs = meter.in_turn({name: meter.runner, f"{name}, other build": other}, CASES[name], budget=budget)
+    builds = {name: meter.runner, f"{name}, other build": other}
+    ours, theirs = meter.in_turn(builds, CASES[name], budget=budget)
     ratios.append(ours.reported_cost() / theirs.reported_cost())
     yield row("cost from reported errors", ratios[-1], is_sharp=budget == math.inf)
     yield Row(f"{name}: the same in generations",
@@ -60,8 +61,8 @@ def cost(meter: Meter, other: Runner, name: str, budget: float, ratios: list[Fig
 
 def pooled(meter: Meter, ratios: list[Figure]) -> Iterator[Row]:
     if len(ratios) > 1:
-        yield Row("geometric mean of the costs from reported errors", reduce(mul, ratios) ** (1 / len(ratios)),
-                  at_most=MOST_COST)
+        yield Row("geometric mean of the costs from reported errors",
+                  reduce(mul, ratios) ** (1 / len(ratios)), at_most=MOST_COST)
 
 
 def compare(setup: Setup) -> Report:

@@ -1,4 +1,4 @@
-"""The studies `error-bars` and `guided`: estimates must scatter around the exact values as their errors say."""
+"""The studies `error-bars` and `guided`: estimates must scatter around the truth as their errors say."""
 
 from __future__ import annotations
 
@@ -93,9 +93,9 @@ def measure(runner: Runner, case: Case, numbers: range) -> Measurement:
 
     def z_of(run: Result) -> Floats:
         summary, offspring = run.summary, run.offspring
-        estimates = quantities(run.log10_p, summary.mean, summary.delta, offspring.mean if offspring else None)
+        found = quantities(run.log10_p, summary.mean, summary.delta, offspring.mean if offspring else None)
         with np.errstate(divide="ignore", invalid="ignore"):
-            return (estimates - quantities(truth[P], law.mean, law.delta, law.offspring)) / quantities(
+            return (found - quantities(truth[P], law.mean, law.delta, law.offspring)) / quantities(
                 run.log10_p_error, summary.mean_error, summary.delta_error,
                 offspring.mean_error if offspring else None)
 

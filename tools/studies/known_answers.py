@@ -146,7 +146,8 @@ QUICK = {
     **shallower("tmrca-left", to(15, "left")), **shallower("branch_length-right", to(15)),
     **shallower("segregating_sites-right", to(12, "both")), **shallower("beta-growth", to(12)),
     **shallower("dirac-bottleneck", to(12)), **shallower("two-demes", to(15)),
-    **shallower("moran-1e8", to(15)), **shallower("jackpots-early", to(6, "left")),
+    **shallower("moran-1e8", to(15)),
+    "early": Question(jackpots(3000, 0.2, 0.01, direction="backward", sample=8), to(6, "left")),
 }
 
 STUDY = Study("known-answers", "tosses, sums, queues and subsequences, through the library",

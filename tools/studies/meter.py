@@ -117,7 +117,8 @@ class Meter:
         for first in range(0, len(seeds), batch):
             if first >= FEWEST_SEEDS and sum(result.summary.cpu_seconds for result, _ in runs) > budget:
                 break
-            runs += self.runner.map(run, [(name, seed) for seed in seeds[first:first + batch] for name in runners])
+            jobs = [(name, seed) for seed in seeds[first:first + batch] for name in runners]
+            runs += self.runner.map(run, jobs)
         for turn, name in enumerate(runners):
             self.measured[name] = Series.of(config, runs[turn::len(runners)])
         return [self.measured[name] for name in runners]

@@ -66,7 +66,8 @@ class Answer(NamedTuple):
         outcome = verdict.outcome + ("" if verdict.outcome == RIGHT else ", honest" * self.passes)
         return (f"{self.case:<24} seed {self.config['seed'] % 10**6:<3} {outcome:<13} worst z "
                 f"{verdict.worst_z:+5.1f}  rms z {verdict.rms_z:4.2f}  effort {self.effort:7.1e} "
-                f"{self.cpu_seconds:6.1f} CPU s {self.megabytes:4.0f} MB  {' '.join(verdict.why.split())}").strip()
+                f"{self.cpu_seconds:6.1f} CPU s {self.megabytes:4.0f} MB  "
+                + " ".join(verdict.why.split())).strip()
 
 
 def ask(setup: Setup, target: Target, case: str, question: Question, seed: int) -> Answer:
@@ -127,10 +128,10 @@ def report(answers: Sequence[Answer], target: Target) -> Report:
                      if limit < math.inf)
     return Report(
         passed,
-        [f"{len(answers)} runs on {command.machine()}. z = (estimate − truth)/error, of converged runs: in the\n"
-         "well-sampled bins, and for the tail's probability at each end of the range.",
-         command.table(["case", "runs", "rms z, bins", "rms z, ends", "mean z, ends", "mean effort", "mean CPU s",
-                        "most CPU s", "most MB"], (row(*each) for each in rows.items())),
+        [f"{len(answers)} runs on {command.machine()}. z = (estimate − truth)/error, of converged runs:\n"
+         "in the well-sampled bins, and for the tail's probability at each end of the range.",
+         command.table(["case", "runs", "rms z, bins", "rms z, ends", "mean z, ends", "mean effort",
+                        "mean CPU s", "most CPU s", "most MB"], (row(*each) for each in rows.items())),
          f"Target: none is wrong, {target.share:.0%} are as asked{within}, and the rms z at the ends lies in "
          f"{low:.2f} to {high:.2f}. " + ("Met." if passed else "**Missed.**"),
          # JSON is YAML: saved to a file, a model's configuration repeats the run.
@@ -144,8 +145,9 @@ def end_z_of(answers: Sequence[Answer]) -> list[float]:
 
 def row(case: str, answers: Sequence[Answer]) -> list[str]:
     outcomes, end_z = Counter(each.verdict.outcome for each in answers), end_z_of(answers)
-    effort, cpu, megabytes = np.nan_to_num([(each.effort, each.cpu_seconds, each.megabytes) for each in answers]).T
+    costs = [(each.effort, each.cpu_seconds, each.megabytes) for each in answers]
+    effort, cpu, megabytes = np.nan_to_num(costs).T
     return [case, ", ".join(f"{count} {outcome}" for outcome, count in outcomes.most_common()),
-            f"{rms(each.verdict.rms_z for each in answers if each.verdict.converged):.2f}", f"{rms(end_z):.2f}",
-            f"{np.mean(end_z) if end_z else math.nan:+.2f}",
+            f"{rms(each.verdict.rms_z for each in answers if each.verdict.converged):.2f}",
+            f"{rms(end_z):.2f}", f"{np.mean(end_z) if end_z else math.nan:+.2f}",
             *map(short, (effort.mean(), cpu.mean(), cpu.max(), megabytes.max()))]

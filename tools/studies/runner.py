@@ -33,7 +33,7 @@ CROWDING = 20  # on a busy machine, a CPU second may take so many by the clock
 WATCH = f"""import resource, subprocess, sys
 limit = int(sys.argv[1])
 resource.setrlimit(resource.RLIMIT_CPU, (limit, limit + {GRACE}))
-status = subprocess.run(sys.argv[2:], stdout=subprocess.DEVNULL, timeout={CROWDING} * limit + {GRACE}).returncode
+status = subprocess.call(sys.argv[2:], stdout=subprocess.DEVNULL, timeout={CROWDING} * limit + {GRACE})
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 sys.exit(status)"""
 
@@ -126,7 +126,8 @@ class Runner:
             return load_run(folder / "merged.h5")
 
     def solve(self, model: object, **reach: float) -> Result:
-        return replace(self, patience=SOLVER_PATIENCE).run({"model": model, "method": "exact", "range": reach})
+        solver = replace(self, patience=SOLVER_PATIENCE)
+        return solver.run({"model": model, "method": "exact", "range": reach})
 
     def map(self, work: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
         with ThreadPoolExecutor(self.jobs) as pool:
