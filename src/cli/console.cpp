@@ -1,5 +1,7 @@
 #include "cli/console.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cerrno>
 #include <stdexcept>
@@ -26,7 +28,24 @@ void Console::flush() const {
   require_good(out_->flush());
 }
 
-void Console::say(std::string_view message) const { print_aside("morantail: " + one_line(message) + "\n"); }
+void Console::say(std::string_view message, std::string_view label) const {
+  constexpr std::string_view warning = "warning: ";
+  const bool warns = message.starts_with(warning);
+  const auto line = [&](std::string_view text) { return one_line(fmt::format("{}{}", label, text)); };
+  if (!tell(warns ? "warning" : "note", line(message.substr(warns ? warning.size() : 0))))
+    print_aside("morantail: " + line(message) + "\n");
+}
+
+bool Console::tell(std::string_view event, std::string_view text, double value) const {
+  if (!listener_) return false;
+  std::string escaped;
+  for (const unsigned char c : text) {
+    const bool is_plain = c >= ' ' && c != '"' && c != '\\';
+    escaped += is_plain ? std::string(1, static_cast<char>(c)) : fmt::format("\\u{:04x}", c);
+  }
+  listener_(fmt::format(R"({{"event": "{}", "text": "{}", "value": {}}})", event, escaped, value) + "\n");
+  return true;
+}
 
 void Console::print_aside(std::string_view text) const { *err_ << text << std::flush; }
 

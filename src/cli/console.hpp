@@ -1,23 +1,31 @@
 #pragma once
 
+#include <functional>
 #include <ostream>
 #include <string>
 #include <string_view>
+#include <utility>
 
 namespace morantail::cli {
 
-/// Results go to standard output, and everything else to standard error.
+/// Results go to standard output, and everything else to standard error. The Python package reads no
+/// sentences: it listens, and gets events in place of what would go to standard error.
 class Console {
  public:
-  Console(std::ostream& out, std::ostream& err, bool err_is_terminal = false)
-      : out_(&out), err_(&err), err_is_terminal_(err_is_terminal) {}
+  using Listener = std::function<void(const std::string& line)>;
+
+  Console(std::ostream& out, std::ostream& err, bool err_is_terminal = false, Listener listener = {})
+      : out_(&out), err_(&err), err_is_terminal_(err_is_terminal), listener_(std::move(listener)) {}
 
   /// Both throw if the results can't be written, so that a cut-off table never comes with exit status 0.
   void print(std::string_view results) const;
   void flush() const;
 
-  /// The line "morantail: message" on standard error.
-  void say(std::string_view message) const;
+  /// The line "morantail: message" on standard error, with `label` before the message.
+  void say(std::string_view message, std::string_view label = "") const;
+
+  /// One line of JSON for the listener. False if there is none. tools/morantail/_events.py lists the events.
+  bool tell(std::string_view event, std::string_view text = "", double value = 0) const;
 
   /// Text on standard error, as it is.
   void print_aside(std::string_view text) const;
@@ -28,6 +36,7 @@ class Console {
   std::ostream* out_;
   std::ostream* err_;
   bool err_is_terminal_;
+  Listener listener_;
 };
 
 /// A user's text without the control characters that would break a line or command a terminal.

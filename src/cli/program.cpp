@@ -85,18 +85,24 @@ Exit perform(const Command& command, const Words& words, const Console& console)
   return exit;
 }
 
-Exit run_program(const Words& words, const Console& console) {
+Exit reporting_failure(const std::function<Exit()>& action, const Console& console) {
+  const auto fail = [&](Exit exit, std::string_view cause) {
+    if (!console.tell(exit == Exit::bad_input ? "refused" : "failed", cause)) console.say(cause);
+    return exit;
+  };
   try {
-    return dispatch(words, console);
+    return action();
   } catch (const InputError& error) {
-    console.say(error.what());
-    return Exit::bad_input;
+    return fail(Exit::bad_input, error.what());
   } catch (const std::bad_alloc&) {
-    console.say("out of memory");
+    return fail(Exit::failure, "out of memory");
   } catch (const std::exception& error) {
-    console.say(error.what());
+    return fail(Exit::failure, error.what());
   }
-  return Exit::failure;
+}
+
+Exit run_program(const Words& words, const Console& console) {
+  return reporting_failure([&] { return dispatch(words, console); }, console);
 }
 
 }  // namespace morantail::cli

@@ -30,10 +30,8 @@ bool parent_writes_to_terminal() {
   return target.starts_with("/dev/pts/") || target.starts_with("/dev/tty");
 }
 
-std::string progress_text(const Progress& progress, Duration elapsed) {
-  const auto seconds = std::chrono::duration_cast<std::chrono::seconds>(elapsed).count();
-  std::string text = fmt::format("[{}:{:02}:{:02}] {}", seconds / 3600, seconds / 60 % 60, seconds % 60,
-                                 to_string(progress.status));
+std::string progress_text(const Progress& progress) {
+  std::string text(to_string(progress.status));
   if (std::isfinite(progress.depth)) text += fmt::format(", depth {:.1f}", std::max(0.0, progress.depth));
   if (std::isfinite(progress.precision)) text += ", precision " + rounded_text(progress.precision, 2);
   if (progress.seconds_left && std::isfinite(*progress.seconds_left)) {
@@ -58,23 +56,27 @@ ProgressDisplay::ProgressDisplay(const Console& console, std::string label, Cloc
 void ProgressDisplay::update(const Progress& progress, Clock::time_point now) {
   if (progress.status == phase_ && now < next_) return;
   phase_ = progress.status;
+  next_ = now + terminal_pause;
+  const std::string text = progress_text(progress);
+  // Errors fall as the root of the work.
+  const double done = progress.precision > 0 ? std::pow(goal_.value_or(0) / progress.precision, 2) : 0;
+  if (console_.tell("progress", label_ + text, std::min(done, 1.0))) return;
   const Duration elapsed = now - start_;
-  const std::string line = label_ + progress_text(progress, elapsed);
+  const auto seconds = std::chrono::duration_cast<std::chrono::seconds>(elapsed).count();
+  const std::string line =
+      fmt::format("{}[{}:{:02}:{:02}] {}", label_, seconds / 3600, seconds / 60 % 60, seconds % 60, text);
   if (console_.is_terminal()) {
     console_.print_aside(fmt::format("\r{}{}", line, clear_rest_of_line));
     line_is_open_ = true;
-    next_ = now + terminal_pause;
   } else {
     console_.print_aside(line + "\n");
-    const bool feeds_a_bar = std::getenv("MORANTAIL_PYTHON_BAR") != nullptr;
-    next_ =
-        now + (feeds_a_bar ? terminal_pause : std::clamp(elapsed / 2, shortest_log_pause, longest_log_pause));
+    next_ = now + std::clamp(elapsed / 2, shortest_log_pause, longest_log_pause);
   }
 }
 
 void ProgressDisplay::say(const std::string& message) {
   erase();
-  console_.say(label_ + message);
+  console_.say(message, label_);
 }
 
 void ProgressDisplay::erase() {

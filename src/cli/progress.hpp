@@ -25,6 +25,9 @@ class ProgressDisplay {
   ProgressDisplay(ProgressDisplay&&) = delete;
   ProgressDisplay& operator=(ProgressDisplay&&) = delete;
 
+  /// The precision that ends the run, by which Python's bar knows how far it is.
+  void aim_at(std::optional<double> precision) { goal_ = precision; }
+
   void update(const Progress& progress, Clock::time_point now = Clock::now());
 
   /// A message, on a line of its own.
@@ -37,6 +40,7 @@ class ProgressDisplay {
   std::string label_;
   Clock::time_point start_;
   Clock::time_point next_;
+  std::optional<double> goal_;
   std::optional<Status> phase_;
   bool line_is_open_ = false;
 };

@@ -110,7 +110,7 @@ Exit replay(const Arguments& arguments, const Console& console) {
   const bool is_forward = model && model->direction == Direction::forward;
   (is_forward ? print_evolution : print_genealogy)(history, arguments, console);
   console.flush();
-  if (history.specimen.score != wanted) {
+  if (!console.tell("replayed", "", history.specimen.score) && history.specimen.score != wanted) {
     console.say(fmt::format("the stored history nearest to {} has the value {}", value_text(wanted),
                             value_text(history.specimen.score)));
   }

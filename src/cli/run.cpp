@@ -115,6 +115,7 @@ class Invocation {
 
   [[nodiscard]] Conclusion run_task(std::size_t index, const PlacedTask& task, bool must_advance) const {
     ProgressDisplay display(console_, configuration_.is_scan ? fmt::format("task {}: ", index) : "");
+    display.aim_at(task.settings.stop.precision);
     Callbacks callbacks;
     const bool quiet = arguments_.has("quiet");
     callbacks.message = [&](const std::string& message) {
@@ -137,6 +138,7 @@ class Invocation {
   /// Says how a task ended, if there is anything to say.
   [[nodiscard]] Exit conclude(const fs::path& output, const Conclusion& conclusion) const {
     if (stopped_early(conclusion)) {
+      if (console_.tell("stopped")) return Exit::success;
       console_.say(fmt::format("stopped {}, and saved {}; to resume, run the same command again{}",
                                conclusion.ending == Ending::signal ? "by a signal" : "at stop.wall_time",
                                output.string(), arguments_.has("overwrite") ? " without --overwrite" : ""));
@@ -147,7 +149,7 @@ class Invocation {
           "{} is already finished; a tighter stop extends a sampled run, and --overwrite starts afresh",
           output.string()));
     }
-    warn_unless_final(output, conclusion.report, console_);
+    if (!console_.tell("finished")) warn_unless_final(output, conclusion.report, console_);
     return conclusion.report.result.converged() ? Exit::success : Exit::not_converged;
   }
 

@@ -6,7 +6,7 @@ morantail_layer(
   PRIVATE ${CMAKE_DL_LIBS})
 
 # The library for users. It is shared, so that their builds need none of our dependencies but MPI.
-add_library(morantail SHARED library.cpp python_interface.cpp)
+add_library(morantail SHARED library.cpp)
 add_library(morantail::morantail ALIAS morantail)
 target_compile_features(morantail PUBLIC cxx_std_20)
 target_include_directories(morantail PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>")

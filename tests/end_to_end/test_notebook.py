@@ -1,14 +1,14 @@
 """morantail.run, and processes written in Python. Each compilation takes seconds, so one run checks much."""
 
-import collections
-import functools
-import math
 import os
-import random
 import re
+import resource
+import runpy
+import shutil
 import signal
+import subprocess
 import sys
-import types
+import time
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +16,7 @@ import pytest
 from scipy import stats
 
 import morantail
-from harness import OFTEN, SMALL, SOURCE, Process, beta, endless, status_of
+from harness import OFTEN, PATIENCE, SMALL, SOURCE, Process, beta, endless, status_of
 from morantail import _launch
 
 # Python can't load a library that was built with the sanitizers.
@@ -138,105 +138,114 @@ def test_the_package_starts_ranks_as_the_scripts_do():
     assert dict(lines) == _launch.ONE_MACHINE
 
 
-# The rest compiles in this process, which saves starting a rank.
-
-def frozen(step, start=(0,), **more):
-    from morantail._freeze import freeze
-    return freeze(morantail.Process("p", start, step, **more))
-
-
-def one_step(monkeypatch, step, start=(0,), key=0, **more):
-    from morantail._compile import compile_callbacks
-    from morantail._library import _history
-    raised = []
-    monkeypatch.setattr(sys, "unraisablehook", lambda failure: raised.append(failure.exc_value))
-    process = frozen(step, start, **more)
-    state = _history(np.array([key], np.uint64), process.start, compile_callbacks(process))[1]
-    if raised:
-        raise raised[0]
-    return list(state)
-
-
-def test_a_row_gives_the_numbers_of_cpp(monkeypatch):
-    def draw(row):
-        return row.normal()
-
+def test_each_method_of_a_row_has_its_law():
     def step(state, row):
-        state[0] = row.bits() == np.uint64(6457827717110365317)
-        state[1], state[2], state[3], state[4] = row.uniform(), row.below(1000), row.exponential(), draw(row)
-        return True
+        state[0], state[1], state[2] = row.uniform(), row.exponential(), row.normal()
+        state[3], state[4], state[5] = row.below(10), row.below(2**40) / 2**40, row.bits() / 2.0**64
+        state[6] += 1
+        return state[6] == 2000
 
-    # SplitMix64 from the seed 1234567, and what include/morantail/process.hpp makes of it.
-    bits = [3203168211198807973, 9817491932198370423, 4593380528125082431, 16408922859458223821,
-            7804594928223864054]
-    u = [(word >> 11) * 2.0**-53 for word in bits]
-    normal = math.sqrt(2 * -math.log1p(-u[3])) * math.cos(2 * math.pi * u[4])
-    expected = [1, u[0], bits[1] * 1000 >> 64, -math.log1p(-u[2]), normal]
-    assert one_step(monkeypatch, step, [0] * 5, 1234567) == expected
-
-
-def test_helpers_and_parameters_as_users_write_them(monkeypatch):
-    import numba
-    options = types.SimpleNamespace(rate=0.5, inner=types.SimpleNamespace(table=np.arange(3.0)))
-    pair, sizes = collections.namedtuple("Pair", "a b")(1, 2.5), [10, 20]
-    whole = numba.njit("int64(float64)")(lambda x: x / 2)
-
-    def factorial(n):
-        return 1 if n < 2 else n * factorial(n - 1)
-
-    def step(state, row, shift=7):
-        state[0] = options.rate + options.inner.table[2] + pair.b + sizes[int(state[0])] + shift
-        state[1] = whole(5.0) + factorial(4)
-        if state[0] > 0:
-            return True
-
-    assert one_step(monkeypatch, step, [1, 0]) == [32, 26]
+    process = morantail.Process("draws", np.zeros(7), step)
+    run = morantail.run({"method": "direct", "stop": {"samples": 1000}, "seed": 1}, process=process)
+    columns = process.replay(run, 2000)[1:].T
+    laws = [stats.uniform, stats.expon, stats.norm, None, stats.uniform, stats.uniform]
+    assert all(stats.kstest(x, law.cdf).pvalue > 1e-3 for x, law in zip(columns, laws) if law)
+    assert stats.chisquare(np.bincount(columns[3].astype(int), minlength=10)).pvalue > 1e-3
 
 
-def changes_the_state(state):
-    state[0] = 1
-    return 0
+def test_python_that_means_something_else_is_refused_and_leaves_no_file():
+    n = 10
+    process = morantail.Process("p", [0], lambda state, row: row.uniform() < 0.1 + n**-1)
+    with pytest.raises(TypeError, match="gives False .*, but in Python True"):
+        morantail.run({"seed": 1}, process=process, output="p.h5")
+    assert os.listdir() == []
 
 
-@pytest.mark.parametrize("step, score, error, words", [
-    (lambda state, row: state[1] > 0, None, IndexError, "out of bounds"),
-    (lambda state, row: 1 / state[0] > 0, None, ZeroDivisionError, "division"),
-    (lambda state, row: None, None, TypeError, "must return True if"),
-    (lambda state, row: row.gauss() > 0, None, TypeError, "can't compile the step(.|\n)*gauss"),
-    (lambda state, row: True, changes_the_state, TypeError, "can't compile the score"),
-    (lambda state, row: np.random.rand() < 0.5, None, TypeError, "np.random, a random generator"),
-    (lambda state, row: random.random() < 0.5, None, TypeError, "a random generator"),
-    (lambda state, row: OFTEN["a"], None, TypeError, "reads OFTEN, a dict"),
-    (functools.partial(max, 1), None, TypeError, "def or lambda"),
-])
-def test_mistakes_are_named(monkeypatch, step, score, error, words):
-    with pytest.raises(error, match=words):
-        one_step(monkeypatch, step, score=score)
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="release 1.1 knew code by its bytecode")
+def test_a_file_of_release_1_1_knows_its_code():
+    fixtures = SOURCE / "tests/fixtures/2f0afe5"
+    heads = runpy.run_path(str(fixtures / "processes.py"))["PROCESSES"]["heads"]
+    old = morantail.load(shutil.copy(fixtures / "python_function_finished.h5", "old.h5"))
+    settings = {key: value for key, value in old.settings.items() if key != "process"}
+    again = morantail.run(settings, process=heads, output="old.h5")
+    assert again.settings["process"] == old.settings["process"] and np.sum(heads.replay(old, 18) < 0.5) == 18
 
 
-def test_the_fingerprint_follows_all_that_is_computed_and_nothing_else():
-    source = """
-import types
-from math import sin as wave
-import numpy as np
-LIMIT, TABLE, UNUSED = 3, np.zeros(2000), 0
-module = types.ModuleType("module")
-module.rate = 0.25
-def helper(x, shift=4):
-    return wave(x) + shift + TABLE[1000] + module.rate
-def make(bias):
-    def step(state, row):
-        return helper(x=state[0]) + bias < LIMIT + 0.5
-    return step
-process = make(0.125), [7]
-"""
+@pytest.mark.parametrize("process", [None, morantail.Function("first", 1, lambda xi: xi[0])])
+def test_a_run_out_of_time_does_not_look_finished(capsys, process):
+    settings = {"method": "direct", "stop": {"samples": 10**15, "wall_time": "0.5s"}}
+    with pytest.warns(RuntimeWarning, match="unfinished"):
+        morantail.run(settings if process else {**settings, "model": beta(20)}, process=process)
+    bar = capsys.readouterr().err
+    assert bar.endswith("stopped, unfinished\n") and "100%" not in bar
 
-    def name_of(text):
-        exec(text, scope := {})
-        return frozen(*scope["process"]).recorded_name()
 
-    changes = [("", ""), ("= 3", "= 2"), ("0.5", "0.6"), ("0.25", "0.3"), ("0.125", "0.1"), ("=4", "=5"),
-               (" < ", " > "), ("sin as", "cos as"), ("[7]", "[8]"), ("[7]", "[7, 0]"),
-               ("def make", "TABLE[1000] = 1\ndef make"), ("(x=", "(shift=")]
-    assert len({name_of(source.replace(*change)) for change in changes}) == len(changes)
-    assert name_of(source) == name_of("# a comment\n" + source.replace("), 0\n", "), 1\n"))
+def is_alive(pid):
+    state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True).stdout
+    return state.strip()[:1] not in ("", "Z")
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_step_that_never_ends_dies_with_python(ranks):
+    """The stand-in does what such a rank does: it takes USR1 and TERM, and goes on."""
+    Path("stuck").write_text("""#!/bin/sh
+[ "$1" = check ] && exec echo {}
+trap : USR1 TERM; echo $$ >> pids
+echo '{"event": "note", "text": "begun", "value": 0}' > "$MORANTAIL_PYTHON_EVENTS"
+while :; do sleep 0.1; done""")
+    Path("stuck").chmod(0o755)
+    Path("pids").touch()
+    script = f"""import morantail
+morantail._launch.SECONDS_TO_SAVE = 1
+morantail.run({{}}, ranks={ranks})"""
+    with Process(sys.executable, "-c", script, env={"MORANTAIL": "./stuck"},
+                 preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as python:
+        python.wait_until(lambda: len(Path("pids").read_text().split()) == ranks)
+        assert python.child.stderr.readline() == "morantail: begun\n"
+        python.child.send_signal(signal.SIGINT)
+        assert "waiting for the run to end its current step" in python.child.stderr.readline()
+        python.kill()
+    deadline = time.monotonic() + PATIENCE
+    while any(map(is_alive, Path("pids").read_text().split())):
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+
+
+def test_a_small_temporary_folder_is_named():
+    def quota():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (6 << 20, 6 << 20))
+
+    script = f"import morantail; morantail.run({SMALL}, ranks=2)"
+    with Process(sys.executable, "-c", script, preexec_fn=quota) as python:
+        assert "set TMPDIR" in python.finish(exit=1).stderr
+
+
+def test_ranks_keep_the_sites_variables_but_not_the_jobs(monkeypatch):
+    site = ["PMIX_MCA_gds", "PMIX_PREFIX", "PMIX_INSTALL_PREFIX", "HYDRA_IFACE", "I_MPI_ROOT"]
+    job = ["HYDRA_BOOTSTRAP", "HYDRA_LAUNCHER", "HYDRA_LAUNCHER_EXTRA_ARGS", "I_MPI_HYDRA_BOOTSTRAP",
+           "I_MPI_PMI_LIBRARY", "OMPI_MCA_plm", "PMIX_RANK", "PMIX_NAMESPACE", "PMIX_SERVER_URI21",
+           "SLURM_JOB_ID"]
+    Path("launcher").write_text("#!/bin/sh\nenv > seen; echo no such host >&2; exit 9\n")
+    Path("launcher").chmod(0o755)
+    for name, value in {**dict.fromkeys(site + job, "slurm"), "MORANTAIL_MPIEXEC": "./launcher"}.items():
+        monkeypatch.setenv(name, value)
+    with pytest.raises(RuntimeError, match=r"abruptly \(exit status 9\)\nno such host"):
+        morantail.run(SMALL, ranks=2)
+    assert set(re.findall(r"^\w+", Path("seen").read_text(), re.M)) & {*site, *job} == set(site)
+
+
+def test_settings_take_any_real_number_and_name_what_is_none():
+    model = beta(np.int8(5), np.longdouble(1))
+    assert morantail.run({"model": model, "method": "exact"}).settings["model"]["offspring"]["alpha"] == 1
+    with pytest.raises(TypeError, match="alpha is .* no real number"):
+        morantail.run({"model": beta(5, np.clongdouble(1))})
+    model["offspring"] = model
+    with pytest.raises(ValueError, match="holds itself"):
+        morantail.run({"model": model})
+
+
+def test_events_carry_any_text():
+    name = 'a "b\\c\t海.h5'
+    morantail.run({"model": beta(5), "method": "exact"}, output=name)
+    with pytest.raises(ValueError, match=re.escape(name[:6])):
+        morantail.run({"model": beta(6), "method": "exact"}, output=name)

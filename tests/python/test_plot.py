@@ -4,6 +4,7 @@ import dataclasses
 import shutil
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 from matplotlib import pyplot
@@ -13,6 +14,8 @@ from morantail._cli import main
 from morantail._growth import fit_growth, limiting_slope
 from morantail._labels import with_error
 from morantail.plot import _figures, _text
+
+pytestmark = pytest.mark.filterwarnings("error::matplotlib.MatplotlibDeprecationWarning")
 
 
 @pytest.fixture(autouse=True)
@@ -68,20 +71,45 @@ def test_the_exact_law_of_another_model_gives_no_residuals(tempering, exact):
         plot.residuals([load(tempering), with_model(load(exact), population=21)])
 
 
-def test_legends_tell_models_apart(tempering):
-    run = load(tempering)
-    ax = plot.distribution(
-        [
-            run,
-            with_model(run, selection={"carriers": 2, "advantage": 3}),
-            with_model(run, sizes=[{"from": 40, "population": 10}]),
-            with_model(run, demes={"count": 4, "migration": 0.1, "layout": "ring"}),
-        ]
-    )
+def test_legends_tell_models_apart(make):
+    variants = [{}, {"selection": {"carriers": 2, "advantage": 3}},
+                {"sizes": [{"from": 40, "population": 10}]},
+                {"demes": {"count": 4, "migration": 0.1, "layout": "ring"}}]
+    model, quick = {"population": 20, "offspring": {"law": "beta", "alpha": 1}}, {"samples": 2000}
+    ax = plot.distribution(load(make(f"variant{i}", model={**model, **more}, method="direct", stop=quick,
+                                     seed=1)) for i, more in enumerate(variants))
     names = [label.split(":")[0] for label in legend(ax)[:4]]
     assert names[:3] == ["neutral", "2 carriers of advantage 3", "N → 10 at t = 40"]
     assert names[3] == "4 demes (ring), migration 0.1"
     assert ax.get_legend().get_title().get_text() == "N = 20, α = 1"
+
+
+def test_a_model_that_python_has_never_heard_of_has_the_labels_of_its_file(direct, tmp_path):
+    with h5py.File(shutil.copy(direct, tmp_path), "r+") as file:
+        file.require_group("labels").attrs.update(symbol="Q", name="queue", unit="job", model="load: ρ: 0.9")
+    ax = plot.distribution(dataclasses.replace(load(tmp_path / direct.name), settings={"model": {"q": 1}}))
+    assert (ax.get_xlabel(), ax.get_legend().get_title().get_text()) == ("queue $Q$", "ρ: 0.9")
+
+
+def test_old_files_have_labels_too():
+    ax = plot.distribution(load(Path(__file__).parents[1] / "fixtures/2f0afe5/sites_finished.h5"))
+    assert ax.get_xlabel() == "segregating sites $S$" and "μ = " in ax.get_legend().get_title().get_text()
+
+
+def test_legends_show_no_fingerprints(direct):
+    names = ["walk (code 0123456789ab)", "walk (code ba9876543210)", "run (code 0123456789ab)"]
+    runs = [dataclasses.replace(load(direct), settings={"process": name}, path=Path(f"{i}.h5"))
+            for i, name in enumerate(names)]
+    assert [text.split(":")[0] for text in legend(plot.distribution(runs))[:3]] == [
+        "walk, 0.h5", "walk, 1.h5", "run"]
+
+
+def test_a_left_tail_and_a_power_law_have_no_fit(tempering):
+    run = load(tempering)
+    left = dataclasses.replace(run, settings={**run.settings, "range": {"tails": "left"}})
+    power = dataclasses.replace(run, summary=dataclasses.replace(run.summary, decay_rate=np.nan))
+    assert legend(plot.distribution(left)) == legend(plot.distribution(power)) == ["simulation"]
+    assert not any("δ =" in text.get_text() for one in (left, power) for text in plot.report(one).texts)
 
 
 def test_legends_tell_methods_apart_and_warn(tempering, direct, not_converged):
@@ -127,6 +155,16 @@ def test_sparse_bins_are_pooled_without_bias(long_run):
     assert "in bins of 334" in legend(plot.distribution(long_run))[0]
     mean = plot.offspring(long_run[0]).lines[1].get_ydata()
     assert mean.size == 300 and mean[np.isfinite(mean)] == pytest.approx(2)
+
+
+def test_a_logarithmic_axis_pools_ever_more_bins(long_run, tmp_path):
+    run, exact = long_run
+    ax = plot.distribution(run, log_x=True)
+    t, log10_p = ax.lines[0].get_data()
+    bulk = (t > 1e4) & (t < 6e4)
+    assert ax.get_xscale() == "log" and "growing bins" in legend(ax)[0] and bulk.sum() > 10
+    np.testing.assert_allclose(log10_p[bulk], exact.log10_p[t[bulk].astype(int)], atol=0.2)
+    assert main(["distribution", "--log-x", str(run.path), str(exact.path), "-o", f"{tmp_path}/a.png"]) == 0
 
 
 def test_long_ranges_have_short_labels(long_run, tempering):

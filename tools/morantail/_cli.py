@@ -13,7 +13,7 @@ from ._result import Result
 
 KINDS = {
     "report": "can I trust this run? One page a run; several need a PDF (the default)",
-    "distribution": "P(t) with errors and tail fits; residuals if an exact result is given too",
+    "distribution": "P(t) with errors and tail fits, and residuals beside an exact result; takes --log-x",
     "survival": "P(X ≥ t); with --log-x, a power law is a straight line",
     "histograms": "what each rung of one run measured",
     "equilibration": "W against the number of moves",
@@ -45,6 +45,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             _figures.save_tree(load_run(files[0]), options.at, output)
         elif kind == "survival":
             _figures.save_survival(_load_all(files), output, options.log_x)
+        elif kind == "distribution":
+            _figures.save_distribution(_load_all(files), output, log_x=options.log_x)
         else:
             _figures.save_kind(kind, _load_all(files), output)
     except (ReadError, ValueError) as error:
@@ -70,7 +72,7 @@ def _parse(arguments: Sequence[str] | None) -> tuple[str, list[Path], argparse.N
         "-o", "--output", required=True, type=Path, metavar="FIGURE", help="a .png, .pdf or .svg file"
     )
     parser.add_argument("--at", type=float, metavar="T", help="for tree: the value of the history")
-    parser.add_argument("--log-x", action="store_true", help="for survival: a logarithmic x axis")
+    parser.add_argument("--log-x", action="store_true", help="a logarithmic x axis")
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     options = parser.parse_intermixed_args(arguments)
 
@@ -82,8 +84,8 @@ def _parse(arguments: Sequence[str] | None) -> tuple[str, list[Path], argparse.N
         parser.error(f"{kind} needs a FILE")
     if kind == "evolution" and len(names) > 1:
         parser.error("evolution takes one CSV file")
-    if options.log_x and kind != "survival":
-        parser.error("--log-x is for the kind survival")
+    if options.log_x and kind not in ("distribution", "survival"):
+        parser.error("--log-x is for the kinds distribution and survival")
     if (kind == "tree") != (options.at is not None) or (kind == "tree" and len(names) > 1):
         parser.error("tree takes one FILE and --at T, which no other kind takes")
     if options.output.suffix.lower() not in FORMATS:

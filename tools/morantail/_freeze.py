@@ -8,25 +8,23 @@ from __future__ import annotations
 
 import dis
 import enum
-import hashlib
 import marshal
 import numbers
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-import numba
 import numpy as np
-
-from ._process import Function, Process
 
 #: Numba has its own versions of what these offer, so they are passed on by name.
 LIBRARIES = {"builtins", "cmath", "math", "numba", "numpy", "scipy", "operator", "_operator",
              "heapq", "_heapq"}
 GENERATORS = ("random", "_random", "numpy.random", "secrets")
 KEPT_OPTIONS = ("fastmath", "error_model")
+CONSTANTS = (type(None), numbers.Number, str, bytes, np.generic, np.dtype, enum.Enum, enum.EnumMeta, range,
+             slice)
 
 Reads = dict[str, "Reads"]  #: names, each with the attributes that are read from it
 
@@ -48,8 +46,17 @@ class FrozenFunction:
     code: bytes
     values: dict[str, Any] = field(default_factory=dict)  #: of its globals and its closure
     defaults: tuple[Any, ...] = ()
-    options: dict[str, Any] = field(default_factory=dict)  #: those of its own @njit
+    options: dict[str, Any] = field(default_factory=dict)  #: those of its decorator, if it has one of Numba's
     signatures: list[Any] = field(default_factory=list)
+
+
+@dataclass
+class FrozenClass:
+    """One of `numba.experimental.jitclass`."""
+
+    name: str
+    fields: list[tuple[str, Any]]  #: with their types, or with the Helper of another such class
+    members: dict[str, tuple[str, Any]]  #: "method", "staticmethod" or "property", and the functions
 
 
 @dataclass
@@ -57,91 +64,129 @@ class Frozen:
     name: str
     start: np.ndarray[Any, Any]  #: for a function, as many zeros as it takes numbers
     roles: dict[str, int] = field(default_factory=dict)  #: where "step", "score" … are in `functions`
-    functions: list[FrozenFunction] = field(default_factory=list)
-
-    def recorded_name(self) -> str:
-        """A file resumes and merges only under the same name, so the fingerprint goes into that."""
-        text = "\n".join(_describe((self.start, self.roles, self.functions)))
-        return f"{self.name} (code {hashlib.sha256(text.encode(errors='replace')).hexdigest()[:12]})"
+    functions: list[Any] = field(default_factory=list)
+    overloads: list[tuple[Any, Helper]] = field(default_factory=list)  #: a function, and what overloads it
 
 
-def freeze(process: Process | Function) -> Frozen:
-    start = np.zeros(process.size) if isinstance(process, Function) else np.asarray(process.start)
-    freezer = _Freezer(Frozen(process.name, start))
-    for role in ("step", "score", "guide", "measure"):
-        function = getattr(process, role, None)
-        if function is None:
-            continue
+class Freezer:
+    """Walks through all that the functions read."""
+
+    def __init__(self, name: str, start: np.ndarray[Any, Any], roles: Mapping[str, Any]) -> None:
+        self.frozen = Frozen(name, start)
+        self.seen: dict[int, Helper] = {}
+        self.alive: list[Any] = []  # so that no id is used twice
+        for role, function in roles.items():
+            self.frozen.roles[role] = self.role(role, function).index
+
+    def role(self, role: str, function: Any) -> Helper:
         if not _is_function(function):
-            raise TypeError(f"Numba can't compile {function!r} as the {role} of {process.name!r}. Write "
+            raise TypeError(f"Numba can't compile {function!r} as the {role} of {self.frozen.name!r}. Write "
                             "it with def or lambda; a function around it can give it parameters")
-        freezer.frozen.roles[role] = freezer.function(function).index
-    return freezer.frozen
+        return self.function(function)
 
-
-class _Freezer:
-    def __init__(self, frozen: Frozen) -> None:
-        self.frozen = frozen
-        self.seen: dict[Any, Helper] = {}
+    def enter(self, given: Any, frozen: Any) -> Helper:
+        """Before its parts are frozen, since they may refer to it."""
+        self.seen[id(given)] = Helper(len(self.frozen.functions))
+        self.frozen.functions.append(frozen)
+        self.alive.append(given)
+        return self.seen[id(given)]
 
     def function(self, given: Any) -> Helper:
-        if given in self.seen:
-            return self.seen[given]
-        self.seen[given] = Helper(len(self.frozen.functions))
-        function = getattr(given, "py_func", given)
+        if id(given) in self.seen:
+            return self.seen[id(given)]
+        dispatcher = given._dispatcher if _is_numbas(given, "DUFunc") else given
+        function = getattr(dispatcher, "py_func", given)
         code = function.__code__
-        own = FrozenFunction(marshal.dumps(code))
-        self.frozen.functions.append(own)
+        helper = self.enter(given, own := FrozenFunction(marshal.dumps(code)))
         if function is not given:
-            own.options = {key: value for key, value in given.targetoptions.items() if key in KEPT_OPTIONS}
+            own.options = {key: item for key, item in dispatcher.targetoptions.items() if key in KEPT_OPTIONS}
+        if dispatcher is not given:
+            own.options["identity"] = given.identity
+            own.signatures = list(dispatcher.overloads) if given._frozen else []
+        elif function is not given:
             own.options["locals"] = dict(given.locals)
             own.signatures = [] if given._can_compile else given.nopython_signatures
-        scope = {**function.__globals__, **_closure_of(function)}
-        for name, reads in _reads_of(code, code.co_freevars, {}).items():
+        cells = zip(code.co_freevars, function.__closure__ or ())
+        scope = {**function.__globals__, **{name: cell.cell_contents for name, cell in cells}}
+        for name, reads in self.in_order(_reads_of(code, code.co_freevars, {})):
             if name in scope:
                 own.values[name] = self.value(scope[name], reads, f"{code.co_name} reads {name}")
+        keywords = code.co_varnames[code.co_argcount:][:code.co_kwonlyargcount]
         own.defaults = self.value(function.__defaults__ or (), {}, f"{code.co_name} has a default")
-        return self.seen[given]
+        for name in filter((function.__kwdefaults__ or {}).__contains__, keywords):
+            own.values[f"{name}="] = self.value(function.__kwdefaults__[name], {}, f"the default {name}")
+        self.overloads(given, helper)
+        return helper
+
+    def in_order(self, reads: Reads) -> list[tuple[str, Reads]]:
+        """The order of the bytecode depends on the version of Python."""
+        return sorted(reads.items())
+
+    def overloads(self, given: Any, frozen: Any) -> None:
+        """Those of the user's. Numba's own are in every rank already."""
+        templates = sys.modules.get("numba.core.typing.templates")
+        for target, kind in list(templates.builtin_registry.globals) if templates else ():
+            for template in getattr(kind, "templates", ()) if target is given else ():
+                overload = getattr(template, "_overload_func", None)
+                if overload and id(overload) not in self.seen and not _is_within(overload, ("numba",)):
+                    self.frozen.overloads.append((frozen, self.function(overload)))
+
+    def jitclass(self, given: Any) -> Helper:
+        """`given` is the class as Numba types it."""
+        if id(given) in self.seen:
+            return self.seen[id(given)]
+        helper = self.enter(given, own := FrozenClass(given.class_name, [], {}))
+        own.fields = [(name, self.jitclass(kind.class_type) if hasattr(kind, "class_type") else kind)
+                      for name, kind in given.struct.items()]
+        for kind, members in (("method", given.jit_methods), ("staticmethod", given.jit_static_methods),
+                              ("property", given.jit_props)):
+            for name, member in members.items():
+                parts = [member.get("get"), member.get("set")] if kind == "property" else [member]
+                own.members[name] = kind, [part and self.function(part.py_func) for part in parts]
+        return helper
 
     def value(self, value: Any, reads: Reads, place: str) -> Any:
-        if _is_within(_home_of(value), GENERATORS):
+        if _is_within(value, GENERATORS):
             raise TypeError(f"{place}, a random generator that the sampler can't steer. Take every random "
                             "number from `row`, or from `xi` in a Function")
-        if value is None or isinstance(value, (numbers.Number, str, bytes, np.generic, np.dtype, enum.Enum,
-                                               enum.EnumMeta, numba.types.Type, range, slice)):
+        if isinstance(value, CONSTANTS) or _is_numbas(value, "Type"):
             return value
         if isinstance(value, np.ndarray) and not value.dtype.hasobject:
             return value
-        if isinstance(value, (tuple, list)):  # Numba takes no list from outside, but a tuple reads the same
+        if isinstance(value, (tuple, list)):
             items = [self.value(item, {}, f"{place}[{i}]") for i, item in enumerate(value)]
-            return getattr(value, "_make", tuple)(items)
+            return self.sequence(value, items)
         if isinstance(value, type) and (issubclass(value, BaseException) or hasattr(value, "_fields")):
             return value
-        if _home_of(value).partition(".")[0] in LIBRARIES and _is_named(value):
-            for name in reads.keys() & dir(value) if isinstance(value, ModuleType) else ():
-                if isinstance(member := getattr(value, name), ModuleType):
-                    self.value(member, reads[name], f"{place}.{name}")
+        if self.is_of_a_library(value):
+            self.overloads(value, value)
+            for name, more in self.in_order(reads) if isinstance(value, ModuleType) else ():
+                if isinstance(member := getattr(value, name, None), ModuleType):
+                    self.value(member, more, f"{place}.{name}")
+                self.overloads(member, member)
             return value
         if _is_function(value):
             return self.function(value)
+        if _is_numbas(value, "JitClassType"):
+            return self.jitclass(getattr(value, "class_type"))
+        return self.other(value, reads, place)
+
+    def sequence(self, given: Any, items: list[Any]) -> Any:
+        return items if isinstance(given, list) else getattr(given, "_make", tuple)(items)
+
+    def is_of_a_library(self, value: Any) -> bool:
+        return home_of(value).partition(".")[0] in LIBRARIES and _is_named(value)
+
+    def other(self, value: Any, reads: Reads, place: str) -> Any:
         if reads and not isinstance(value, (Mapping, set)):
             return Namespace({name: self.value(getattr(value, name), more, f"{place}.{name}")
-                              for name, more in reads.items() if hasattr(value, name)})
+                              for name, more in self.in_order(reads) if hasattr(value, name)})
         raise TypeError(f"{place}, a {type(value).__name__}, which Numba can't compile in. From outside, a "
                         "function may read numbers, arrays, tuples and functions, also as attributes")
 
 
-def _is_function(value: Any) -> bool:
-    return isinstance(value, (FunctionType, numba.core.dispatcher.Dispatcher))
-
-
-def _is_named(value: Any) -> bool:
-    """Whether it is the same thing wherever its library is imported."""
-    home = sys.modules.get(_home_of(value))
-    return value is home or getattr(home, getattr(value, "__name__", ""), None) is value
-
-
-def _home_of(value: Any) -> str:
+def home_of(value: Any) -> str:
+    """The module that it comes from."""
     if isinstance(value, ModuleType):
         return value.__name__
     owner = getattr(value, "__self__", None)
@@ -150,13 +195,23 @@ def _home_of(value: Any) -> str:
     return str(getattr(value, "__module__", None) or type(value).__module__)
 
 
-def _is_within(module: str, packages: tuple[str, ...]) -> bool:
-    return any(f"{module}.".startswith(f"{package}.") for package in packages)
+def _is_numbas(value: Any, kind: str) -> bool:
+    """By name, so that Numba need not be imported."""
+    return any(base.__name__ == kind and base.__module__.startswith("numba.") for base in type(value).__mro__)
 
 
-def _closure_of(function: FunctionType) -> dict[str, Any]:
-    cells = zip(function.__code__.co_freevars, function.__closure__ or ())
-    return {name: cell.cell_contents for name, cell in cells}
+def _is_function(value: Any) -> bool:
+    return isinstance(value, FunctionType) or _is_numbas(value, "Dispatcher") or _is_numbas(value, "DUFunc")
+
+
+def _is_named(value: Any) -> bool:
+    """Whether it is the same thing wherever its library is imported."""
+    home = sys.modules.get(home_of(value))
+    return value is home or getattr(home, getattr(value, "__name__", ""), None) is value
+
+
+def _is_within(value: Any, packages: tuple[str, ...]) -> bool:
+    return any(f"{home_of(value)}.".startswith(f"{package}.") for package in packages)
 
 
 def _reads_of(code: CodeType, free: tuple[str, ...], reads: Reads) -> Reads:
@@ -173,33 +228,3 @@ def _reads_of(code: CodeType, free: tuple[str, ...], reads: Reads) -> Reads:
         if isinstance(constant, CodeType):
             _reads_of(constant, free, reads)
     return reads
-
-
-def _describe(value: Any) -> Iterator[str]:
-    """All that decides what is computed, and no file, line number, comment or address."""
-    yield type(value).__name__
-    parts: Any = ()
-    if isinstance(value, FrozenFunction):
-        parts = (marshal.loads(value.code), value.values, value.defaults, value.options, value.signatures)
-    elif isinstance(value, CodeType):
-        parts = [value.co_varnames, value.co_argcount, getattr(value, "co_exceptiontable", b""),
-                 *((step.opname, step.argval) for step in dis.get_instructions(value))]
-        if any(step.opname == "KW_NAMES" for step in dis.get_instructions(value)):  # 3.11 hides its names
-            parts += [constant for constant in value.co_consts if isinstance(constant, tuple)]
-    elif isinstance(value, (np.ndarray, np.generic)):
-        yield f"{value.dtype} {value.shape} {hashlib.sha256(value.tobytes()).hexdigest()}"
-    elif isinstance(value, (tuple, list)):
-        parts = (len(value), *getattr(value, "_fields", ()), *value)
-    elif isinstance(value, (set, frozenset)):
-        parts = sorted(map(repr, value))
-    elif isinstance(value, (dict, Namespace)):
-        parts = sorted((value if isinstance(value, dict) else value.members).items())
-    elif isinstance(value, enum.EnumMeta):
-        parts = [(name, member.value) for name, member in dict[str, Any](value.__members__).items()]
-    elif hasattr(value, "__name__"):
-        yield f"{_home_of(value)}.{value.__name__}"
-        parts = (*getattr(value, "_fields", ()), *getattr(value, "_field_defaults", {}).values())
-    else:
-        yield repr(value)
-    for part in parts:
-        yield from _describe(part)

@@ -1,150 +1,122 @@
-"""One rank of a run of a user's process: compiles it, and calls src/run/python_interface.cpp."""
+"""One rank of a run of a user's process: compiles it, and calls src/cli/python_interface.cpp."""
 
 from __future__ import annotations
 
 import ctypes
-import math
 import os
 import pickle
 import signal
 import sys
-import time
+from collections.abc import Callable
+from contextlib import suppress
+from ctypes import c_char_p, c_double, c_int, c_size_t, c_void_p
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._launch import BAD_INPUT
-from ._result import Floats
+from ._events import VARIABLE, Event, pack
+from ._freeze import Frozen
+from ._reader import ReadError, load_run
 
-if TYPE_CHECKING:
-    from ._freeze import Frozen
-
-PROGRESS_PAUSE = 0.2  # seconds
-Tell = ctypes.CFUNCTYPE(None, ctypes.c_char_p, ctypes.c_void_p, ctypes.c_size_t)
+Hear, Keep = ctypes.CFUNCTYPE(None, c_char_p), ctypes.CFUNCTYPE(None, c_void_p)
+CHANGED = ". Its code covers the functions, the values that they read, and the start or size"
+RAISED = "your process raised the exception below, which stopped the run"
 
 
 class Request(ctypes.Structure):
-    _fields_ = [("name", ctypes.c_char_p),
-                ("settings", ctypes.c_char_p), ("settings_length", ctypes.c_size_t),
-                ("output", ctypes.c_char_p), ("default_output", ctypes.c_char_p), ("overwrite", ctypes.c_int),
-                ("size", ctypes.c_int), ("start", ctypes.c_void_p), ("step", ctypes.c_void_p),
-                ("score", ctypes.c_void_p), ("guide", ctypes.c_void_p), ("tell", Tell)]
+    _fields_ = [("name", c_char_p), ("settings", c_char_p), ("settings_length", c_size_t),
+                ("output", c_char_p), ("default_output", c_char_p), ("overwrite", c_int),
+                ("replay", ctypes.POINTER(c_double)), ("size", c_int), ("start", c_void_p),
+                ("step", c_void_p), ("score", c_void_p), ("guide", c_void_p), ("raised", c_char_p),
+                ("hear", Hear), ("keep", Keep)]
 
 
 @dataclass(frozen=True)
 class Order:
-    """What the ranks are to do. They answer in files of the same folder."""
+    """What the ranks are to do."""
 
     library: Path
     process: Frozen
-    name: str
+    names: list[str]  #: the one to record, and then the others that a file may have for the same code
     output: str
-    default_output: str = ""
+    default_output: str = ""  #: also where a replay leaves its numbers
     settings: bytes = b""
     overwrite: bool = False
     replay: float | None = None
 
 
-def find_library(program: Path) -> Path:
-    """The one that was built or installed with the program."""
-    folder = program.resolve().parent
-    for pattern in ("src/run", "../lib", "../lib64", "../lib/*-linux-*"):
-        for library in sorted(folder.glob(f"{pattern}/libmorantail.*")):
-            if library.suffix in (".so", ".dylib"):
-                return library
-    raise FileNotFoundError(f"the library libmorantail is not beside {program}. Build or install the two "
-                            "together, as docs/installation.md describes")
-
-
-def command(folder: Path) -> list[str]:
+def command(order: Path) -> list[str]:
     """Starts a rank in this interpreter, which never runs the user's script again."""
     start = ("import sys; sys.path[:] = sys.argv[2:]; "
              "import morantail._library as rank; sys.exit(rank.main(sys.argv[1]))")
     here = str(Path(__file__).absolute().parents[1])
     path = [str(entry) for entry in sys.path]
-    return [sys.executable, "-c", start, str(folder), *(path if here in path else [here, *path])]
+    return [sys.executable, "-c", start, str(order), *(path if here in path else [here, *path])]
 
 
-def main(folder: str) -> int:
-    rank = _Rank(Path(folder))
-    try:
-        rank.obey(pickle.loads(Path(folder, "order").read_bytes()))
-    except Exception as error:
-        rank.leave("failed", error)
-        return 1
-    return 0
-
-
-class _Rank:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        self.heard: dict[str, bytes] = {}
-        self.next_progress = 0.0
-
-    def obey(self, order: Order) -> None:
-        from ._compile import compile_callbacks
-
-        library = ctypes.CDLL(str(order.library))
-        if not hasattr(library, "morantail_python_run_1"):
-            raise RuntimeError(f"{order.library} and this package differ in version; install the same")
-        callbacks = compile_callbacks(order.process)
-        start = order.process.start
-        request = ctypes.byref(Request(
-            name=order.name.encode(), settings=order.settings, settings_length=len(order.settings),
-            output=os.fsencode(order.output), default_output=os.fsencode(order.default_output),
-            overwrite=order.overwrite, size=start.size, start=start.ctypes.data, tell=Tell(self.hear),
-            **{name: callback.address for name, callback in callbacks.items()}))
-        sys.unraisablehook = lambda failure: self.leave("raised", failure.exc_value)
-        if order.replay is None:
-            # The library takes the signals that have no handler, and leaves them as it found them.
+def main(order: str) -> int:
+    with open(os.environ.pop(VARIABLE), "ab", buffering=0) as events:
+        try:
+            rank = Rank(pickle.loads(Path(order).read_bytes()), lambda event: events.write(event.line()))
+        except Exception as error:
+            events.write(Event("raised", pack(error)).line())
+            return 1
+        # The library takes the signals that have no handler, and leaves them as it found them.
+        if rank.order.replay is None:
             signal.signal(signal.SIGINT, signal.SIG_DFL)
             signal.signal(signal.SIGUSR1, signal.SIG_IGN)
-            self.check(library.morantail_python_run_1(request))
-        else:
-            self.check(library.morantail_python_history_1(request, ctypes.c_double(order.replay)))
-            self.leave("history", _history(np.frombuffer(self.heard["keys"], np.uint64), start, callbacks))
-
-    def check(self, status: int) -> None:
-        if status:
-            kind = ValueError if status == BAD_INPUT else RuntimeError
-            raise kind(self.heard["error"].decode(errors="replace"))
-
-    def hear(self, topic: bytes, address: int, length: int) -> None:
-        """Messages and progress go on in the words of the program."""
-        subject = topic.decode()
-        self.heard[subject] = content = ctypes.string_at(address, length)
-        if subject == "settings":
-            self.leave("settings", content)
-        elif subject == "message":
-            os.write(2, b"morantail: " + b" ".join(content.splitlines()) + b"\n")
-        elif subject == "progress" and time.monotonic() >= self.next_progress:
-            self.next_progress = time.monotonic() + PROGRESS_PAUSE
-            stage, precision = content.decode().split()
-            known = f", precision {float(precision):.2g}" if math.isfinite(float(precision)) else ""
-            os.write(2, f"[0:00:00] {stage}{known}\n".encode())
-
-    def leave(self, name: str, answer: object) -> None:
-        """Any rank may write it, and the launcher may end a rank at any moment."""
-        from numba.core.serialize import dumps
-
-        draft = self.folder / f"draft-{os.getpid()}"
-        draft.write_bytes(dumps(answer))
-        draft.replace(self.folder / name)
+        return rank.obey()
 
 
-def _history(keys: Any, start: Floats, callbacks: dict[str, Any]) -> Floats:
-    import numba
+class Rank:
+    def __init__(self, order: Order, tell: Callable[[Event], object]) -> None:
+        from ._compare import compare
+        from ._compile import callbacks, compile_roles
 
-    from ._row import row_of
+        self.order, self.tell, self.remark = order, tell, ""
+        self.library = ctypes.CDLL(str(order.library))
+        if not hasattr(self.library, "morantail_python_2"):
+            raise RuntimeError(f"{order.library} and this package differ in version; install the same")
+        process = order.process
+        compiled, python = compile_roles(process)
+        if order.replay is None:
+            compare(process.name, process.start, compiled, python)
+        self.callbacks = callbacks(process, compiled)
+        self.history: list[bytes] = []
+        self.request = Request(
+            name=process.name.encode(), settings=order.settings, settings_length=len(order.settings),
+            output=os.fsencode(order.output), default_output=os.fsencode(order.default_output),
+            overwrite=order.overwrite, size=process.start.size, start=process.start.ctypes.data, raised=b"",
+            replay=None if order.replay is None else ctypes.pointer(c_double(order.replay)),
+            hear=Hear(self.hear), keep=Keep(self.keep),
+            **{role: callback.address for role, callback in self.callbacks.items()})
 
-    if "step" not in callbacks:
-        first_number = numba.njit(lambda key: row_of(key).uniform())
-        return np.array([first_number(key) for key in keys])
-    states = np.repeat(start[np.newaxis], len(keys) + 1, axis=0)
-    for t, key in enumerate(keys.tolist(), start=1):
-        states[t] = states[t - 1]
-        numbers = states[t].ctypes.data_as(ctypes.POINTER(ctypes.c_double))
-        callbacks["step"].ctypes(numbers, key, ctypes.c_double())
-    return states
+    def obey(self) -> int:
+        """Gives the program's exit status."""
+        sys.unraisablehook = lambda failure: self.fail(failure.exc_value, RuntimeError(RAISED))
+        status: int = self.library.morantail_python_2(ctypes.byref(self.request))
+        if self.history:
+            np.save(self.order.default_output, np.frombuffer(b"".join(self.history)))
+        return status
+
+    def fail(self, error: BaseException | None, cause: BaseException) -> None:
+        self.request.raised = pack(error, cause).encode()
+
+    def keep(self, address: int) -> None:
+        self.history.append(ctypes.string_at(address, self.order.process.start.nbytes))
+
+    def hear(self, line: bytes) -> None:
+        event = Event.parse(line)
+        if event.event == "output":
+            self.request.name = self.name_for(event.text).encode()
+        self.tell(event._replace(text=event.text + self.remark) if event.event == "refused" else event)
+
+    def name_for(self, output: str) -> str:
+        """A file keeps the name under which it knows this code."""
+        with suppress(ReadError):  # there is none yet, or the library will say what is wrong with it
+            recorded = "" if self.order.overwrite else load_run(output).settings.get("process", "")
+            if recorded in self.order.names:
+                return str(recorded)
+            self.remark = CHANGED if recorded else ""
+        return self.order.names[0]

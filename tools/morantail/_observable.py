@@ -3,28 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from ._result import Floats, Result, Scale
-
-
-class Observable(NamedTuple):
-    symbol: str  #: as mathematics
-    name: str = ""
-    unit: str = ""  #: in the singular
-
-    def label(self) -> str:
-        unit = ", generations" if self.unit == "generation" else ""
-        return f"{self.name} ${self.symbol}${unit}".strip()
-
-
-OBSERVABLES = {
-    "tmrca": Observable(r"t_\mathrm{mrca}", "", "generation"),
-    "branch_length": Observable("L", "branch length", "generation"),
-    "segregating_sites": Observable("S", "segregating sites", "site"),
-}
+from ._result import Floats, Labels, Result, Scale
 
 
 def counts_steps(run: Result) -> bool:
@@ -37,17 +19,17 @@ def is_unit(run: Result) -> bool:
     return run.scale != Scale.REAL and run.bin == 1
 
 
-def observable_of(runs: Sequence[Result]) -> Observable:
+def observable_of(runs: Sequence[Result]) -> Labels:
     """What the runs share. Runs of different observables have no name or unit."""
-    def own(run: Result) -> Observable:
-        if "model" in run.settings:
-            return OBSERVABLES[run.settings["model"].get("observable", "tmrca")]
-        return Observable("t", "", "step") if run.scale == Scale.STEPS else Observable("x", "score")
+    def own(run: Result) -> Labels:
+        if "process" not in run.settings:
+            return run._labels._replace(model=())
+        return Labels("t", "", "step") if run.scale == Scale.STEPS else Labels("x", "score")
 
     found = set(map(own, runs))
     if len(found) == 1:
         return found.pop()
-    return Observable("t" if all(run.scale == Scale.STEPS for run in runs) else "x")
+    return Labels("t" if all(run.scale == Scale.STEPS for run in runs) else "x")
 
 
 def widths(run: Result) -> Floats:

@@ -6,14 +6,18 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._library import Order
+from ._reader import load_run
 from ._result import Floats, Result
+from ._session import order_for, session
 
-MOST_NUMBERS = 2**31 - 1
+PathLike = Union[str, "os.PathLike[str]"]
+MOST_NUMBERS = 10_000_000  # limits::rows of src/base/limits.hpp
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,17 +39,22 @@ class Process:
     guide: Callable[[Floats], int] | None = None
 
     def __post_init__(self) -> None:
-        _check(self.name, step=self.step, **{role: function for role in ("score", "guide")
-                                             if (function := getattr(self, role)) is not None})
+        _check(self.name, **self._roles())
         start = np.array(self.start, ndmin=1)
         if start.dtype.kind not in "biuf" or start.size == 0:
             raise ValueError(f"start must be one or more real numbers, such as [0, 1], not {self.start!r}")
         object.__setattr__(self, "start", start.astype(np.float64, order="C"))
 
-    def replay(self, run: Result | str | os.PathLike[str], t: float) -> Floats:
+    def replay(self, run: Result | PathLike, t: float) -> Floats:
         """The states of a stored history whose value is `t`, or the nearest there is, the start included."""
-        from ._run import replay
-        return replay(self, run, t)
+        return _replay(self, run, t).reshape(-1, *np.shape(self.start))
+
+    def _roles(self) -> dict[str, Any]:
+        optional = {"score": self.score, "guide": self.guide}
+        return {"step": self.step, **{role: given for role, given in optional.items() if given is not None}}
+
+    def _order(self, **details: Any) -> Order:
+        return order_for(self.name, np.asarray(self.start), self._roles(), **details)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,10 +72,23 @@ class Function:
             raise ValueError(f"size must be a whole number from 1 to {MOST_NUMBERS}, not {self.size!r}")
         object.__setattr__(self, "size", int(self.size))
 
-    def replay(self, run: Result | str | os.PathLike[str], t: float) -> Floats:
+    def replay(self, run: Result | PathLike, t: float) -> Floats:
         """The numbers of a stored sample whose value is `t`, or the nearest there is."""
-        from ._run import replay
-        return replay(self, run, t)
+        return _replay(self, run, t)
+
+    def _order(self, **details: Any) -> Order:
+        return order_for(self.name, np.zeros(self.size), {"measure": self.measure}, **details)
+
+
+def _replay(process: Process | Function, source: Result | PathLike, t: float) -> Floats:
+    result = source if isinstance(source, Result) else load_run(source)
+    with session() as call, result._file() as file:
+        order = process._order(output=str(file), default_output=str(call.folder / "x.npy"), replay=float(t))
+        if result.settings.get("process") not in order.names:
+            raise ValueError(f"{result.path} is of {result.settings.get('process', 'a built-in model')}, and "
+                             f"this is {order.names[0]}; only the code that made a history can replay it")
+        call.call_library(order)
+        return np.asarray(np.load(order.default_output))
 
 
 def _check(name: object, **functions: object) -> None:

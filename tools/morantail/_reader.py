@@ -16,7 +16,8 @@ import numpy as np
 import yaml
 
 from ._heap import heaps_are_sound
-from ._result import Diagnostics, Histograms, Offspring, Result, Scale, Summary
+from ._old_labels import old_labels
+from ._result import Diagnostics, Histograms, Labels, Offspring, Result, Scale, Summary
 from ._settings import flatten, varying_keys
 
 FORMAT_VERSION = 2
@@ -30,12 +31,12 @@ class ReadError(Exception):
 
 def load(path: str | os.PathLike[str]) -> Result | list[Result]:
     """Reads a result file as `load_run` does, or a scan's folder as `load_scan` does."""
-    return load_scan(path) if os.path.isdir(path) else load_run(path)
+    return load_scan(path) if os.path.isdir(_with_home(path)) else load_run(path)
 
 
 def load_run(path: str | os.PathLike[str]) -> Result:
     """Reads one result file, finished or not, and closes it. A run that is writing it is not disturbed."""
-    path = Path(path)
+    path = _with_home(path)
     try:
         return _read_image(_contents(path), path)
     except OSError as error:
@@ -44,7 +45,7 @@ def load_run(path: str | os.PathLike[str]) -> Result:
 
 def load_scan(folder: str | os.PathLike[str]) -> list[Result]:
     """Reads every .h5 file of a folder. The runs are sorted by their `parameters`, the settings that vary."""
-    folder = Path(folder)
+    folder = _with_home(folder)
     try:
         paths = sorted(p for p in folder.iterdir() if p.suffix == ".h5" and not p.name.startswith("."))
     except OSError as error:
@@ -54,6 +55,11 @@ def load_scan(folder: str | os.PathLike[str]) -> list[Result]:
     runs = [load_run(path) for path in paths]
     named = [dataclasses.replace(run, parameters=own) for run, own in zip(runs, _parameters(runs))]
     return sorted(named, key=lambda run: [_sort_key(value) for value in run.parameters.values()])
+
+
+def _with_home(path: str | os.PathLike[str]) -> Path:
+    """As in the program, a file that has the literal name wins."""
+    return Path(path if os.path.exists(path) else os.path.expanduser(path))
 
 
 def _parameters(runs: list[Result]) -> list[dict[str, Any]]:
@@ -142,7 +148,16 @@ def _read_result(file: h5py.File, path: Path) -> Result:
         diagnostics=_read_diagnostics(file["diagnostics"]) if "diagnostics" in file else None,
         bin=int(axis["bin"]) if t.dtype.kind == "i" else float(axis["bin"]),
         scale=Scale(int(axis["scale"])),
+        _labels=_read_labels(file, settings),
     )
+
+
+def _read_labels(file: h5py.File, settings: dict[str, Any]) -> Labels:
+    texts = file["labels"].attrs if "labels" in file else {}
+    if not all(name in texts for name in Labels._fields):  # in an old file, that name is the user's
+        return old_labels(settings["model"]) if "model" in settings else Labels("x")
+    symbol, name, unit, model = (str(texts[name]) for name in Labels._fields)
+    return Labels(symbol, name, unit, tuple(line.partition(": ")[::2] for line in model.split("\n") if line))
 
 
 def _read_summary(attributes: h5py.AttributeManager, version: int) -> Summary:

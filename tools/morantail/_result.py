@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._replay import replay_file
+from ._program import ask
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -26,6 +26,18 @@ class Scale(IntEnum):
     STEPS = 0
     WHOLE = 1
     REAL = 2
+
+
+class Labels(NamedTuple):
+    """The words for a run, which its file gives: /labels."""
+
+    symbol: str  #: of the observable, as mathematics
+    name: str = ""
+    unit: str = ""  #: in the singular
+    model: tuple[tuple[str, str], ...] = ()  #: its aspects, each with its text
+
+    def axis(self) -> str:
+        return f"{self.name} ${self.symbol}${', generations' * (self.unit == 'generation')}".strip()
 
 
 class Probability(NamedTuple):
@@ -127,6 +139,7 @@ class Result:
     bin: float = 1  #: the width of a bin
     scale: Scale = Scale.STEPS
     _image: bytes = b""  #: the file itself, for a run without an output
+    _labels: Labels = Labels("x")  #: of a built-in model
 
     def p_values(self, t: float) -> PValues:
         """How likely the bin is that holds the observed value `t`. Raises ValueError outside the range."""
@@ -148,8 +161,13 @@ class Result:
         if "process" in self.settings:
             raise ValueError(f"{self.path} is of a process of your own, and only its code can replay it: "
                              "call process.replay(result, t) in Python, or morantail::replay in C++")
+        return self._replay(t, newick)[0]
+
+    def _replay(self, t: float, newick: bool) -> tuple[str, float]:
+        """The text, and the value of the nearest history that is stored."""
         with self._file() as file:
-            return replay_file(file, t, newick).text
+            text, events = ask("replay", f"--at={float(t)!r}", *["--newick"] * newick, "--", str(file))
+        return text, events["replayed"].value
 
     @contextmanager
     def _file(self) -> Iterator[Path]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from .._labels import tail_text
+from .._labels import has_tail_fit, tail_text
 from .._observable import centres, counts_steps, is_unit, log10_density, lowest_values, observable_of
 from .._result import Floats, Result
 from .._settings import setting
@@ -20,37 +21,41 @@ from ._series import Runs, as_list, pair_up, require_measurements
 MARKERS_PER_CURVE = 24
 
 
-def distribution(runs: Runs, ax: Axes | None = None, *, shift: float = 0) -> Axes:
+def distribution(runs: Runs, ax: Axes | None = None, *, shift: float = 0, log_x: bool = False) -> Axes:
     """P(T = t) with its errors, and the fit δ^t over the range where it was made.
 
     Where a bin is more than one whole number, P is per unit of the observable. Each run is drawn `shift` to
-    the right of the one before, to part curves that coincide.
+    the right of the one before, to part curves that coincide. With `log_x` a power law is a straight line,
+    and t ≤ 0 is left out.
     """
     runs = as_list(runs)
     require_measurements(runs)
+    _require_place(log_x, map(centres, runs))
     title, series = pair_up(runs)
     ax = style.axes_or_new(ax)
     entries = []
     for index, one in enumerate(series):
         run, offset = one.run, index * shift
-        bins = bins_of(run)
-        _draw_bins(ax, bins, index, offset)
+        bins = bins_of(run, growing=log_x)
+        _draw_bins(ax, bins, index, offset, log_x)
         label = one.label + _pooling_note(run, bins)
         if one.exact is not None:
             shown = _within(one.exact, run)
             ax.plot(centres(one.exact)[shown] + offset, log10_density(one.exact)[shown], **style.EXACT)
-        if run.summary.fit_to:
-            t, fit = _tail_fit(run, bins)
+        if has_tail_fit(run):
+            t, fit = _tail_fit(run, bins, curved=log_x)
             ax.plot(t + offset, fit, **style.GUIDE)
             label += (": " if len(label) <= 34 and counts_steps(run) else ":\n") + tail_text(run)
         entries.append(style.key(label, style.symbols(index)))
-    if any(one.run.summary.fit_to for one in series):
+    if any(has_tail_fit(one.run) for one in series):
         entries.append(style.key("tail fit", style.GUIDE))
     if any(one.exact for one in series):
         entries.append(style.key("exact", style.EXACT))
     style.legend(ax, entries, title, inside="best")
     style.powers_of_ten(ax)
     _label_time(ax, runs, shift)
+    if log_x:
+        ax.set_xscale("log", nonpositive="mask")
     ax.set_ylabel(_density_label(runs))
     return ax
 
@@ -60,15 +65,12 @@ def survival(runs: Runs, ax: Axes | None = None, *, log_x: bool = False) -> Axes
     runs = as_list(runs)
     require_measurements(runs)
     title, series = pair_up(runs)
-    if log_x and not any(np.any(lowest_values(run) > 0) for run in runs):
-        raise ValueError("a logarithmic axis needs values above 0, and these runs have none")
+    _require_place(log_x, map(lowest_values, runs))
     ax = style.axes_or_new(ax)
     entries = []
     for index, one in enumerate(series):
         run, t = one.run, lowest_values(one.run)
-        shown = t > (0 if log_x else -np.inf)
-        _draw_bins(ax, Bins(t[shown], run.log10_survival[shown], run.log10_survival_error[shown], 1), index,
-                   log_x=log_x)
+        _draw_bins(ax, Bins(t, run.log10_survival, run.log10_survival_error, 1), index, log_x=log_x)
         if one.exact is not None and run.t.size:
             t = lowest_values(one.exact)
             shown = (t > (0 if log_x else -np.inf)) & (t <= run.t[-1])
@@ -169,6 +171,11 @@ def errors(run: Result, ax: Axes) -> None:
     style.legend(ax, entries)
 
 
+def _require_place(log_x: bool, values: Iterable[Floats]) -> None:
+    if log_x and not any(np.any(x > 0) for x in values):
+        raise ValueError("a logarithmic axis needs values above 0, and these runs have none")
+
+
 def _dots(index: int, count: int) -> dict[str, Any]:
     """A dot a bin. A line would bridge the bins that were never sampled."""
     return {
@@ -183,11 +190,11 @@ def _dots(index: int, count: int) -> dict[str, Any]:
 
 
 def _pooling_note(run: Result, bins: Bins) -> str:
-    return f", in bins of {bins.width * run.bin:g}" if bins.width > 1 else ""
+    return {0: ", in growing bins", 1: ""}.get(bins.width, f", in bins of {bins.width * run.bin:g}")
 
 
 def _density_label(runs: list[Result]) -> str:
-    symbol, _, unit = observable_of(runs)
+    symbol, _, unit, _ = observable_of(runs)
     return f"$P({symbol})$" + ("" if all(map(is_unit, runs)) else f" per {unit or 'unit'}")
 
 
@@ -201,7 +208,8 @@ def _within(exact: Result, run: Result) -> NDArray[np.bool_]:
 
 def _draw_bins(ax: Axes, bins: Bins, index: int, offset: float = 0, log_x: bool = False) -> None:
     """Every bin as a dot in its error band, and some of them as markers with error bars."""
-    t, value, error = bins.t + offset, bins.log10_p, bins.error
+    shown = bins.t + offset > (0 if log_x else -np.inf)
+    t, value, error = bins.t[shown] + offset, bins.log10_p[shown], bins.error[shown]
     seen = np.isfinite(value)
     dots = _dots(index, int(seen.sum()))
     band = {"color": dots["color"], "alpha": 0.25, "linewidth": 0, "rasterized": dots["rasterized"]}
@@ -215,13 +223,14 @@ def _draw_bins(ax: Axes, bins: Bins, index: int, offset: float = 0, log_x: bool 
     ax.errorbar(t[some], value[some], np.nan_to_num(error[some]), elinewidth=0.7, **style.symbols(index))
 
 
-def _tail_fit(run: Result, bins: Bins) -> tuple[Floats, Floats]:
-    """The ends of the line with the stored slope that passes through the bins of the fit's window."""
+def _tail_fit(run: Result, bins: Bins, curved: bool) -> tuple[Floats, Floats]:
+    """The line with the stored slope that passes through the bins of the fit's window."""
     ends = np.array([run.summary.fit_from, min(run.summary.fit_to, run.t[-1])])
     slope = -run.summary.decay_rate / np.log(10)
     window = (bins.t >= ends[0]) & (bins.t <= ends[1]) & np.isfinite(bins.log10_p)
     height = np.median(bins.log10_p[window] - slope * bins.t[window]) if window.any() else np.nan
-    return ends, height + slope * ends
+    t = np.linspace(ends[0], ends[1], 200) if curved else ends
+    return t, height + slope * t
 
 
 def _residuals(run: Result, exact: Result) -> tuple[Floats, Floats]:

@@ -68,17 +68,17 @@ def save_survival(runs: Sequence[Result], path: Path, log_x: bool) -> None:
         survival(runs, figure.add_subplot(), log_x=log_x)
 
 
-def save_distribution(runs: Sequence[Result], path: Path, shift: float = 0) -> None:
+def save_distribution(runs: Sequence[Result], path: Path, shift: float = 0, log_x: bool = False) -> None:
     """With panels below for the residuals and for a close-up of the start, where those apply."""
     compared = any(one.exact for one in pair_up(runs)[1])
-    enlarged = hidden_start(runs) is not None
+    enlarged = hidden_start(runs) is not None and not log_x
     heights = [HEIGHT] + [1.0] * compared + [2.2] * enlarged
     with column_figure(path, sum(heights)) as figure:
         axes = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
-        distribution(runs, axes[0], shift=shift)
+        distribution(runs, axes[0], shift=shift, log_x=log_x)
         if compared:
-            axes[1].sharex(axes[0])
             residuals(runs, axes[1], shift=shift)
+            axes[1].sharex(axes[0])
             axes[0].set_xlabel("")
             axes[0].tick_params(labelbottom=False)
         if enlarged:

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._labels import caveat, describe, tail_text, with_error
+from .._labels import caveat, describe, has_tail_fit, tail_text, with_error
 from .._observable import is_unit
 from .._result import Result, Scale
 from .._settings import is_exact, setting
@@ -75,11 +75,13 @@ def _facts(run: Result) -> list[str]:
     summary = run.summary
     facts = [f"{run.path.name}: {describe(run)}; method {setting(run, 'method')}"]
     if run.t.size:
-        window = f" on t = {summary.fit_from:.10g} to {summary.fit_to:.10g}" if summary.fit_to else ""
+        fit = f";  {tail_text(run)} on t = {summary.fit_from:.10g} to {summary.fit_to:.10g}"
+        if not has_tail_fit(run):
+            fit = f";  {tail_text(run)}" if is_exact(run) and np.isfinite(summary.decay_rate) else ""
         precision = f";  precision {summary.precision:.2g}" if summary.precision > 0 else ""
         bins = "" if is_unit(run) else f";  bins of {run.bin:g}"
         mean = with_error(summary.mean, summary.mean_error)
-        facts.append(f"mean {mean};  {tail_text(run)}{window}{precision}{bins}")
+        facts.append(f"mean {mean}{fit}{precision}{bins}")
     if not is_exact(run):
         steps = "generations" if run.scale == Scale.STEPS else "steps"
         work = f"{summary.generations:,} {steps} in {summary.cpu_seconds:.1f} CPU seconds"

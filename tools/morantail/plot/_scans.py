@@ -45,7 +45,7 @@ def mean(runs: Runs, ax: Axes | None = None) -> Axes:
     if fits:
         entries.append(style.key("a + b ln N", style.GUIDE))
     style.legend(ax, entries, title)
-    ax.set(xscale="log", xlabel="population size $N$", ylabel=f"mean of {observable_of(runs).label()}")
+    ax.set(xscale="log", xlabel="population size $N$", ylabel=f"mean of {observable_of(runs).axis()}")
     if not grows_slowly:
         ax.set_yscale("log")
     return ax

@@ -123,7 +123,7 @@ def whole_numbers(axis: Any, only: bool = True) -> None:
 
 
 def label_observable(ax: Axes, runs: Sequence[Result], note: str = "") -> None:
-    ax.set_xlabel(observable_of(runs).label() + (f"  ({note})" if note else ""))
+    ax.set_xlabel(observable_of(runs).axis() + (f"  ({note})" if note else ""))
     whole_numbers(ax.xaxis, only=all(run.scale != Scale.REAL for run in runs))
 
 

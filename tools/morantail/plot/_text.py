@@ -59,13 +59,13 @@ def _drawable(character: str) -> str:
 
 
 def _font(family: str) -> FT2Font:
-    return font_manager.get_font(font_manager.findfont(font_manager.FontProperties([family])))
+    return font_manager.get_font(font_manager.findfont(font_manager.FontProperties(family=[family])))
 
 
 @lru_cache(maxsize=None)
 def _advance(character: str) -> float:
     family = _family_with(character) or BASE_FAMILY
-    font = font_manager.FontProperties([family], size=100)
+    font = font_manager.FontProperties(family=[family], size=100)
     # Between two letters, since a space alone has no extent.
     wide, narrow = (text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
                     for text in (f"l{character}l", "ll"))

@@ -11,7 +11,6 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from .._replay import replay_file
 from .._result import Result
 from . import _style as style
 from . import _text as text
@@ -19,8 +18,6 @@ from . import _text as text
 MOST_NAMED = 30  # leaves
 MOST_LINEAR = 4  # the ratio of two heights that one linear axis can show
 MIXED = "0.25"  # the colour of a branch with leaves in several demes
-OBSERVABLES = {"tmrca": r"$t_\mathrm{mrca}$", "branch_length": "branch length",
-               "segregating_sites": "segregating sites"}
 TOKEN = re.compile(r"[()]|:[^,);]+|'(?:[^']|'')*'|[^(),:;\s]+")
 
 
@@ -73,8 +70,7 @@ def _compress_above(low: float, high: float, ax: Axes) -> None:
 
 def _draw(run: Result, t: float, ax: Axes) -> float:
     """Returns the tree's height."""
-    with run._file() as file:
-        newick, value = replay_file(file, t, newick=True)
+    newick, value = run._replay(t, newick=True)
     nodes = _arrange(_parse(newick))
     leaves = [node for node in nodes if not node.children]
     demes = sorted({str(leaf.deme) for leaf in leaves})
@@ -118,7 +114,7 @@ def _title(run: Result, value: float) -> str:
     above, below = run.log10_survival[index], run.log10_cdf[index]
     side, log10_p = ("less", below) if below < min(above, -1) else ("more", above)
     chance = f"{10 ** log10_p:.2g}" if log10_p > -2 else f"$10^{{{log10_p:.1f}}}$"
-    name = OBSERVABLES[run.settings["model"].get("observable", "tmrca")]
+    name = run._labels.name or f"${run._labels.symbol}$"
     return f"{name} = {_number(value)}" + (f";  P(that or {side}) = {chance}" if np.isfinite(log10_p) else "")
 
 
