@@ -17,8 +17,7 @@ struct Rung {
   bool tilted = false;  ///< its rows have the tilted law in place of the fair one
 
   std::int64_t edits = 0;  ///< a sweep begins with so many edits, and goes on with regrow
-  bool tweaks = false;     ///< some edits change single numbers
-  int early_rows = 16;     ///< half of those keep to the first so many rows
+  int early_rows = 16;     ///< half of the rare rows that edits propose go to the first so many
   std::array<int, 3> redraw_counts{1, 1, 1};
   /// Where it seeks few steps: ln of w(W) / W, by which an edit knows early that it has failed.
   std::vector<double> edit_bound{};

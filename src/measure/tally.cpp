@@ -59,18 +59,19 @@ Histogram Tally::arrivals() const {
   return sums;
 }
 
+void Tally::count_trips(std::array<std::int64_t, 2>& trips, int left_end, int right_end) const {
+  const Histogram reached = arrivals();
+  trips[0] += reached[left_end];
+  trips[1] += reached[right_end];
+}
+
 void Tally::tie(const Mapping& map) {
-  std::vector<Bytes> blocks{pack(block)};
-  map_blocks(map.group("block"), blocks);
-  if (!blocks.empty()) block = unpack<Block>(blocks.front());
   map.rows("proposed", usage, &Usage::proposed);
   map.rows("accepted", usage, &Usage::accepted);
   map.column("generations", usage, &Usage::generations);
   map.column("effort", usage, &Usage::effort);
   map.column("edits", usage, &Usage::edits);
   map.column("edit_effort", usage, &Usage::edit_effort);
-  map("cuts", cuts);
-  map("arrival_steps", arrival_steps);
   map("swaps_tried", swaps_tried);
   map("swaps_made", swaps_made);
   map("roots", roots);
@@ -78,7 +79,6 @@ void Tally::tie(const Mapping& map) {
   map_wide(map, "left_squares", bunches[0].squares);
   map_wide(map, "right_visits", bunches[1].visits);
   map_wide(map, "right_squares", bunches[1].squares);
-  map("outliers", outliers);
   map("fractional", fractional);
   map_specimens(map.group("specimens"), specimens);
 }

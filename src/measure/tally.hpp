@@ -63,23 +63,26 @@ Usage total_usage(const std::vector<Usage>& rungs);
 
 /// Vectors by rung may end early.
 struct Tally {
-  Block block;
-  std::vector<Usage> usage;  ///< by rung
-  Histogram cuts;            ///< by the number of rows that regrow kept, where W counts steps
+  Block block{};
+  std::vector<Usage> usage{};  ///< by rung
+  Histogram cuts{};            ///< by the number of rows that regrow kept, where W counts steps
   /// The running sum of this is the number of excursions that have reached each W.
-  Histogram arrival_steps;
-  std::vector<std::int64_t> swaps_tried;  ///< by the lower rung of the pair
-  std::vector<std::int64_t> swaps_made;
+  Histogram arrival_steps{};
+  std::vector<std::int64_t> swaps_tried{};  ///< by the lower rung of the pair
+  std::vector<std::int64_t> swaps_made{};
 
   std::int64_t roots = 0;            ///< first rows that were drawn afresh
   std::array<Bunches, 2> bunches{};  ///< at the left end, and at the right
-  std::vector<double> outliers;      ///< some of the scores at the W that a survey is exploring, in order
+  std::vector<double> outliers{};    ///< some of the scores at the W that a survey is exploring, in order
   bool fractional = false;           ///< a score was not a whole number
-  std::vector<Specimen> specimens;
+  std::vector<Specimen> specimens{};
 
   Tally& operator+=(const Tally& other);
   [[nodiscard]] Histogram arrivals() const;
+  /// Adds the excursions that have reached each end.
+  void count_trips(std::array<std::int64_t, 2>& trips, int left_end, int right_end) const;
 
+  /// Leaves out what is by W or by cell.
   void tie(const Mapping& map);
   static void fields(auto& self, auto& archive) {
     archive(self.block, self.usage, self.cuts, self.arrival_steps, self.swaps_tried, self.swaps_made,

@@ -8,9 +8,9 @@ int Guidance::levels() const {
 }
 
 Levels::Levels(const Guidance& guidance) : guidance_(guidance), top_(guidance.levels() - 1) {
-  for (int w = 0, stage = 0; w < length(guidance.depth); ++w) {
-    if (stage + 1 < length(guidance.stages) && guidance.stages[stage + 1] <= w) ++stage;
-    row_.push_back(stage * guidance.bands * guidance.guides);
+  for (int w = 0, stop = 0; w < length(guidance.depth); ++w) {
+    if (stop + 1 < length(guidance.stops) && guidance.stops[stop + 1] <= w) ++stop;
+    row_.push_back(stop * guidance.bands * guidance.guides);
   }
 }
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "base/numeric.hpp"
+#include "moves/marks.hpp"
 #include "moves/rare_draws.hpp"
 
 /// How a simulated history is judged: its W, and its level. All rungs share one course.
@@ -14,37 +15,26 @@ namespace morantail {
 struct Guidance {
   static constexpr double quantum = 0.5;  // of a level, in ln w; regrow's rails are ln 2 apart
 
-  std::vector<int> stages{};    ///< the W at which each row of the table begins
+  std::vector<int> stops{};     ///< the W at which each row of the table begins
   std::vector<double> depth{};  ///< −ln P of getting to each W
   int guides = 1;
   int bands = 1;
-  std::vector<double> bonus{};  ///< by stage, band and guide
+  std::vector<double> bonus{};  ///< by stop, band and guide
 
-  [[nodiscard]] bool empty() const { return stages.empty(); }
+  [[nodiscard]] bool empty() const { return stops.empty(); }
   [[nodiscard]] int levels() const;
 
   static void fields(auto& self, auto& archive) {
-    archive(self.stages, self.depth, self.guides, self.bands, self.bonus);
+    archive(self.stops, self.depth, self.guides, self.bands, self.bonus);
   }
 };
 
 struct Course {
-  int w_max = 0;  ///< W = w_max + 1 is all that lies higher
-  /// Without a score, W is the number of steps. With one, it is 1 + the number of marks below the score.
-  bool scored = false;
-  std::vector<double> marks{};
-  double ceiling = infinity;  ///< a history ends once its score is above this
+  Marks marks{};
   Guidance guidance{};
   Tilt tilt{};
 
-  [[nodiscard]] int w_of(double score) const {
-    if (!scored) return static_cast<int>(std::min(score, w_max + 1.0));
-    return 1 + static_cast<int>(std::lower_bound(marks.begin(), marks.end(), score) - marks.begin());
-  }
-
-  static void fields(auto& self, auto& archive) {
-    archive(self.w_max, self.scored, self.marks, self.ceiling, self.guidance, self.tilt);
-  }
+  static void fields(auto& self, auto& archive) { archive(self.marks, self.guidance, self.tilt); }
 };
 
 /// A guidance in the form that is quick to read at every step.
@@ -69,7 +59,7 @@ class Levels {
   }
 
   const Guidance& guidance_;
-  std::vector<int> row_;  ///< by W: where its stage begins in the table
+  std::vector<int> row_;  ///< by W: where its stop begins in the table
   double top_;
 };
 

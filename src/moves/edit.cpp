@@ -60,7 +60,6 @@ int longest_acceptable(const std::vector<double>& by_steps, const Rung& rung, do
 /// The mixture follows what each change costs, and how often it is of use. Most rare rows are rejected
 /// unseen, so where they are known to count, they can be most of the proposals.
 bool Edit::operator()(const Rung& rung, Row& random) {
-  if (!rung.tweaks) return change_rows(rung, random);
   if (history_.counts_steps()) {
     const bool rare = (random.below(4) > 0) == proposals_.are_known();
     return rare ? trade_rare_row(rung, random) : change_rows(rung, random);

@@ -7,13 +7,14 @@ namespace morantail {
 
 History::History(const Kernel& kernel, const Course& course, int stride_bits, std::function<void()> poll)
     : course_(course),
+      marks_(course.marks),
       levels_(course.guidance),
       simulator_(kernel.simulators.make(stride_bits)),
       tilted_draw_([&course](int row, Row& fresh) { return course.tilt.draw(row, fresh); }),
       is_function_(kernel.simulators.size > 0),
-      watched_(course.scored || !course.guidance.empty()),
-      most_rows_(course.scored ? limits::rows : course.w_max),
-      keys_(course.scored ? 0 : course.w_max),
+      watched_(course.marks.scored || !course.guidance.empty()),
+      most_rows_(course.marks.scored ? limits::rows : course.marks.w_max),
+      keys_(course.marks.scored ? 0 : course.marks.w_max),
       draft_(keys_),
       milestones_{{.score = -infinity}} {
   simulator_->poll = std::move(poll);
@@ -36,23 +37,20 @@ void History::adopt_draft(const Outcome& tried) {
   }
   keys_.swap(draft_);
   outcome_ = tried;
-  stale_from_ = draft_from_;
-  // The next edit needs only the states before its row. Without a score all are made at once, since the
-  // effort decides how a run of release 1.0 goes on.
-  if (counts_steps()) catch_up(outcome_.rows);
+  stale_from_ = draft_from_;  // the next edit needs only the states before its own row
 }
 
 Outcome History::simulate_watched(Keys& keys, detail::Leg leg, Row& fresh, bool tilted) {
-  if (!is_function_ && milestones_[0].score > course_.ceiling) leg.limit = 1;
+  if (!is_function_ && milestones_[0].score > marks_.ceiling) leg.limit = 1;
   leg.watch = true;
   leg.guided = course_.guidance.guides > 1;
-  leg.ceiling = course_.ceiling;
+  leg.ceiling = marks_.ceiling;
   leg.draw = tilted ? &tilted_draw_ : nullptr;
   const detail::LegEnd end = simulator_->run(keys, leg, fresh);
   if (is_function_) {
     if (leg.keep) draft_ = keys;
     const double score = checked(simulator_->sights[0], 0).score;
-    const int w = course_.w_of(score);
+    const int w = marks_.w_of(score);
     return {end.rows, score, w, w};
   }
   const auto later = std::ranges::upper_bound(milestones_, leg.from, {}, &Milestone::rows);
@@ -81,7 +79,7 @@ History::Milestone History::keep_records(const Milestone& last, int from, int en
   for (int rows = from + 1; rows <= end; ++rows) {
     if (sights[rows].score <= best && sights[rows].score > -infinity) continue;
     best = checked(sights[rows], rows).score;
-    while (w <= course_.w_max && best > course_.marks[w - 1]) ++w;
+    while (w <= marks_.w_max && best > marks_.scores[w - 1]) ++w;
     Milestone& record = milestones_.emplace_back();
     record.score = best;
     record.rows = rows;
@@ -98,7 +96,7 @@ History::Milestone History::highest(const Milestone& last, int from, int end) co
     if (!std::isfinite(sights[rows].score)) refuse_sight(sights[rows], rows);
     best = std::max(best, sights[rows].score);
   }
-  const int w = course_.w_of(best);
+  const int w = marks_.w_of(best);
   return {.score = best, .w = w, .level = w};
 }
 
@@ -106,14 +104,14 @@ History::Milestone History::highest(const Milestone& last, int from, int end) co
 inline void History::pass(Milestone& milestone, int rows, const Keys& keys) const {
   const Sight& sight = checked(simulator_->sights[rows], rows);
   // A history that goes on is sure to count one more step.
-  const double score = course_.scored ? sight.score : rows + static_cast<int>(!sight.stopped);
+  const double score = marks_.scored ? sight.score : rows + static_cast<int>(!sight.stopped);
   milestone.rows = rows;
   const bool is_highest = score >= milestone.score;
   if (is_highest) {
     milestone.score = score;
     const bool same_w =
-        course_.scored && (milestone.w > course_.w_max || score <= course_.marks[milestone.w - 1]);
-    if (!same_w) milestone.w = course_.w_of(score);
+        marks_.scored && (milestone.w > marks_.w_max || score <= marks_.scores[milestone.w - 1]);
+    if (!same_w) milestone.w = marks_.w_of(score);
   }
   if (course_.guidance.empty()) {
     milestone.level = milestone.w;
@@ -124,7 +122,7 @@ inline void History::pass(Milestone& milestone, int rows, const Keys& keys) cons
     milestone.log_ratio += std::log(surprise.ratio);
     milestone.bands = std::max(milestone.bands, surprise.bands);
   }
-  const int w = is_highest ? milestone.w : course_.w_of(score);
+  const int w = is_highest ? milestone.w : marks_.w_of(score);
   const int level = sight.stopped ? levels_.of_end(w, milestone.log_ratio)
                                   : levels_.of_state(w, milestone.bands, static_cast<int>(sight.guide),
                                                      milestone.log_ratio);

@@ -26,12 +26,12 @@ class History {
   [[nodiscard]] std::span<const std::uint64_t> keys() const { return std::span(keys_).first(outcome_.rows); }
   [[nodiscard]] const detail::Simulator& simulator() const { return *simulator_; }
   [[nodiscard]] bool is_function() const { return is_function_; }
-  [[nodiscard]] bool counts_steps() const { return !course_.scored; }
+  [[nodiscard]] bool counts_steps() const { return !marks_.scored; }
   [[nodiscard]] int most_rows() const { return most_rows_; }
 
   /// True if it ended at the ceiling, and so might have gone on to this score.
   [[nodiscard]] bool was_cut_off(double score) const {
-    return outcome_.score > course_.ceiling && score > outcome_.score;
+    return outcome_.score > marks_.ceiling && score > outcome_.score;
   }
 
   void load(std::span<const std::uint64_t> keys, Row& fresh);
@@ -117,6 +117,7 @@ class History {
   [[nodiscard]] Milestone highest(const Milestone& last, int from, int end) const;
 
   const Course& course_;
+  const Marks& marks_;
   Levels levels_;
   std::unique_ptr<detail::Simulator> simulator_;
   std::function<std::uint64_t(int, Row&)> tilted_draw_;

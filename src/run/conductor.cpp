@@ -45,7 +45,7 @@ std::optional<std::string> advice_on_ranks(const Plan& plan, int ranks) {
 
 std::string ladder_text(const Plan& plan, Tails tails) {
   const Ladder& ladder = plan.ladder;
-  return ladder_to_yaml(plan.course.w_max, ladder.rungs_toward(true) < ladder.size() ? tails : Tails::right,
+  return ladder_to_yaml(plan.w_max(), ladder.rungs_toward(true) < ladder.size() ? tails : Tails::right,
                         ladder.temperatures, ladder.clock);
 }
 
@@ -171,7 +171,7 @@ Report Conductor::write(bool finished) {
     recorded.tempering.ladders = fixed->ladders;
     recorded.range.bin = fixed->gauge.axis.width;
     // The clock of a score runs over its marks, which a configuration can't give.
-    if (!fixed->course.scored) report.ladder = ladder_text(*fixed, recorded.range.tails);
+    if (!fixed->course.marks.scored) report.ladder = ladder_text(*fixed, recorded.range.tails);
   }
   // Simple sampling widens its bins as it sees more.
   if (finished && job_.settings.method == Method::direct) recorded.range.bin = found.evidence.axis.width;

@@ -18,7 +18,7 @@
 #include "models/individual_kernel.hpp"
 #include "models/support.hpp"
 #include "morantail/error.hpp"
-#include "tuning/calibration.hpp"
+#include "tuning/pace.hpp"
 #include "tuning/placement.hpp"
 
 namespace morantail {

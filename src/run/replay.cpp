@@ -29,8 +29,8 @@ double replayed_score(const Kernel& kernel, const Settings& settings, const Keys
     std::ranges::transform(keys, xi.begin(), [](std::uint64_t bits) { return std::bit_cast<double>(bits); });
     return outcome_of_steps(kernel.array_form.make()(xi), length(keys)).score;
   }
-  const Course course{.w_max = kernel.simulators.scored ? 0 : length(keys),
-                      .scored = kernel.simulators.scored};
+  const Course course{
+      {.w_max = kernel.simulators.scored ? 0 : length(keys), .scored = kernel.simulators.scored}};
   constexpr int no_kept_states = 30;
   History history(kernel, course, no_kept_states, [] {});
   Row fresh(0);

@@ -1,4 +1,5 @@
 morantail_layer(
   tempering
-  SOURCES replica_exchange.cpp replicas.cpp segment.cpp tempering.cpp verdict.cpp worker.cpp
+  SOURCES measurements.cpp replica_exchange.cpp replicas.cpp segment.cpp snapshot.cpp tempering.cpp
+          trace.cpp verdict.cpp worker.cpp
   USES tuning)

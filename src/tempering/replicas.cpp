@@ -6,7 +6,7 @@
 #include "moves/key_replica.hpp"
 #include "moves/redraw_replica.hpp"
 #include "random/streams.hpp"
-#include "tuning/trace.hpp"
+#include "tempering/trace.hpp"
 
 namespace morantail {
 
@@ -28,7 +28,7 @@ Replicas::Replicas(const Team& team, const Kernel& kernel, Share share, std::uin
       seed_(seed),
       poll_(std::move(poll)),
       proposals_(kernel),
-      counter_(plan_.gauge, plan_.ladder.size(), plan_.course.w_max, plan_.guided()) {
+      counter_(plan_.gauge, plan_.ladder.size(), plan_.w_max(), plan_.guided()) {
   const int rungs = plan_.ladder.size();
   int index = plan_.first_slot(team.rank(), team.size());
   for (const Walker& walker : share.walkers) {
@@ -47,9 +47,9 @@ Replicas::Replicas(const Team& team, const Kernel& kernel, Share share, std::uin
 }
 
 std::unique_ptr<Replica> Replicas::make_replica(const Kernel& kernel) const {
-  if (plan_.redraw_counts.empty())
+  if (!plan_.redraws())
     return std::make_unique<KeyReplica>(kernel, plan_.course, proposals_, plan_.stride_bits, poll_);
-  return std::make_unique<RedrawReplica>(kernel.array_form, plan_.course.w_max, plan_.long_start, poll_);
+  return std::make_unique<RedrawReplica>(kernel.array_form, plan_.w_max(), plan_.long_start, poll_);
 }
 
 void Replicas::find_pairs() {
@@ -87,7 +87,7 @@ void Replicas::move(Slot& slot, std::int64_t sweep) {
 void Replicas::sample(std::int64_t measured) {
   unless_halted([&] {
     for (const Slot& slot : slots_) {
-      if (slot.ladder > 0 || plan_.course.scored) continue;
+      if (slot.ladder > 0 || plan_.course.marks.scored) continue;
       const Outcome& outcome = slot.replica->outcome();
       const double u = stream(seed_, Purpose::keep, {slot.rung, measured}).uniform();
       if (u * counter_.favour(rung(slot.rung), outcome) < 1)

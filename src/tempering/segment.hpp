@@ -39,11 +39,10 @@ struct TemperingOrder {
   std::optional<Share> share{};
   std::optional<Segment> segment{};
   std::vector<Mission> missions{};
-  std::int64_t first_party = 0;  ///< counted over all scoutings: the address of its random stream
-  int ranks = 1;                 ///< how many get an order, and so add up their reports
+  int ranks = 1;  ///< how many get an order, and so add up their reports
 
   static void fields(auto& self, auto& archive) {
-    archive(self.share, self.segment, self.missions, self.first_party, self.ranks);
+    archive(self.share, self.segment, self.missions, self.ranks);
   }
 };
 

@@ -34,80 +34,76 @@ double thinnest_bin(const Evidence& evidence, int home) {
   return static_cast<double>(*thin);
 }
 
-std::string awaited(const Snapshot& run) {
-  if (run.stage == Stage::pilot) return "the first scores";
-  if (run.stage == Stage::scouting) return "the scouts";
-  if (run.stage == Stage::left_survey) return run.plan.course.scored ? "low scores" : "short histories";
-  if (run.stage == Stage::right_survey && run.plan.course.scored) return "high scores";
-  if (run.stage != Stage::right_survey) return run.share_of_trips(trusted_trips) < 1 ? "round trips" : "";
-  const HazardCounts& seen = run.hazards;
-  int t = length(seen.trials) - 1;
-  while (t > 0 && seen.trials[t] == 0) --t;
-  if (t < 1 || seen.trials[t] > seen.deaths[t]) return "more long histories";
-  return fmt::format("T > {} (none in {:.2g} tries)", t, static_cast<double>(seen.trials[t]));
-}
-
 }  // namespace
 
 Tempering::Tempering(Crew& crew, const Kernel& kernel, const Range& range, const TemperingOptions& options,
                      StopRule stop)
-    : crew_(crew),
-      support_(kernel.support),
-      recorder_(kernel.recorder),
-      range_(range),
-      stop_(stop),
-      tuner_(range, options, kernel, crew.size()),
-      run_(tuner_.start()) {}
+    : crew_(crew), stop_(stop), run_({range, options, kernel, crew.size()}) {}
 
 /// A tighter rule never stops earlier than a looser one, which is what lets it extend a finished run.
 bool Tempering::finished() {
   if (stop_.units && run_.measurements.sweeps() >= *stop_.units) return true;
-  if (!stop_.precision || run_.stage != Stage::sampling || !run_.measurements.blocks.at_check()) return false;
-  if (!run_.problems.empty()) return true;
+  if (!stop_.precision || !run_.is_measuring() || !run_.measurements.blocks.at_check()) return false;
+  if (!run_.setup().problems.empty()) return true;
   if (run_.share_of_trips(trusted_trips) < 1) return false;
   last_check_ = findings();
   const Result& result = last_check_->result;
   if (!(result.precision <= *stop_.precision)) return false;
   if (result.converged()) return !worth_filling_bins(*last_check_);
-  return run_.share_of_trips(hopeless_trips) >= 1 &&
-         (result.precision <= *stop_.precision / 2 || !run_.seeks_rare_draws);
+  return run_.share_of_trips(hopeless_trips) >= 1 && result.precision <= *stop_.precision / 2;
 }
 
 bool Tempering::worth_filling_bins(const Findings& found) const {
-  const double count = thinnest_bin(
-      found.evidence, found.evidence.axis.bin_of(highest_at(run_.plan.course, run_.plan.gauge.home)));
+  const double count =
+      thinnest_bin(found.evidence,
+                   found.evidence.axis.bin_of(run_.plan().course.marks.highest_at(run_.plan().gauge.home)));
   const auto effort = static_cast<double>(total_usage(run_.measurements.rest.usage).effort);
   const double wanted = std::min(full_bin, 10 / (*stop_.precision * *stop_.precision));
   return count < wanted && effort * full_bin / count <= most_effort_for_bins;
 }
 
 std::int64_t Tempering::advance(std::int64_t sweeps) {
-  if (run_.stage == Stage::scouting) return send_scouts() ? 1 : 0;
+  if (const std::vector<Mission> missions = run_.tuner.missions(); !missions.empty())
+    return send_scouts(missions) ? 1 : 0;
   if (!crew_has_plan_) hand_out_plan();
-  Measurements& measured = run_.measurements;
+  const Measurements& measured = run_.measurements;
   const Segment segment{run_.sweep, std::min(sweeps, room()), measured.sweeps(), measured.sample_stride(),
-                        run_.stage < Stage::warm_up ? 0 : measured.blocks.block_length()};
+                        run_.has_ladder() ? measured.blocks.block_length() : 0};
   TemperingReport report =
-      gather(run_.plan.slots(), [&](int /*rank*/) { return TemperingOrder{.segment = segment}; });
+      gather(run_.plan().slots(), [&](int /*rank*/) { return TemperingOrder{.segment = segment}; });
   if (report.interrupted) return 0;
+  take_in(std::move(report), segment);
+  return segment.sweeps;
+}
 
+void Tempering::take_in(TemperingReport report, const Segment& segment) {
   run_.sweep += segment.sweeps;
   run_.generations += report.generations;
   run_.walkers = std::move(report.walkers);
-  run_.trace.extend(report.trace, run_.plan.moves, segment.sweeps);
-  if (run_.stage < Stage::warm_up) {
-    run_.round += report.tally;
-  } else {
-    if (run_.stage == Stage::warm_up) add_to(run_.round.usage, report.tally.usage);
+  run_.trace.extend(report.trace, run_.plan().moves, segment.sweeps);
+  if (run_.has_ladder()) {
+    Measurements& measured = run_.measurements;
     for (const Block& block : report.blocks) measured.blocks.add(block, measured.blocks.room());
-    measured.add(std::move(report.tally), report.samples,
-                 segment.measured + segment.sweeps - measured.sweeps(), run_.plan.gauge);
+    measured.add(report.tally, report.samples, segment.measured + segment.sweeps - measured.sweeps(),
+                 run_.plan().gauge);
+    report.tally = {.usage = report.tally.usage, .arrival_steps = report.tally.arrival_steps};
   }
-  if (run_.stage != Stage::sampling && run_.sweep == run_.round_end) {
-    tuner_.end_round(run_);
-    crew_has_plan_ = false;
+  const Tuner::Phase before = run_.tuner.phase();
+  if (run_.tuner.swept(report.tally, segment.sweeps, run_.walkers)) follow_tuner(before);
+}
+
+/// After the tuner has changed the plan.
+void Tempering::follow_tuner(Tuner::Phase before) {
+  crew_has_plan_ = false;
+  if (before == Tuner::Phase::warming_up) run_.trace.tuning_moves = run_.trace.moves_made;
+  if (run_.tuner.phase() == before) return;
+  if (!run_.is_measuring()) {
+    // Walkers that begin afresh on a ladder or with a move of the user's are traced from their start.
+    if (!brief().options.temperatures.empty() || brief().redraws()) run_.trace.restart(brief().rungs());
+    return;
   }
-  return segment.sweeps;
+  run_.measurements = {};
+  for (Walker& walker : run_.walkers) walker.excursion.visits = {};
 }
 
 TemperingReport Tempering::gather(int tasks, const std::function<TemperingOrder(int rank)>& order_for) {
@@ -120,33 +116,34 @@ TemperingReport Tempering::gather(int tasks, const std::function<TemperingOrder(
   return unpack<TemperingReport>(answers.front());
 }
 
-bool Tempering::send_scouts() {
-  const std::vector<Mission> missions = tuner_.missions(run_);
+bool Tempering::send_scouts(const std::vector<Mission>& missions) {
   const int ranks = std::min(length(missions), crew_.size());
   const auto first = [&](int rank) { return rank * length(missions) / ranks; };
   const TemperingReport report = gather(ranks, [&](int rank) {
-    return TemperingOrder{.missions = {missions.begin() + first(rank), missions.begin() + first(rank + 1)},
-                          .first_party = std::int64_t{run_.scoutings} * length(missions) + first(rank)};
+    return TemperingOrder{.missions = {missions.begin() + first(rank), missions.begin() + first(rank + 1)}};
   });
   if (report.interrupted) return false;
   run_.generations += report.generations;
-  tuner_.end_scouting(run_, report.censuses);
+  run_.tuner.scouted(report.censuses, run_.walkers);
+  follow_tuner(Tuner::Phase::exploring);
   return true;
 }
 
 void Tempering::hand_out_plan() {
-  const auto slot = [&](int rank) { return run_.walkers.begin() + run_.plan.first_slot(rank, crew_.size()); };
-  gather(run_.plan.slots(), [&](int rank) {
-    return TemperingOrder{Share{run_.plan, {slot(rank), slot(rank + 1)}, run_.trace.moves_made, run_.sweep}};
+  const auto slot = [&](int rank) {
+    return run_.walkers.begin() + run_.plan().first_slot(rank, crew_.size());
+  };
+  gather(run_.plan().slots(), [&](int rank) {
+    return TemperingOrder{
+        Share{run_.plan(), {slot(rank), slot(rank + 1)}, run_.trace.moves_made, run_.sweep}};
   });
   crew_has_plan_ = true;
 }
 
 /// A segment ends no later than its round, the next check or the run. Blocks merge only at a check.
 std::int64_t Tempering::room() const {
-  std::int64_t room =
-      run_.stage == Stage::sampling ? std::numeric_limits<std::int64_t>::max() : run_.round_end - run_.sweep;
-  if (run_.stage < Stage::warm_up) return room;
+  std::int64_t room = run_.tuner.room();
+  if (!run_.has_ladder()) return room;
   if (stop_.units) room = std::min(room, *stop_.units - run_.measurements.sweeps());
   const BlockSeries& blocks = run_.measurements.blocks;
   const std::int64_t between_checks = BlockSeries::fewest / 4 * blocks.block_length();
@@ -154,15 +151,17 @@ std::int64_t Tempering::room() const {
 }
 
 Standing Tempering::standing() const {
-  Standing standing{.tuning = run_.stage != Stage::sampling,
-                    .w_max = run_.plan.course.w_max,
+  Standing standing{.tuning = !run_.is_measuring(),
+                    .w_max = run_.plan().w_max(),
                     .units = run_.measurements.sweeps(),
-                    .depth = run_.depth,
-                    .waiting_for = awaited(run_)};
+                    .depth = run_.setup().depth,
+                    .waiting_for = run_.has_ladder() && run_.share_of_trips(trusted_trips) >= 1
+                                       ? ""
+                                       : run_.tuner.awaited()};
   if (standing.tuning) return standing;
   const auto sweeps = static_cast<double>(run_.measurements.sweeps());
   // Until there is an analysis, the round trips tell the precision roughly.
-  const double trips = run_.share_of_trips(1) * run_.plan.ladder.rungs_toward(true) * run_.plan.ladders;
+  const double trips = run_.share_of_trips(1) * run_.plan().ladder.rungs_toward(true) * run_.plan().ladders;
   standing.precision = last_check_
                            ? last_check_->result.precision *
                                  std::sqrt(static_cast<double>(last_check_->diagnostics.sweeps) / sweeps)
@@ -178,18 +177,18 @@ Standing Tempering::standing() const {
 }
 
 Evidence Tempering::evidence() const {
-  const Plan& plan = run_.plan;
-  const Course& course = plan.course;
+  const Plan& plan = run_.plan();
+  const Marks& marks = plan.course.marks;
   const Measurements& measured = run_.measurements;
   Evidence evidence;
-  evidence.axis = course.scored ? plan.gauge.axis : Axis{course.w_max};
+  evidence.axis = marks.scored ? plan.gauge.axis : Axis{marks.w_max};
   evidence.theta = plan.ladder.temperatures;
-  evidence.recorder = recorder_;
+  evidence.recorder = brief().kernel.recorder;
   for (const Sample& sample : measured.samples) evidence.add_to_scatter(sample);
   evidence.specimens = measured.rest.specimens;
-  if (run_.seeks_rare_draws) evidence.roots = static_cast<double>(measured.rest.roots);
-  evidence.notes = run_.notes;
-  find_end_bins(evidence, run_, range_.tails);
+  evidence.roots = static_cast<double>(measured.rest.roots);
+  evidence.notes = run_.setup().notes;
+  find_end_bins(evidence, plan, brief().range.tails);
 
   std::vector<Rung> rungs;
   while (length(rungs) < plan.ladder.size()) rungs.push_back(plan.rung(length(rungs)));
@@ -204,7 +203,7 @@ Evidence Tempering::evidence() const {
     for (Rung& rung : rungs) evidence.log_weight.push_back(std::move(rung.log_weight));
     evidence.blocks = measured.blocks.packed();
   }
-  return course.scored ? evidence : rebinned(std::move(evidence), plan.gauge.axis);
+  return marks.scored ? evidence : rebinned(std::move(evidence), plan.gauge.axis);
 }
 
 Findings Tempering::findings() const {
@@ -215,28 +214,21 @@ Findings Tempering::findings() const {
     found.diagnostics = diagnose(run_, found.evidence);
     found.evidence.problems = mixing_problems(run_, found.diagnostics);
   }
-  Support support = support_;
-  // A run of release 1.0 ends as it would have, with a note that it lacks this check.
-  support.power_law_factor = support.power_law_factor && run_.seeks_rare_draws;
+  const Support& support = brief().kernel.support;
+  const Range& range = brief().range;
   found.result = analyse(found.evidence, support);
-  for (const std::string& problem : coverage_problems(run_, found.result, found.evidence, support_)) {
+  for (const std::string& problem : coverage_problems(run_, found.result, found.evidence, support)) {
     found.evidence.problems.push_back(problem);
     found.result.problems.push_back(problem);
   }
   const std::vector<double>& survival = found.result.log10_survival.value;
   const bool goes_on = !survival.empty() && pooled_counts(found.evidence.total().counts).back() > 0;
-  if (range_.depth && range_.tails != Tails::left && goes_on && survival.back() > -*range_.depth) {
+  if (range.depth && range.tails != Tails::left && goes_on && survival.back() > -*range.depth) {
     found.result.notes.push_back(fmt::format("The range ends at depth {:.2f}, short of the {:g} asked for.",
-                                             -survival.back(), *range_.depth));
+                                             -survival.back(), *range.depth));
   }
-  if (run_.seeks_rare_draws) {
-    if (const std::optional<std::string> gaps = describe_gaps(found.result))
-      found.result.notes.push_back(*gaps);
-  } else {
-    found.result.notes.emplace_back(
-        "Release 1.0 began this run, so it lacks the checks for rare draws and for a δ that has not settled. "
-        "--overwrite starts one that has them.");
-  }
+  if (const std::optional<std::string> gaps = describe_gaps(found.result))
+    found.result.notes.push_back(*gaps);
   return found;
 }
 

@@ -5,8 +5,7 @@
 #include "measure/sampler.hpp"
 #include "parallel/crew.hpp"
 #include "tempering/segment.hpp"
-#include "tuning/snapshot.hpp"
-#include "tuning/tuner.hpp"
+#include "tempering/snapshot.hpp"
 
 namespace morantail {
 
@@ -26,16 +25,15 @@ class Tempering final : public Sampler {
   [[nodiscard]] Standing standing() const override;
   [[nodiscard]] Findings findings() const override;
   [[nodiscard]] std::int64_t generations() const override { return run_.generations; }
-  void tie(const Mapping& map) override {
-    if (!map.saves()) run_ = {};
-    run_.tie(map);
-  }
+  void tie(const Mapping& map) override { run_.tie(map); }
 
   /// Null until the surveys have found the ladder and the number of ladders is fixed.
-  [[nodiscard]] const Plan* plan() const { return run_.stage >= Stage::warm_up ? &run_.plan : nullptr; }
+  [[nodiscard]] const Plan* plan() const { return run_.has_ladder() ? &run_.plan() : nullptr; }
 
  private:
-  bool send_scouts();
+  bool send_scouts(const std::vector<Mission>& missions);
+  void take_in(TemperingReport report, const Segment& segment);
+  void follow_tuner(Tuner::Phase before);
   /// Only as many ranks take part as there are tasks.
   TemperingReport gather(int tasks, const std::function<TemperingOrder(int rank)>& order_for);
   void hand_out_plan();
@@ -43,12 +41,10 @@ class Tempering final : public Sampler {
   [[nodiscard]] Evidence evidence() const;
   [[nodiscard]] bool worth_filling_bins(const Findings& found) const;
 
+  [[nodiscard]] const Brief& brief() const { return run_.tuner.brief(); }
+
   Crew& crew_;
-  Support support_;
-  std::optional<Recorder> recorder_;
-  Range range_;
   StopRule stop_;
-  Tuner tuner_;
   Snapshot run_;
   bool crew_has_plan_ = false;
   std::optional<Findings> last_check_;

@@ -28,7 +28,7 @@ double rate(std::int64_t successes, std::int64_t tries) {
 
 void check_overlap(const Snapshot& run, std::vector<std::string>& problems) {
   const Measurements& measured = run.measurements;
-  const std::vector<double>& theta = run.plan.ladder.temperatures;
+  const std::vector<double>& theta = run.plan().ladder.temperatures;
   for (int rung = 0; rung < length(measured.rest.swaps_made); ++rung) {
     const std::int64_t made = measured.rest.swaps_made[rung];
     if (made >= fewest_swaps || 10 * made >= measured.rest.swaps_tried[rung]) continue;
@@ -81,10 +81,10 @@ void check_bunches(const Snapshot& run, bool right, double error, std::vector<st
 
 void check_cold_start(const Snapshot& run, std::vector<std::string>& problems) {
   constexpr int warm_ups = 4;  // an ordinary run is that long anyway
-  if (run.measurements.sweeps() >= warm_ups * run.warm_up_sweeps) return;
+  if (run.measurements.sweeps() >= warm_ups * run.setup().cold_sweeps) return;
   problems.push_back(
       fmt::format("Histories with rare draws held their walkers for {} sweeps. Run {} times as many.",
-                  run.warm_up_sweeps, warm_ups));
+                  run.setup().cold_sweeps, warm_ups));
 }
 
 /// Proposals of rare draws get down a cliff at once. Ordinary histories get down by luck alone, and may count
@@ -110,9 +110,10 @@ void check_cliffs(const Result& result, const Evidence& evidence, int shortest_o
 /// The scouts' estimate is unbiased, so it is a thousand times the truth with a probability of 1e-3 at most.
 void check_scouts(const Snapshot& run, const Result& result, std::vector<std::string>& problems) {
   constexpr double too_many_decades = 3;
-  const int bin = result.axis.bin_of(run.scouted_score);
+  const int bin = result.axis.bin_of(run.setup().scouted.score);
   if (bin < 1 || bin > result.bins()) return;
-  const double decades = -run.scouted_depth / std::numbers::ln10 - result.log10_survival.value[bin - 1];
+  const double decades =
+      -run.setup().scouted.log_depth / std::numbers::ln10 - result.log10_survival.value[bin - 1];
   if (!(decades > too_many_decades)) return;
   problems.push_back(
       fmt::format("The scouts found P(T >= {:g}) to be {:.1f} powers of ten higher, so the chains miss a "
@@ -128,8 +129,8 @@ Diagnostics diagnose(const Snapshot& run, const Evidence& evidence) {
   Diagnostics diagnostics;
   diagnostics.sweeps = measured.sweeps();
   diagnostics.round_trips = measured.round_trips;
-  diagnostics.moves_per_sweep = run.plan.moves;
-  diagnostics.redraw_counts = run.plan.redraw_counts;
+  diagnostics.moves_per_sweep = run.plan().moves;
+  diagnostics.redraw_counts = run.plan().redraw_counts;
   for (std::array<double, 3>& counts : diagnostics.redraw_counts) {
     for (double& count : counts) count = std::round(count);
   }
@@ -142,7 +143,7 @@ Diagnostics diagnose(const Snapshot& run, const Evidence& evidence) {
     const Usage& usage = measured.rest.usage[rung];
     diagnostics.move_acceptance.push_back(
         rate(std::accumulate(usage.accepted.begin(), usage.accepted.end(), std::int64_t{0}), usage.moves()));
-    diagnostics.autocorrelation_time[rung] /= rate(usage.moves(), measured.sweeps() * run.plan.ladders);
+    diagnostics.autocorrelation_time[rung] /= rate(usage.moves(), measured.sweeps() * run.plan().ladders);
   }
   run.trace.copy_to(diagnostics);
   return diagnostics;
@@ -151,8 +152,8 @@ Diagnostics diagnose(const Snapshot& run, const Evidence& evidence) {
 std::vector<std::string> mixing_problems(const Snapshot& run, const Diagnostics& diagnostics) {
   std::vector<std::string> problems;
   check_overlap(run, problems);
-  problems.insert(problems.end(), run.problems.begin(), run.problems.end());
-  if (run.stage == Stage::warm_up) {
+  problems.insert(problems.end(), run.setup().problems.begin(), run.setup().problems.end());
+  if (!run.is_measuring()) {
     problems.emplace_back("The chains have not yet forgotten their start. Run longer.");
     return problems;
   }
@@ -164,9 +165,9 @@ std::vector<std::string> mixing_problems(const Snapshot& run, const Diagnostics&
 std::vector<std::string> coverage_problems(const Snapshot& run, const Result& result,
                                            const Evidence& evidence, const Support& support) {
   std::vector<std::string> problems;
-  if (!run.seeks_rare_draws || run.stage != Stage::sampling || result.bins() == 0) return problems;
-  const Plan& plan = run.plan;
-  if (plan.redraw_counts.empty() && plan.edit_share < 1 && plan.gauge.right_end > plan.gauge.home) {
+  if (!run.is_measuring() || result.bins() == 0) return problems;
+  const Plan& plan = run.plan();
+  if (!plan.redraws() && plan.edit_share < 1 && plan.gauge.right_end > plan.gauge.home) {
     check_bunches(run, true, result.log10_survival.error[evidence.right_end - 1] * std::numbers::ln10,
                   problems);
   }

@@ -6,7 +6,7 @@
 #include "analysis/evidence.hpp"
 #include "analysis/result.hpp"
 #include "process/kernel.hpp"
-#include "tuning/snapshot.hpp"
+#include "tempering/snapshot.hpp"
 
 /// Whether the chains have mixed well enough for their error bars to be believed.
 namespace morantail {

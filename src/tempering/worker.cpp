@@ -27,10 +27,10 @@ class TemperingWorker {
 
   TemperingReport send_scouts(const TemperingOrder& order) {
     TemperingReport report;
-    std::int64_t party = order.first_party;
     try {
       for (const Mission& mission : order.missions) {
-        report.censuses.push_back(scout(kernel_, mission, stream(seed_, Purpose::scout, {party++}), poll_));
+        report.censuses.push_back(
+            scout(kernel_, mission, stream(seed_, Purpose::scout, {mission.address}), poll_));
         report.generations += report.censuses.back().generations;
       }
     } catch (const Interrupted&) {

@@ -1,6 +1,6 @@
 morantail_layer(
   tuning
-  SOURCES calibration.cpp census.cpp ends.cpp forecast.cpp hazard_survey.cpp ladder.cpp marks.cpp
-          measurements.cpp placement.cpp plan.cpp right_tail.cpp rounds.cpp scout.cpp scouting.cpp snapshot.cpp
-          tail_survey.cpp trace.cpp tuner.cpp warm_up.cpp
+  SOURCES alarm.cpp census.cpp ends.cpp forecast.cpp hazard_estimate.cpp ladder.cpp ladder_choice.cpp
+          left_survey.cpp pace.cpp pilot.cpp placement.cpp plan.cpp redraw_tuning.cpp score_survey.cpp
+          scout.cpp scouting.cpp step_survey.cpp tail_estimate.cpp tails.cpp tuner.cpp warm_up.cpp
   USES moves)

@@ -28,21 +28,21 @@ double sum_of(const ByClass& values) {
 class Chain {
  public:
   Chain(Censuses parties, int bands) : bands_(bands) {
-    std::size_t stages = 0;
-    for (const Census& party : parties) stages = std::max(stages, party.flows.size());
-    steps_.resize(stages);
-    std::vector<ByClass> shares(stages);
+    std::size_t stops = 0;
+    for (const Census& party : parties) stops = std::max(stops, party.flows.size());
+    steps_.resize(stops);
+    std::vector<ByClass> shares(stops);
     for (const Census& party : parties) add(party, shares);
-    for (std::size_t stage = 0; stage < stages; ++stage) {
-      for (auto& [pair, chance] : steps_[stage]) chance /= shares[stage][pair.first];
+    for (std::size_t stop = 0; stop < stops; ++stop) {
+      for (auto& [pair, chance] : steps_[stop]) chance /= shares[stop][pair.first];
     }
-    if (stages == 0) return;
+    if (stops == 0) return;
     run_forward();
     run_backward();
   }
 
-  std::vector<ByClass> share;  ///< by stage: of the probability there
-  /// The chance of getting far, over that of any history at the stage. "Far" is each later stage in turn, and
+  std::vector<ByClass> share;  ///< by stop: of the probability there
+  /// The chance of getting far, over that of any history at the stop. "Far" is each later stop in turn, and
   /// above all the last.
   std::vector<ByClass> prospect;
 
@@ -52,11 +52,11 @@ class Chain {
   void add(const Census& party, std::vector<ByClass>& shares) {
     if (party.flows.empty()) return;
     ByClass mass{{party.flows[0][0].from, 1}};
-    for (std::size_t stage = 0; stage < party.flows.size(); ++stage) {
+    for (std::size_t stop = 0; stop < party.flows.size(); ++stop) {
       ByClass next;
-      for (const auto& [kind, value] : mass) shares[stage][kind] += value;
-      for (const Flow& flow : party.flows[stage]) {
-        steps_[stage][{lumped(flow.from), lumped(flow.to)}] += flow.probability;
+      for (const auto& [kind, value] : mass) shares[stop][kind] += value;
+      for (const Flow& flow : party.flows[stop]) {
+        steps_[stop][{lumped(flow.from), lumped(flow.to)}] += flow.probability;
         next[lumped(flow.to)] += flow.probability;
       }
       const double total = sum_of(next);
@@ -77,14 +77,13 @@ class Chain {
   }
 
   void run_backward() {
-    const double own = 1 / (length(share) + 1.0);  // the weight of a stage itself as a goal
+    const double own = 1 / (length(share) + 1.0);  // the weight of a stop itself as a goal
     prospect = share;
     for (auto& [kind, value] : prospect.back()) value = 1;
-    for (int stage = length(steps_) - 1; stage >= 0; --stage) {
-      for (auto& [kind, value] : prospect[stage]) value = own;
-      for (const auto& [pair, chance] : steps_[stage]) {
-        prospect[stage][pair.first] +=
-            (1 - own) * chance / survival_[stage] * prospect[stage + 1][pair.second];
+    for (int stop = length(steps_) - 1; stop >= 0; --stop) {
+      for (auto& [kind, value] : prospect[stop]) value = own;
+      for (const auto& [pair, chance] : steps_[stop]) {
+        prospect[stop][pair.first] += (1 - own) * chance / survival_[stop] * prospect[stop + 1][pair.second];
       }
     }
   }
@@ -110,19 +109,19 @@ struct Moments {
 
 }  // namespace
 
-std::vector<double> log_probability(Censuses parties, int stages, int fewest, int most) {
-  std::vector<double> mean(stages, -infinity);
+std::vector<double> log_probability(Censuses parties, int stops, int fewest, int most) {
+  std::vector<double> mean(stops, -infinity);
   if (fewest == 0) mean[0] = 0;
   for (const Census& party : parties) {
     double log_mass = -std::log(length(parties));
-    for (int stage = 1; stage <= length(party.flows); ++stage) {
+    for (int stop = 1; stop <= length(party.flows); ++stop) {
       double all = 0;
       double chosen = 0;
-      for (const Flow& flow : party.flows[stage - 1]) {
+      for (const Flow& flow : party.flows[stop - 1]) {
         all += flow.probability;
         if (flow.to.bands >= fewest && flow.to.bands <= most) chosen += flow.probability;
       }
-      mean[stage] = log_add(mean[stage], log_mass + std::log(chosen));
+      mean[stop] = log_add(mean[stop], log_mass + std::log(chosen));
       log_mass += std::log(all);
     }
   }
@@ -133,14 +132,14 @@ void learn_bonuses(Guidance& guidance, Censuses parties, int bands) {
   const Chain chain(parties, bands);
   guidance.bands = bands;
   guidance.guides = 1;
-  for (const ByClass& stage : chain.prospect) {
-    for (const auto& [kind, prospect] : stage) guidance.guides = std::max(guidance.guides, kind.guide + 1);
+  for (const ByClass& stop : chain.prospect) {
+    for (const auto& [kind, prospect] : stop) guidance.guides = std::max(guidance.guides, kind.guide + 1);
   }
-  guidance.bonus.assign(guidance.stages.size() * bands * guidance.guides, 0);
-  for (std::size_t stage = 0; stage < std::min(chain.prospect.size(), guidance.stages.size()); ++stage) {
-    for (const auto& [kind, prospect] : chain.prospect[stage]) {
+  guidance.bonus.assign(guidance.stops.size() * bands * guidance.guides, 0);
+  for (std::size_t stop = 0; stop < std::min(chain.prospect.size(), guidance.stops.size()); ++stop) {
+    for (const auto& [kind, prospect] : chain.prospect[stop]) {
       if (kind.guide == Class::ended) continue;
-      guidance.bonus[(stage * bands + kind.bands) * guidance.guides + kind.guide] =
+      guidance.bonus[(stop * bands + kind.bands) * guidance.guides + kind.guide] =
           std::log((std::min(prospect, 1e300) + least_bonus) / (1 + least_bonus));
     }
   }
@@ -149,16 +148,16 @@ void learn_bonuses(Guidance& guidance, Censuses parties, int bands) {
 bool guide_is_useful(Censuses parties) {
   const Chain first(parties.first(parties.size() / 2), 1);
   const Chain second(parties.subspan(parties.size() / 2), 1);
-  const std::size_t stages = std::min(first.share.size(), second.share.size());
+  const std::size_t stops = std::min(first.share.size(), second.share.size());
   Moments sum;
-  for (std::size_t stage = 0; stage < stages; ++stage) {
+  for (std::size_t stop = 0; stop < stops; ++stop) {
     Moments here;
-    for (const auto& [kind, a] : first.prospect[stage]) {
-      const auto b = second.prospect[stage].find(kind);
-      if (kind.guide == Class::ended || b == second.prospect[stage].end()) continue;
+    for (const auto& [kind, a] : first.prospect[stop]) {
+      const auto b = second.prospect[stop].find(kind);
+      if (kind.guide == Class::ended || b == second.prospect[stop].end()) continue;
       // Both the classes that hold the probability count, and those that hold the prospects.
       const double weight =
-          first.share[stage].at(kind) * (1 + a) + second.share[stage].at(kind) * (1 + b->second);
+          first.share[stop].at(kind) * (1 + a) + second.share[stop].at(kind) * (1 + b->second);
       here.add(weight, std::log(a + least_bonus), std::log(b->second + least_bonus));
     }
     if (!(here.weight > 0)) continue;
@@ -166,7 +165,7 @@ bool guide_is_useful(Censuses parties) {
     sum.ab += (here.ab - here.a * here.b / here.weight) / here.weight;
     sum.bb += (here.bb - here.b * here.b / here.weight) / here.weight;
   }
-  return sum.ab > useful_variance * static_cast<double>(stages) &&
+  return sum.ab > useful_variance * static_cast<double>(stops) &&
          sum.ab > useful_correlation * std::sqrt(sum.aa * sum.bb);
 }
 

@@ -10,11 +10,11 @@ namespace morantail {
 
 using Censuses = std::span<const Census>;
 
-/// By stage, ln of the probability of getting there in a class with `bands` from `fewest` to `most`: the mean
+/// By stop, ln of the probability of getting there in a class with `bands` from `fewest` to `most`: the mean
 /// over the parties. It is −inf where no walker got.
-std::vector<double> log_probability(Censuses parties, int stages, int fewest, int most);
+std::vector<double> log_probability(Censuses parties, int stops, int fewest, int most);
 
-/// Fills in the guides, bands and bonuses of a guidance that has its stages. With `bands` of 1, classes are
+/// Fills in the guides, bands and bonuses of a guidance that has its stops. With `bands` of 1, classes are
 /// told apart by their guide alone.
 void learn_bonuses(Guidance& guidance, Censuses parties, int bands);
 

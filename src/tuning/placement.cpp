@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/result.hpp"
 #include "base/decimal.hpp"
 #include "base/numeric.hpp"
 
@@ -14,13 +13,13 @@ namespace {
 
 constexpr double clock_tolerance = 0.15;  // in ln w; a survey knows no better
 
-/// The histogram of a main rung rises by a factor e^tilt from the median to the end of the range. Within
+/// The histogram of a main rung rises by a factor e^rise from the median to the end of the range. Within
 /// these, the variance at the end is within a few percent of its least.
-constexpr double lowest_tilt = -0.5;
-constexpr double highest_tilt = 2;
+constexpr double lowest_rise = -0.5;
+constexpr double highest_rise = 2;
 
 /// A bridge lies, on a logarithmic scale, between no bias and this far short of flat.
-constexpr double bridge_tilt = 0.5;
+constexpr double bridge_rise = 0.5;
 
 /// Six digits, so that the ladder is pleasant to read and pasting it loses nothing.
 double tidy(double value) {
@@ -52,15 +51,15 @@ std::vector<Knot> clock_of(const std::vector<double>& profile, double rate) {
 /// The biases of one side's rungs, in increasing order, as multiples of the one that flattens `depth`.
 ///
 /// The variance at the end of the range is least if all rungs together sample evenly, so the main rungs
-/// differ only by a slight tilt. Bridges, in geometric steps, let the unbiased rung swap with them.
+/// differ only by a slight rise. Bridges, in geometric steps, let the unbiased rung swap with them.
 std::vector<double> biases(int rungs, double depth) {
   const double scale = std::max(depth, 8.0);
   const int bridges = rungs < 3 ? 0 : std::max(1, rungs / 8);
   const int main = rungs - bridges;
   std::vector<double> result;
-  for (int i = 1; i <= bridges; ++i) result.push_back(1 - std::pow(bridge_tilt / scale, i / (bridges + 1.0)));
+  for (int i = 1; i <= bridges; ++i) result.push_back(1 - std::pow(bridge_rise / scale, i / (bridges + 1.0)));
   for (int i = 0; i < main; ++i) {
-    result.push_back(1 + (main == 1 ? 0 : std::lerp(lowest_tilt, highest_tilt, i / (main - 1.0))) / scale);
+    result.push_back(1 + (main == 1 ? 0 : std::lerp(lowest_rise, highest_rise, i / (main - 1.0))) / scale);
   }
   return result;
 }

@@ -4,8 +4,7 @@
 
 #include "tuning/ladder.hpp"
 
-/// From a surveyed law to a ladder. A *profile* is ln of the weights that make the histogram flat, by
-/// W = 1 … w_max: about −ln P of W or more on the right of the median, and ln P of W or less on its left.
+/// From the profile of a surveyed law, by W = 1 … w_max, to a ladder.
 namespace morantail {
 
 /// The number of rungs: as given, or else one that many numbers of ranks divide.

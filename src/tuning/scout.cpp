@@ -11,10 +11,10 @@ namespace {
 
 constexpr double fewest_in_class = 2;
 /// The first rows get up to this many times more walkers. A rare start has to be met, and to outlast its
-/// first few steps, while its family is still small; and there are few such stages.
+/// first few steps, while its family is still small; and there are few such stops.
 constexpr double early_boost = 8;
 constexpr double early_rows = 4;
-/// At a cliff, a stage is tried again until a quarter of the walkers are through, for at most so many steps.
+/// At a cliff, a stop is tried again until a quarter of the walkers are through, for at most so many steps.
 constexpr std::int64_t steps_at_cliff = 1 << 18;
 
 struct Scout {
@@ -49,21 +49,22 @@ class Party {
       : mission_(mission), course_(mission.course), simulator_(kernel.simulators.make(0)), random_(random) {
     simulator_->poll = std::move(poll);
     const Sight& start = checked(simulator_->sights[0], 0);
-    scouts_.push_back({{0, static_cast<int>(start.guide)}, {}, 0, 0, 0, course_.scored ? start.score : 1, 1});
+    scouts_.push_back(
+        {{0, static_cast<int>(start.guide)}, {}, 0, 0, 0, course_.marks.scored ? start.score : 1, 1});
     census_.leads.resize(course_.tilt.leads.size());
     census_.highest = scouts_[0].score;
   }
 
   Census walk() {
-    for (int stage = 1; stage < length(mission_.stages) && !scouts_.empty(); ++stage) advance(stage);
+    for (int stop = 1; stop < length(mission_.stops) && !scouts_.empty(); ++stop) advance(stop);
     census_.generations = simulator_->generations;
     return std::move(census_);
   }
 
  private:
-  void advance(int stage) {
-    const int w = mission_.stages[stage];
-    const double mark = course_.scored ? course_.marks[w - 2] : w - 1;
+  void advance(int stop) {
+    const int w = mission_.stops[stop];
+    const double mark = course_.marks.highest_at(w - 1);
     const double rows = scouts_.front().rows;
     const double walkers = mission_.walkers * std::max(1.0, early_boost * early_rows / (rows + early_rows));
     const std::int64_t patience = simulator_->generations + steps_at_cliff;
@@ -74,8 +75,8 @@ class Party {
     do {
       before = simulator_->generations;
       draw(walkers, [&](Scout scout) {
-        // Stages take turns in the odd and the even places, so a state stays until its children are made.
-        const int place = 1 + 2 * length(through) + stage % 2;
+        // Stops take turns in the odd and the even places, so a state stays until its children are made.
+        const int place = 1 + 2 * length(through) + stop % 2;
         simulator_->copy(std::exchange(scout.place, place), place);
         if (climb(scout, mark)) through.push_back(scout);
       });
@@ -130,8 +131,8 @@ class Party {
       const Sight sight = simulator_->step(scout.place, key);
       checked(sight, scout.rows);
       scout.kind.guide = sight.stopped ? Class::ended : static_cast<int>(sight.guide);
-      scout.score =
-          course_.scored ? std::max(scout.score, sight.score) : scout.rows + static_cast<int>(!sight.stopped);
+      scout.score = course_.marks.scored ? std::max(scout.score, sight.score)
+                                         : scout.rows + static_cast<int>(!sight.stopped);
     }
     return scout.score > mark && scout.weight > std::numeric_limits<double>::min();
   }

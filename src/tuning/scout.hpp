@@ -13,12 +13,17 @@
 /// there when it starts to count. It needs no weights, and its estimates are unbiased.
 namespace morantail {
 
-struct Mission {
-  Course course;            ///< without guidance
-  std::vector<int> stages;  ///< the W at which the walkers are counted and drawn anew; the first is 1
-  int walkers = 0;          ///< for each band
+inline constexpr int scouting_parties = 8;
 
-  static void fields(auto& self, auto& archive) { archive(self.course, self.stages, self.walkers); }
+struct Mission {
+  Course course;           ///< without guidance
+  std::vector<int> stops;  ///< the W at which the walkers are counted and drawn anew; the first is 1
+  int walkers = 0;         ///< for each band
+  int address = 0;         ///< of its random stream
+
+  static void fields(auto& self, auto& archive) {
+    archive(self.course, self.stops, self.walkers, self.address);
+  }
 };
 
 struct Class {
@@ -30,7 +35,7 @@ struct Class {
   auto operator<=>(const Class&) const = default;
 };
 
-/// The probability of being in one class at a stage and in another at the next, given the first stage.
+/// The probability of being in one class at a stop and in another at the next, given the first stop.
 struct Flow {
   Class from;
   Class to;
@@ -43,7 +48,7 @@ struct Flow {
 
 /// What one party of scouts has found.
 struct Census {
-  std::vector<std::vector<Flow>> flows;  ///< by stage, as far as any walker got
+  std::vector<std::vector<Flow>> flows;  ///< by stop, as far as any walker got
   std::vector<double> leads;             ///< how much of the probability came by each rare draw
   double highest = 0;                    ///< score
   int rows = 0;                          ///< the most of any history

@@ -1,35 +1,46 @@
 #pragma once
 
-#include "process/range.hpp"
+#include <optional>
+
 #include "tuning/census.hpp"
-#include "tuning/snapshot.hpp"
+#include "tuning/chart.hpp"
 
 namespace morantail {
 
 /// Sends the scouts up the surveyed range, and decides from what they find whether the run needs tilted rows,
-/// a guide, or a longer range. Usually it needs none, and stays as the survey left it.
-///
-/// At first each party tilts one band. If some matter, all parties go again with the tilt that the run would
-/// use, which either confirms it or shows a false alarm. That is dear, so where luck could explain the alarm
-/// they first repeat their own bands with more walkers.
+/// a guide, or a longer range. Usually it needs none, and the chart stays as the survey left it.
 class Scouting {
  public:
-  /// Unless it `may_steer`, it only reports a rare draw that matters as a problem.
-  Scouting(const Range& range, int draws, bool may_steer)
-      : range_(range), draws_(draws), may_steer_(may_steer) {}
+  enum class Errand {
+    first_look,   ///< each party tilts one band
+    second_look,  ///< the same with more walkers, where luck could explain an alarm
+    confirm,      ///< all parties use the tilt that the run would, which may show a false alarm
+    map,          ///< the run will be guided: they learn the bonuses, and how far the range must go
+    done
+  };
 
-  [[nodiscard]] std::vector<Mission> missions(const Snapshot& run) const;
-  /// Returns true if the scouts must go again.
-  bool learn(Snapshot& run, Censuses parties) const;
+  Scouting() = default;
+  explicit Scouting(Chart chart) : chart_(std::move(chart)) {}
+
+  [[nodiscard]] std::vector<Mission> missions(const Brief& brief) const;
+  std::optional<Chart> learn(const Brief& brief, Censuses parties);
+
+  [[nodiscard]] Errand errand() const { return errand_; }
+  [[nodiscard]] static std::string awaited() { return "the scouts"; }
+  static void fields(auto& self, auto& archive) { archive(self.chart_, self.errand_, self.scoutings_); }
 
  private:
-  [[nodiscard]] Tilt suspected_tilt(Censuses parties, int stages, double margin) const;
-  bool reach_further(Snapshot& run, Censuses parties) const;
-  [[nodiscard]] double wanted_depth() const;
+  [[nodiscard]] std::vector<int> stops() const;
+  [[nodiscard]] RightTail tail_of(Censuses parties) const;
+  bool is_lost(const RightTail& found);
+  Errand after_look(const Brief& brief, Censuses parties);
+  Errand after_confirming(const Brief& brief, Censuses parties);
+  Errand map(const Brief& brief, Censuses parties);
+  bool reach_further(const Brief& brief, Censuses parties);
 
-  Range range_;
-  int draws_;
-  bool may_steer_;
+  Chart chart_;
+  Errand errand_ = Errand::first_look;
+  int scoutings_ = 0;
 };
 
 }  // namespace morantail

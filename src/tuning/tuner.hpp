@@ -1,53 +1,65 @@
 #pragma once
 
-#include <array>
+#include <optional>
+#include <variant>
 
-#include "process/kernel.hpp"
-#include "tuning/options.hpp"
+#include "tuning/left_survey.hpp"
+#include "tuning/pilot.hpp"
+#include "tuning/score_survey.hpp"
 #include "tuning/scouting.hpp"
-#include "tuning/snapshot.hpp"
+#include "tuning/step_survey.hpp"
+#include "tuning/warm_up.hpp"
 
 namespace morantail {
 
-/// Takes a run from its settings to a frozen plan, round by round. It holds no state of its own, and knows
-/// nothing of when the run is to stop, so a run that is extended has the past that it would have had anyway.
+/// Takes a run from its brief to a frozen setup, through stages that each own their state. It knows nothing
+/// of when the run is to stop, so a run that is extended has the past that it would have had anyway.
 class Tuner {
  public:
-  /// `ranks` only matters to `ladders: auto`.
-  Tuner(Range range, TemperingOptions options, Kernel kernel, int ranks);
+  /// What is sampled in the warm-up counts only for a run that is stopped there. Files hold these numbers.
+  enum class Phase { exploring = 0, warming_up = 2, measuring = 3 };
 
-  [[nodiscard]] Snapshot start() const;
+  explicit Tuner(Brief brief);
 
-  /// Learns from the round of sweeps that has just ended, and plans the next.
-  void end_round(Snapshot& run) const;
+  [[nodiscard]] const Brief& brief() const { return brief_; }
+  [[nodiscard]] Phase phase() const { return phase_; }
+  /// Its plan is that of the coming sweeps.
+  [[nodiscard]] const Setup& setup() const { return setup_; }
+  /// A few words that follow "waiting for", while it is exploring.
+  [[nodiscard]] std::string awaited() const;
 
-  /// In the stage of scouting, these take the place of a round.
-  [[nodiscard]] std::vector<Mission> missions(const Snapshot& run) const { return scouting_.missions(run); }
-  void end_scouting(Snapshot& run, Censuses parties) const;
+  /// If there are any, they take the place of sweeps.
+  [[nodiscard]] std::vector<Mission> missions() const;
+  void scouted(Censuses parties, Walkers& walkers);
+
+  /// The sweeps left in this round.
+  [[nodiscard]] std::int64_t room() const { return round_length_ - round_.sweeps; }
+  /// Returns true if they have ended a round, and so changed the plan and perhaps the walkers.
+  bool swept(const Tally& tally, std::int64_t sweeps, Walkers& walkers);
+
+  /// Returns false if the record lacks the state of a survey, which must then begin again.
+  bool tie(const Mapping& map);
 
  private:
-  [[nodiscard]] int rungs() const;
-  [[nodiscard]] bool starts_cold(const Snapshot& run) const;
-  [[nodiscard]] std::array<double, 3> class_sizes(int rows) const;
-  void end_pilot(Snapshot& run) const;
-  void survey_steps(Snapshot& run) const;
-  void survey_score(Snapshot& run) const;
-  void plan_upper_round(Snapshot& run) const;
-  void begin_scouting(Snapshot& run) const;
-  void begin_left_survey(Snapshot& run) const;
-  void survey_left(Snapshot& run) const;
-  void plan_left_round(Snapshot& run) const;
-  void fix_ladder(Snapshot& run) const;
-  void place_ladder(Snapshot& run) const;
-  void adopt_given_ladder(Snapshot& run) const;
-  void prepare_redraw(Snapshot& run) const;
-  void warm_up(Snapshot& run) const;
+  using Stage = std::variant<Pilot, StepSurvey, ScoreSurvey, Scouting, LeftSurvey, WarmUp>;
 
-  Range range_;
-  TemperingOptions options_;
-  Kernel kernel_;
-  Scouting scouting_;
-  int ranks_;
+  Stage after(const Pilot& pilot, Chart chart, Walkers& walkers);
+  Stage after(const ScoreSurvey& survey, Chart chart, Walkers& walkers);
+  Stage after(const StepSurvey& survey, Chart chart, Walkers& walkers);
+  Stage after(const Scouting& scouting, Chart chart, Walkers& walkers);
+  Stage after(const LeftSurvey& survey, Chart chart, Walkers& walkers);
+  Stage scouts(Chart chart, Walkers& walkers);
+  Stage left_survey(Chart chart, Walkers& walkers);
+  Stage warm_up(Chart chart, Walkers& walkers);
+  void begin_round();
+
+  Brief brief_;
+  Phase phase_ = Phase::exploring;
+  Setup setup_;
+  Stage stage_;
+  std::optional<StepSurvey> paused_;  ///< while the scouts try to finish its work
+  Round round_;
+  std::int64_t round_length_ = 0;
 };
 
 }  // namespace morantail

@@ -92,7 +92,7 @@ void regrow(benchmark::State& state, Model (*model)(int)) {
   for (int w = 0; w < length(log_weights); ++w) log_weights[w] = w * std::log(1.5);
   const Rung rung{log_weights};
   const Kernel kernel = moran_kernel(model(argument(state)));
-  const Course course{t_max};
+  const Course course{{t_max}};
   const RareProposals proposals(kernel);
   KeyReplica replica(kernel, course, proposals, 0, [] {});
   Counter counter({.home = home}, 1, t_max, false);

@@ -31,9 +31,9 @@ std::vector<double> tilt(int t_max, double slope) {
   return tabulate(t_max, [slope](int w) { return slope * w; });
 }
 
-enum class Move { regrow, edit, tweak, redraw };
+enum class Move { regrow, edit, redraw };
 
-/// A rung that makes one kind of move. Half of the moves of `tweak` are plain edits.
+/// A rung that makes one kind of move.
 struct Walk {
   Move move;
   std::vector<double> log_weight;
@@ -42,10 +42,9 @@ struct Walk {
 
 Rung rung_of(const Walk& walk) {
   Rung rung{.log_weight = walk.log_weight, .redraw_counts = walk.redraw_counts};
-  if (walk.move != Move::edit && walk.move != Move::tweak) return rung;
+  if (walk.move != Move::edit) return rung;
   rung.seeks_left = true;
   rung.edits = std::numeric_limits<int>::max();
-  rung.tweaks = walk.move == Move::tweak;
   rung.edit_bound = walk.log_weight;
   for (int w = 1; w < length(rung.edit_bound); ++w) rung.edit_bound[w] -= std::log(w);
   return rung;
@@ -57,7 +56,7 @@ class Chain {
   Chain(Kernel kernel, Course course, Rung rung, int stride_bits = 0, bool redraw = false)
       : kernel_(std::move(kernel)), course_(std::move(course)), proposals_(kernel_), rung_(std::move(rung)) {
     if (redraw) {
-      replica_ = std::make_unique<RedrawReplica>(kernel_.array_form, course_.w_max, false, no_poll);
+      replica_ = std::make_unique<RedrawReplica>(kernel_.array_form, course_.marks.w_max, false, no_poll);
     } else {
       replica_ = std::make_unique<KeyReplica>(kernel_, course_, proposals_, stride_bits, no_poll);
     }
@@ -65,14 +64,14 @@ class Chain {
   }
 
   Chain(const Model& model, const Walk& walk, int stride_bits = 0)
-      : Chain(moran_kernel(model), {length(walk.log_weight) - 2}, rung_of(walk), stride_bits,
+      : Chain(moran_kernel(model), {{length(walk.log_weight) - 2}}, rung_of(walk), stride_bits,
               walk.move == Move::redraw) {}
 
   [[nodiscard]] Replica& replica() const { return *replica_; }
 
   /// Whole sweeps, whose moves are made `piece` at a time.
   Tally run(int sweeps, int moves, int piece = 1 << 30, const Gauge& gauge = {.home = home}) {
-    Counter counter(gauge, 1, course_.w_max, !course_.guidance.empty());
+    Counter counter(gauge, 1, course_.marks.w_max, !course_.guidance.empty());
     for (int i = 0; i < sweeps; ++i) {
       counter.begin_sweep(0, rung_, stream(2, Purpose::sweep, {sweep_}));
       replica_->begin_sweep(rung_, stream(1, Purpose::sweep, {sweep_++}));
@@ -202,15 +201,15 @@ TEST(Edit, WithVariantsAndWeightsThatRest) {
   expect_stationary(all_variants(), {Move::edit, tabulate(12, weights)}, 10, 1000, 0.004);
 }
 
-TEST(Edit, WithTweaks) {
-  expect_stationary(small_model, {Move::tweak, tilt(8, -0.4)}, 10, 1000, 0.003);
-  expect_stationary({5, TableLaw{{{2, 1}, {5, 0.01}}}}, {Move::tweak, tilt(12, -0.1)}, 10, 1000, 0.006);
+TEST(Edit, WithRareFamilies) {
+  expect_stationary(small_model, {Move::edit, tilt(8, -0.4)}, 10, 1000, 0.003);
+  expect_stationary({5, TableLaw{{{2, 1}, {5, 0.01}}}}, {Move::edit, tilt(12, -0.1)}, 10, 1000, 0.006);
 }
 
-// Only the jackpot ends a history before t = 4, and only a tweak ever draws it.
-TEST(Edit, TweaksFindAJackpotOfOneInABillion) {
+// Only the jackpot ends a history before t = 4, and only a rare row ever draws it.
+TEST(Edit, RareRowsFindAJackpotOfOneInABillion) {
   const auto weights = [](int w) { return w < 4 ? 19.0 : 0.0; };
-  expect_stationary({5, TableLaw{{{2, 1}, {5, 1e-9}}}}, {Move::tweak, tabulate(3, weights)}, 10, 1000, 0.006);
+  expect_stationary({5, TableLaw{{{2, 1}, {5, 1e-9}}}}, {Move::edit, tabulate(3, weights)}, 10, 1000, 0.006);
 }
 
 /// A fair walk from 1 until it is at 0. It gets to k with probability 1/k.
@@ -242,8 +241,8 @@ struct BentCoin {
 void expect_fair(const detail::SimulatorFactory& process, const Course& course, const Rung& rung,
                  const std::function<double(int)>& above, double resolution) {
   constexpr int batches = 100;
-  const int bins = course.w_max;
-  const Gauge gauge{.axis = {bins, course.scored ? Scale::real : Scale::steps}, .by_cell = true};
+  const int bins = course.marks.w_max;
+  const Gauge gauge{.axis = {bins, course.marks.scored ? Scale::real : Scale::steps}, .by_cell = true};
   const auto law = [&](int bin) { return above(bin - 1) - (bin <= bins ? above(bin) : 0); };
   Chain chain(user_kernel(process), course, rung);
   chain.run(50, 100);
@@ -268,7 +267,7 @@ void expect_fair(const detail::SimulatorFactory& process, const Course& course, 
   }
 }
 
-Course course_to_7() { return {7, true, {1, 2, 3, 4, 5, 6, 7}, 7}; }
+Course course_to_7() { return {{7, true, {1, 2, 3, 4, 5, 6, 7}, 7}}; }
 
 double walk_above(int k) { return 1 / (k + 1.0); }
 
@@ -281,15 +280,14 @@ TEST(Regrow, OnAScore) {
 
 TEST(Edit, OnAScoreInEitherDirectionAndBesideRegrow) {
   const detail::SimulatorFactory walk = detail::simulators_of(Excursions{});
-  const Rung left{.log_weight = tilt(7, -0.1), .seeks_left = true, .edits = 100, .tweaks = true};
+  const Rung left{.log_weight = tilt(7, -0.1), .seeks_left = true, .edits = 100};
   expect_fair(walk, course_to_7(), left, walk_above, 0.06);
-  expect_fair(walk, course_to_7(), {.log_weight = tilt(7, 0.4), .edits = 80, .tweaks = true}, walk_above,
-              0.03);
+  expect_fair(walk, course_to_7(), {.log_weight = tilt(7, 0.4), .edits = 80}, walk_above, 0.03);
 }
 
 TEST(Edit, OnAFunction) {
   for (const double slope : {-0.7, 0.05}) {
-    const Rung rung{.log_weight = tilt(7, slope), .seeks_left = slope < 0, .edits = 100, .tweaks = true};
+    const Rung rung{.log_weight = tilt(7, slope), .seeks_left = slope < 0, .edits = 100};
     const auto above = [](int k) { return 1 - std::pow(k / 8.0, 3); };
     expect_fair(detail::simulators_of(Largest{}), course_to_7(), rung, above, slope < 0 ? 0.05 : 0.1);
   }
@@ -301,13 +299,12 @@ TEST(Regrow, WithAnyBonusesForTheGuide) {
   Rung rung = rung_by_level(course);
   expect_fair(detail::simulators_of(Excursions{}), course, rung, walk_above, 0.02);
   rung.edits = 50;
-  rung.tweaks = true;
   expect_fair(detail::simulators_of(Excursions{}), course, rung, walk_above, 0.03);
 }
 
 // The bent coin has half of the overflow bin.
 TEST(Regrow, WithTiltedRows) {
-  const Course course{.w_max = 16,
+  const Course course{.marks = {16},
                       .guidance = {{1}, tilt(16, 0.65), 1, 5, {0, 0, 1, 1, 2}},
                       .tilt = {1, 3, {0.7, 0.1, 0.1, 0.1}}};
   const auto above = [](int t) { return 1e-4 * std::pow(0.9, t) + (1 - 1e-4) * std::pow(0.5, t); };
@@ -315,7 +312,6 @@ TEST(Regrow, WithTiltedRows) {
   rung.tilted = true;
   expect_fair(detail::simulators_of(BentCoin{}), course, rung, above, 0.06);
   rung.edits = 50;
-  rung.tweaks = true;
   expect_fair(detail::simulators_of(BentCoin{}), course, rung, above, 0.08);
 }
 
@@ -339,10 +335,8 @@ TEST(Redraw, ALongStartGivesALongFirstHistory) {
 }
 
 std::vector<Walk> one_rung_of_each_move() {
-  return {{Move::regrow, tilt(21, 0.2)},
-          {Move::edit, tilt(21, -0.05)},
-          {Move::tweak, tilt(21, -0.05)},
-          {Move::redraw, tilt(21, 0.2), {2, 2, 9}}};
+  return {
+      {Move::regrow, tilt(21, 0.2)}, {Move::edit, tilt(21, -0.05)}, {Move::redraw, tilt(21, 0.2), {2, 2, 9}}};
 }
 
 Bytes bits_of(const Tally& tally, const Chain& chain) {

@@ -1,1 +1,1 @@
-morantail_layer_test(tuning scouting_test.cpp tuning_test.cpp)
+morantail_layer_test(tuning stages_test.cpp tuning_test.cpp)

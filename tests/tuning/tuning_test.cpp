@@ -6,12 +6,13 @@
 
 #include "morantail/error.hpp"
 #include "support/synthetic.hpp"
-#include "tuning/calibration.hpp"
 #include "tuning/forecast.hpp"
-#include "tuning/hazard_survey.hpp"
+#include "tuning/hazard_estimate.hpp"
+#include "tuning/pace.hpp"
 #include "tuning/placement.hpp"
 #include "tuning/plan.hpp"
-#include "tuning/tail_survey.hpp"
+#include "tuning/redraw_tuning.hpp"
+#include "tuning/tail_estimate.hpp"
 
 namespace morantail::test {
 namespace {
@@ -132,7 +133,7 @@ HazardCounts hazard_counts(int seen, std::int64_t trials, const std::function<do
 
 double quarter(int /*t*/) { return 0.25; }
 
-TEST(HazardSurvey, CountsATrialForEachGenerationSimulated) {
+TEST(HazardEstimate, CountsATrialForEachGenerationSimulated) {
   // Three moves keep 0, 0 and 2 rows, and end at 1, at 3 and in the overflow bin.
   Tally round;
   round.block.counts = {{0, 1, 0, 0, 0, 0}, {0, 0, 0, 1, 0, 1}};
@@ -144,36 +145,36 @@ TEST(HazardSurvey, CountsATrialForEachGenerationSimulated) {
   EXPECT_EQ(counts.deaths, (Histogram{0, 2, 0, 2, 0}));
 }
 
-TEST(HazardSurvey, EndsALittlePastTheDepth) {
-  const HazardSurvey survey(hazard_counts(1000, 1'000'000, quarter), {.depth = 50}, {});
+TEST(HazardEstimate, EndsALittlePastTheDepth) {
+  const HazardEstimate survey(hazard_counts(1000, 1'000'000, quarter), {.depth = 50}, {});
   const double needed = 1 + 50 / -std::log10(0.75);
   EXPECT_TRUE(survey.complete());
   EXPECT_GT(survey.tail().w_max(), needed);
   EXPECT_LT(survey.tail().w_max(), 1.1 * needed);
   EXPECT_EQ(survey.median(), 3);
-  EXPECT_NEAR(survey.tail().depth[101], -100 * std::log(0.75), 1e-9);
+  EXPECT_NEAR(survey.tail().log_depth[101], -100 * std::log(0.75), 1e-9);
   const Values profile = survey.tail().profile();
   EXPECT_TRUE(std::is_sorted(profile.begin(), profile.end()));
 }
 
-TEST(HazardSurvey, LooksPastWhatItKnowsButIsNotDoneBeforeItHasBeenThere) {
-  EXPECT_FALSE(HazardSurvey({}, {.depth = 50}, {}).complete());
-  const HazardSurvey survey(hazard_counts(100, 1'000'000, quarter), {.depth = 50}, {});
+TEST(HazardEstimate, LooksPastWhatItKnowsButIsNotDoneBeforeItHasBeenThere) {
+  EXPECT_FALSE(HazardEstimate({}, {.depth = 50}, {}).complete());
+  const HazardEstimate survey(hazard_counts(100, 1'000'000, quarter), {.depth = 50}, {});
   EXPECT_FALSE(survey.complete());
   ASSERT_GT(survey.tail().w_max(), 110);
-  EXPECT_NEAR(survey.tail().depth[111], -110 * std::log(0.75), 1e-6);
+  EXPECT_NEAR(survey.tail().log_depth[111], -110 * std::log(0.75), 1e-6);
 
   HazardCounts one_excursion = hazard_counts(1000, 1'000'000, quarter);
   one_excursion.arrivals.assign(1001, 1);
-  EXPECT_FALSE(HazardSurvey(one_excursion, {.depth = 50}, {}).complete());
+  EXPECT_FALSE(HazardEstimate(one_excursion, {.depth = 50}, {}).complete());
 }
 
-TEST(HazardSurvey, BelievesInAWallOnlyAfterVeryManyTrials) {
+TEST(HazardEstimate, BelievesInAWallOnlyAfterVeryManyTrials) {
   const auto hazard = [](int t) { return t < 6 ? 0.25 : 1; };
-  EXPECT_FALSE(HazardSurvey(hazard_counts(6, 1000, hazard), {.depth = 20}, {}).complete());
-  for (const HazardSurvey& survey :
-       {HazardSurvey(hazard_counts(6, 1'000'000'000, hazard), {.t_max = 30}, {}),
-        HazardSurvey(hazard_counts(6, 1000, hazard), {.t_max = 30}, {.longest = 6})}) {
+  EXPECT_FALSE(HazardEstimate(hazard_counts(6, 1000, hazard), {.depth = 20}, {}).complete());
+  for (const HazardEstimate& survey :
+       {HazardEstimate(hazard_counts(6, 1'000'000'000, hazard), {.t_max = 30}, {}),
+        HazardEstimate(hazard_counts(6, 1000, hazard), {.t_max = 30}, {.longest = 6})}) {
     EXPECT_TRUE(survey.complete());
     EXPECT_EQ(survey.tail().wall, 6);
     EXPECT_EQ(survey.tail().end(), 6);
@@ -182,15 +183,15 @@ TEST(HazardSurvey, BelievesInAWallOnlyAfterVeryManyTrials) {
   }
 }
 
-TEST(HazardSurvey, RefusesARangePastTheLimits) {
-  EXPECT_THROW(HazardSurvey(hazard_counts(10'000, 1000, quarter), {.t_max = 20'000}, {}), InputError);
+TEST(HazardEstimate, RefusesARangePastTheLimits) {
+  EXPECT_THROW(HazardEstimate(hazard_counts(10'000, 1000, quarter), {.t_max = 20'000}, {}), InputError);
   const HazardCounts slow = hazard_counts(1'000'000, 1'000'000, [](int /*t*/) { return 1e-6; });
-  EXPECT_THROW(HazardSurvey(slow, {.depth = 20}, {}), InputError);
+  EXPECT_THROW(HazardEstimate(slow, {.depth = 20}, {}), InputError);
 }
 
 /// Surveys with rounds that are in perfect equilibrium, and that see nothing below `cliff`. From below `far`,
 /// only one walker comes back in a round.
-TailSurvey completed(TailSurvey survey, const Values& log_p, int cliff = 0, int far = 0) {
+TailEstimate completed(TailEstimate survey, const Values& log_p, int cliff = 0, int far = 0) {
   const int t_max = length(log_p) - 2;
   for (int round = 0; round < 200 && !survey.complete(); ++round) {
     const Values weights = flat_ladder(survey.profile(t_max), 1, false).log_weights(0, t_max);
@@ -208,9 +209,9 @@ Values steep_left_tail() {
   return law_of_hazard(70, [](int t) { return t < 5 ? 0 : 0.5 * std::exp(std::min(t - 50, 0)); });
 }
 
-TEST(TailSurvey, WalksDownToTheDepth) {
+TEST(TailEstimate, WalksDownToTheDepth) {
   const Values law = steep_left_tail();
-  const TailSurvey survey = completed({50, 30, 5}, law);
+  const TailEstimate survey = completed({50, 30, 5}, law);
   EXPECT_TRUE(survey.reached_goal());
   EXPECT_LE(LogLaw(law).cdf[survey.end()], -30);
   EXPECT_GT(LogLaw(law).cdf[survey.end()], -35);
@@ -218,11 +219,10 @@ TEST(TailSurvey, WalksDownToTheDepth) {
   for (int t = survey.end(); t < 50; ++t) EXPECT_NEAR(found[t], law[t], 0.05) << t;
 }
 
-TEST(TailSurvey, SparesASteepStepOnlyFromJustAboveTheDepth) {
+TEST(TailEstimate, SparesASteepStepOnlyFromJustAboveTheDepth) {
   const Values law = law_of_hazard(70, [](int t) { return 0.5 * std::exp(6.0 * std::min(t - 10, 0)); });
   const auto end_for = [&](double log_depth) {
-    TailSurvey survey(10, log_depth, 1);
-    survey.economise(true, log_depth);
+    TailEstimate survey(10, log_depth, 1);
     survey = completed(survey, law);
     EXPECT_TRUE(survey.reached_goal());
     return survey.end();
@@ -232,22 +232,21 @@ TEST(TailSurvey, SparesASteepStepOnlyFromJustAboveTheDepth) {
   EXPECT_EQ(end_for(at_7 + 3), 6);
 }
 
-TEST(TailSurvey, StopsAtTheShortestPossibleTime) {
-  const TailSurvey survey = completed({50, 500, 5}, steep_left_tail());
+TEST(TailEstimate, StopsAtTheShortestPossibleTime) {
+  const TailEstimate survey = completed({50, 500, 5}, steep_left_tail());
   EXPECT_TRUE(survey.reached_goal());
   EXPECT_EQ(survey.end(), 5);
-  EXPECT_TRUE(TailSurvey(3, 20, 3).complete());
+  EXPECT_TRUE(TailEstimate(3, 20, 3).complete());
 }
 
-TEST(TailSurvey, WaitsForWalkersThatAreOnLongTrips) {
-  const TailSurvey survey = completed({50, 16, 5}, steep_left_tail(), 0, 48);
+TEST(TailEstimate, WaitsForWalkersThatAreOnLongTrips) {
+  const TailEstimate survey = completed({50, 16, 5}, steep_left_tail(), 0, 48);
   EXPECT_TRUE(survey.reached_goal());
 }
 
-TEST(TailSurvey, DoesNotTakeTrappedWalkersForACliff) {
+TEST(TailEstimate, DoesNotTakeTrappedWalkersForACliff) {
   const auto stalls = [](std::int64_t counts_past_end) {
-    TailSurvey survey(5, 100, 1);
-    survey.economise(true, 100);
+    TailEstimate survey(5, 100, 1);
     const Histogram counts{0, 0, counts_past_end, 0, 300'000, 300'000};
     for (int round = 0; round < 5; ++round) survey.add(counts, {0, 0, 0, 0, 40, 0}, Values(6));
     return survey.complete();
@@ -256,14 +255,14 @@ TEST(TailSurvey, DoesNotTakeTrappedWalkersForACliff) {
   EXPECT_FALSE(stalls(6'000'000));
 }
 
-TEST(TailSurvey, GivesUpAtACliffAndSaysSo) {
-  const TailSurvey survey = completed({50, 500, 5}, steep_left_tail(), 30);
+TEST(TailEstimate, GivesUpAtACliffAndSaysSo) {
+  const TailEstimate survey = completed({50, 500, 5}, steep_left_tail(), 30);
   EXPECT_TRUE(survey.complete());
   EXPECT_FALSE(survey.reached_goal());
   EXPECT_EQ(survey.end(), 30);
 }
 
-TEST(Calibration, RungsGetEqualEffort) {
+TEST(Pace, RungsGetEqualEffort) {
   const auto usage = [](std::int64_t effort_per_move) {
     return Usage{.proposed = {100, 0, 0}, .generations = 500, .effort = 100 * effort_per_move};
   };
@@ -271,7 +270,7 @@ TEST(Calibration, RungsGetEqualEffort) {
   EXPECT_EQ(balance_moves({usage(10), usage(40'000)}, 2000, 8), (std::vector<std::int64_t>{32'000, 8}));
 }
 
-TEST(Calibration, RedrawCountsSettleAtHalfAcceptanceOrAtTheirBounds) {
+TEST(RedrawTuning, CountsSettleAtHalfAcceptanceOrAtTheirBounds) {
   std::array<double, 3> counts{1, 50, 1};
   const std::array<double, 3> harm{0.01, 5, 1e-6};  // a move is accepted with probability exp(−harm × count)
   for (int round = 0; round < 100; ++round) {

@@ -8,18 +8,18 @@
 
 namespace morantail {
 
-/// A survey of a tail by any move. It is written for the left one, with vectors by t = W below home; the
-/// right tail of a score is given to it mirrored.
+/// What the rounds of a survey by any move say about a tail. It is written for the left one, with vectors by
+/// t = W below home; the right tail of a score is given to it mirrored.
 ///
 /// It estimates the reverse hazard P(T = t) / P(T ≤ t), which needs equilibrium only among neighbouring
 /// times, and pools the rounds by how many counts each had there (after Berg's multicanonical recursion).
 /// Where wrong weights trap the walkers, their counts soon outvote the wrong estimate.
-class TailSurvey {
+class TailEstimate {
  public:
-  TailSurvey() = default;
+  TailEstimate() = default;
 
-  /// `log_depth` is the −ln P to go to, and no T is below `shortest`.
-  TailSurvey(int home, double log_depth, int shortest);
+  /// `log_depth` is the −ln P to go to. If t counts steps, none is below `shortest`; for a score that is 0.
+  TailEstimate(int home, double log_depth, int shortest);
 
   void add(Histogram counts, const Histogram& arrivals, const std::vector<double>& log_weights);
 
@@ -27,13 +27,10 @@ class TailSurvey {
   /// goal. Nothing below t is wanted; with t = 1, the grid stays open.
   void stop_at(int t) { shortest_ = t > 1 ? t : 0; }
   void ignore_depth() { log_depth_ = infinity; }
-  /// Puts more weight where it shortens the trips most, which release 1.0 did not. If t counts steps, the
-  /// survey may also end just above `log_depth`, where the next time lies far below it.
-  void economise(bool counts_steps, double log_depth) {
-    thrifty_ = true;
-    if (counts_steps) enough_depth_ = log_depth;
-  }
-  [[nodiscard]] bool wants_marks() const { return shortest_ == 0 && goal() == 1 && !stalled_; }
+  /// Marks at a few quantiles of the scores that a round saw at t = 1, in order; none unless it is time for
+  /// more. Each leaves the score that it was made from on the side of home, so that an atom is followed by an
+  /// empty W, which the weights then lean toward.
+  [[nodiscard]] std::vector<double> next_marks(const std::vector<double>& outliers, bool right) const;
   /// Splits t = 1 into so many more.
   void split(int marks);
 
@@ -50,12 +47,15 @@ class TailSurvey {
 
   [[nodiscard]] std::vector<double> log_p() const;
   [[nodiscard]] const std::vector<double>& log_cdf() const { return log_cdf_; }
-  [[nodiscard]] std::int64_t counts_at(int t) const { return counts_[t]; }
 
   /// The left part of a profile, by t = 1 … w_max. While exploring it leans past the shortest time seen.
   [[nodiscard]] std::vector<double> profile(int w_max) const;
 
-  void tie(const Mapping& map);
+  static void fields(auto& self, auto& archive) {
+    archive(self.home_, self.log_depth_, self.enough_depth_, self.shortest_, self.counts_, self.arrivals_,
+            self.exposure_, self.log_cdf_, self.moves_, self.next_review_, self.reviewed_depth_,
+            self.stalled_, self.lagging_);
+  }
 
  private:
   [[nodiscard]] bool counts_steps() const { return enough_depth_ < infinity; }
@@ -76,7 +76,6 @@ class TailSurvey {
   std::int64_t moves_ = 0;
   std::int64_t next_review_ = 0;
   double reviewed_depth_ = 0;
-  bool thrifty_ = false;
   bool stalled_ = false;
   bool lagging_ = false;
 };

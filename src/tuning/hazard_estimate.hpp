@@ -7,11 +7,11 @@
 #include "measure/tally.hpp"
 #include "process/kernel.hpp"
 #include "process/range.hpp"
-#include "tuning/right_tail.hpp"
+#include "tuning/tails.hpp"
 
 namespace morantail {
 
-/// The state of a survey of the right tail of a number of steps.
+/// What regrow has seen of a number of steps.
 struct HazardCounts {
   Histogram trials;  ///< by t: how often generation t was simulated afresh
   Histogram deaths;  ///< and how often it was the last
@@ -19,6 +19,10 @@ struct HazardCounts {
   int walkers = 0;
 
   void add(const Tally& round, int horizon);
+
+  static void fields(auto& self, auto& archive) {
+    archive(self.trials, self.deaths, self.arrivals, self.walkers);
+  }
 };
 
 /// What the counts say about P(T ≥ t), and where the survey should look next.
@@ -28,10 +32,10 @@ struct HazardCounts {
 /// estimator), and wrong weights mend themselves: where walkers pile up or can't get through, the hazard is
 /// soon known best. Nothing here assumes an exponential tail; the slope only guesses at times that no walker
 /// has reached yet.
-class HazardSurvey {
+class HazardEstimate {
  public:
   /// Throws InputError if the range turns out to be past a limit.
-  HazardSurvey(const HazardCounts& counts, Range range, const Support& support);
+  HazardEstimate(const HazardCounts& counts, Range range, const Support& support);
 
   [[nodiscard]] bool complete() const { return complete_; }
 

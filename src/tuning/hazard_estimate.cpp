@@ -1,4 +1,4 @@
-#include "tuning/hazard_survey.hpp"
+#include "tuning/hazard_estimate.hpp"
 
 #include <fmt/format.h>
 
@@ -44,7 +44,7 @@ void HazardCounts::add(const Tally& round, int horizon) {
   walkers = length(round.usage);
 }
 
-HazardSurvey::HazardSurvey(const HazardCounts& counts, Range range, const Support& support) {
+HazardEstimate::HazardEstimate(const HazardCounts& counts, Range range, const Support& support) {
   if (range.tails == Tails::left) range = {past_median / std::numbers::ln10, {}, Tails::left};
   find_frontier(counts, support);
   const double asked = range.t_max ? infinity : range.depth.value_or(default_depth) * std::numbers::ln10;
@@ -63,7 +63,7 @@ HazardSurvey::HazardSurvey(const HazardCounts& counts, Range range, const Suppor
   }
 }
 
-void HazardSurvey::find_frontier(const HazardCounts& counts, const Support& support) {
+void HazardEstimate::find_frontier(const HazardCounts& counts, const Support& support) {
   const auto survivors = [&](int t) { return count_at(counts.trials, t) - count_at(counts.deaths, t); };
   while (survivors(known_ + 1) >= enough_survivors) ++known_;
   wall_ = support.longest;
@@ -74,7 +74,7 @@ void HazardSurvey::find_frontier(const HazardCounts& counts, const Support& supp
 }
 
 /// Goes on until `limit` or the depth `wanted`, and that is the horizon.
-void HazardSurvey::estimate_depth(const HazardCounts& counts, int limit, double wanted) {
+void HazardEstimate::estimate_depth(const HazardCounts& counts, int limit, double wanted) {
   double expected_trials = 1;  // for one survivor, by the slope of the later half of what is known
   for (int t = 1; horizon_ == 0; ++t) {
     if (t == known_ + 1 && known_ > 0) {
@@ -94,7 +94,7 @@ void HazardSurvey::estimate_depth(const HazardCounts& counts, int limit, double 
 /// process). The margin should be five standard errors. The branches that walkers have yet to try are the
 /// fitter ones, which makes the depth too great by up to 2/n a walker; that gets half the margin. With t_max
 /// given, only the weights depend on the survey.
-bool HazardSurvey::visited_enough(const HazardCounts& counts, const Range& range) const {
+bool HazardEstimate::visited_enough(const HazardCounts& counts, const Range& range) const {
   int t = horizon_;
   double needed = std::max<double>(fewest_trips, counts.walkers);
   if (range.tails == Tails::left) {
@@ -117,7 +117,7 @@ bool HazardSurvey::visited_enough(const HazardCounts& counts, const Range& range
   return count_at(counts.trials, 1) >= needed && variance <= 2 / needed;
 }
 
-void HazardSurvey::refuse_past_limits(const Range& range, bool deep_enough) const {
+void HazardEstimate::refuse_past_limits(const Range& range, bool deep_enough) const {
   const double decades = known_depth() / std::numbers::ln10;
   if (range.t_max && decades > 1.1 * limits::depth) {
     throw InputError(
@@ -128,7 +128,7 @@ void HazardSurvey::refuse_past_limits(const Range& range, bool deep_enough) cons
     throw TooDeep(range.depth.value_or(default_depth), decades);
 }
 
-int HazardSurvey::median() const {
+int HazardEstimate::median() const {
   int t = 1;
   while (t <= horizon_ && t != wall_ && depth_[t + 1] < std::numbers::ln2) ++t;
   return t;

@@ -1,4 +1,4 @@
-#include "tuning/trace.hpp"
+#include "tempering/trace.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "tuning/right_tail.hpp"
+#include "tuning/tails.hpp"
 
 #include <algorithm>
 
@@ -11,19 +11,19 @@ double safety_margin(double log_depth) { return std::min(0.03 * log_depth, 2.2 +
 double RightTail::slope() const {
   const int last = w_max() + 1;
   const int first = last - std::max(last / 4, 1);
-  return wall > 0 ? 0 : (depth[last] - depth[first]) / (last - first);
+  return wall > 0 ? 0 : (log_depth[last] - log_depth[first]) / (last - first);
 }
 
 void RightTail::resize(int w_max) {
   const double step = slope();
-  while (length(depth) < w_max + 2) depth.push_back(depth.back() + step);
-  depth.resize(w_max + 2);
+  while (length(log_depth) < w_max + 2) log_depth.push_back(log_depth.back() + step);
+  log_depth.resize(w_max + 2);
 }
 
 /// Halfway between W and W + 1, so that a step which few survive gets more trials than the others.
 std::vector<double> RightTail::profile() const {
   std::vector<double> profile(w_max() + 1);
-  for (int w = 1; w <= w_max(); ++w) profile[w] = (depth[w] + depth[w + 1] - depth[2]) / 2;
+  for (int w = 1; w <= w_max(); ++w) profile[w] = (log_depth[w] + log_depth[w + 1] - log_depth[2]) / 2;
   return profile;
 }
 

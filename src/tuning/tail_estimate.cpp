@@ -1,15 +1,22 @@
-#include "tuning/tail_survey.hpp"
+#include "tuning/tail_estimate.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <numeric>
 
 #include "base/numeric.hpp"
-#include "tuning/right_tail.hpp"
+#include "moves/marks.hpp"
+#include "tuning/tails.hpp"
 
 namespace morantail {
 namespace {
+
+/// The shares of the outermost scores that lie beyond each new mark. They are about 0.45 apart in ln P, so a
+/// cut can fall near each of regrow's rails.
+constexpr std::array shares_beyond{0.64, 0.4, 0.25};
+constexpr int fewest_outliers = 24;  // six beyond the last of those marks
 
 constexpr std::int64_t enough_trips = 32;  // the depth is then known to a quarter in ln P
 constexpr double lean = 3;                 // how much more weight, in ln w, the times not yet seen may get
@@ -37,9 +44,10 @@ constexpr double most_bonus = 2.5;
 
 }  // namespace
 
-TailSurvey::TailSurvey(int home, double log_depth, int shortest)
+TailEstimate::TailEstimate(int home, double log_depth, int shortest)
     : home_(home),
       log_depth_(log_depth + safety_margin(log_depth)),
+      enough_depth_(shortest > 0 ? log_depth : infinity),
       shortest_(shortest),
       counts_(home + 1),
       arrivals_(home),
@@ -48,7 +56,7 @@ TailSurvey::TailSurvey(int home, double log_depth, int shortest)
       next_review_(first_review),
       reviewed_depth_(-infinity) {}
 
-void TailSurvey::add(Histogram counts, const Histogram& arrivals, const std::vector<double>& log_weights) {
+void TailEstimate::add(Histogram counts, const Histogram& arrivals, const std::vector<double>& log_weights) {
   moves_ += std::accumulate(counts.begin(), counts.end(), std::int64_t{0});
   counts[home_] = std::accumulate(counts.begin() + home_, counts.end(), std::int64_t{0});
   double below = 0;
@@ -68,7 +76,17 @@ void TailSurvey::add(Histogram counts, const Histogram& arrivals, const std::vec
   if (moves_ >= next_review_) review_progress();
 }
 
-void TailSurvey::split(int marks) {
+std::vector<double> TailEstimate::next_marks(const std::vector<double>& outliers, bool right) const {
+  std::vector<double> marks;
+  if (shortest_ > 0 || goal() > 1 || stalled_ || length(outliers) < fewest_outliers) return marks;
+  for (const double share : shares_beyond) {
+    const auto beyond = static_cast<std::size_t>(share * length(outliers));
+    marks.push_back(right ? outliers[outliers.size() - 1 - beyond] : just_below(outliers[beyond]));
+  }
+  return marks;
+}
+
+void TailEstimate::split(int marks) {
   counts_[1] = 0;
   log_cdf_[0] = -infinity;
   counts_.insert(counts_.begin(), marks, 0);
@@ -78,27 +96,10 @@ void TailSurvey::split(int marks) {
   home_ += marks;
 }
 
-void TailSurvey::tie(const Mapping& map) {
-  map("home", home_);
-  map("log_depth", log_depth_);
-  map("thrifty", thrifty_);
-  map("enough_depth", enough_depth_);
-  map("shortest", shortest_);
-  map("counts", counts_);
-  map("arrivals", arrivals_);
-  map("exposure", exposure_);
-  map("log_cdf", log_cdf_);
-  map("moves", moves_);
-  map("next_review", next_review_);
-  map("reviewed_depth", reviewed_depth_);
-  map("stalled", stalled_);
-  map("lagging", lagging_);
-}
-
-void TailSurvey::review_progress() {
+void TailEstimate::review_progress() {
   const double depth = -log_cdf_[end()];
   const auto beyond = std::accumulate(counts_.begin(), counts_.begin() + end(), std::int64_t{0});
-  const bool trapped = thrifty_ && static_cast<double>(beyond) > share_in_trap * static_cast<double>(moves_);
+  const bool trapped = static_cast<double>(beyond) > share_in_trap * static_cast<double>(moves_);
   const bool under_way = moves_ < longest_wait && (trapped || -log_cdf_[reached_by(1)] > depth + beyond_luck);
   const bool slow = depth < reviewed_depth_ + least_gain;
   stalled_ = slow && !under_way;
@@ -108,7 +109,7 @@ void TailSurvey::review_progress() {
 }
 
 /// The longest time that is deep enough, or else the shortest possible one; or the time before a steep step.
-int TailSurvey::goal() const {
+int TailEstimate::goal() const {
   int t = home_ - 1;
   while (t > std::max(shortest_, 1) && (counts_[t] == 0 || log_cdf_[t] > -log_depth_)) --t;
   const bool steep = counts_steps() && t + 1 < home_ && arrivals_[t] >= trips_down_step &&
@@ -117,19 +118,19 @@ int TailSurvey::goal() const {
   return steep ? t + 1 : t;
 }
 
-bool TailSurvey::reached_goal() const {
+bool TailEstimate::reached_goal() const {
   return std::max(shortest_, 1) >= home_ || (end() == goal() && (shortest_ > 0 || goal() > 1));
 }
 
-int TailSurvey::end() const { return reached_by(enough_trips); }
+int TailEstimate::end() const { return reached_by(enough_trips); }
 
-int TailSurvey::reached_by(std::int64_t trips) const {
+int TailEstimate::reached_by(std::int64_t trips) const {
   int t = std::max(goal(), 1);
   while (t < home_ && arrivals_[t] < trips) ++t;
   return t;
 }
 
-std::vector<double> TailSurvey::log_p() const {
+std::vector<double> TailEstimate::log_p() const {
   std::vector<double> law(home_, -infinity);
   for (int t = 1; t < home_; ++t) {
     if (counts_[t] > 0) law[t] = log_cdf_[t] + std::log(-std::expm1(log_cdf_[t - 1] - log_cdf_[t]));
@@ -139,13 +140,13 @@ std::vector<double> TailSurvey::log_p() const {
 
 /// Trips are cheapest if the tries at a time go as the root of the odds against the step down from it, over
 /// the cost of a try. While the weights are still wrong, that would only deepen their traps.
-double TailSurvey::bonus(int t, int edge) const {
-  if (!thrifty_ || !complete()) return 0;
+double TailEstimate::bonus(int t, int edge) const {
+  if (!complete()) return 0;
   const double of_odds = t > edge ? std::min((log_cdf_[t] - log_cdf_[t - 1]) / 2, most_bonus) : 0;
   return of_odds + (counts_steps() ? std::log(1.0 * home_ / t) / 2 : 0);
 }
 
-std::vector<double> TailSurvey::profile(int w_max) const {
+std::vector<double> TailEstimate::profile(int w_max) const {
   std::vector<double> profile(w_max + 1);
   const int last = std::min(home_ - 1, w_max);
   int edge = complete() ? end() : std::max(goal(), 1);
