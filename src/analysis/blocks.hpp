@@ -30,8 +30,7 @@ struct CellCount {
 
   Cell cell;
   std::int64_t count = 0;
-  std::int64_t offset =
-      0;  ///< the sum of how far the scores lie below the upper edge, in these units of a bin
+  std::int64_t offset = 0;  ///< the sum of how far the scores lie below the upper edge, in these units
   Wide recorded = 0;
 
   static void fields(auto& self, auto& archive) {

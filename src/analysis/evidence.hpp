@@ -67,8 +67,7 @@ struct Evidence {
   int right_end = 0;  ///< the last bin, unless no history gets that far
   std::vector<std::string> problems;  ///< what the sampler has found wrong
   std::vector<std::string> notes;
-  bool open_ended =
-      false;  ///< unbiased, with blocks that tell all times apart: the axis was chosen afterwards
+  bool open_ended = false;  ///< unbiased, and its blocks tell all times apart: the axis came afterwards
 
   /// Adds the history if it is in the range and has a recorder.
   void add_to_scatter(const Sample& sample);

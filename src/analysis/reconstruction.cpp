@@ -19,8 +19,10 @@ std::vector<double> fractions(const std::vector<double>& log_p, const std::vecto
 /// Carries one block's shift of ln P through to everything that depends on it.
 class Propagation {
  public:
-  Propagation(const Evidence& evidence, const Part& total, const LogLaw& law, const std::vector<int>& times)
-      : left_end_(evidence.left_end),
+  Propagation(const Evidence& evidence, const Part& total, const LogLaw& law, const std::vector<int>& times,
+              LawErrors& errors)
+      : errors_(errors),
+        left_end_(evidence.left_end),
         bins_(length(law.p)),
         p_(fractions(law.p, std::vector<double>(bins_))),
         of_survival_(fractions(law.p, law.survival)),
@@ -74,9 +76,8 @@ class Propagation {
     }
   }
 
-  LawErrors take() { return std::move(errors_); }
-
  private:
+  LawErrors& errors_;
   int left_end_;
   int bins_;
   std::vector<double> p_;
@@ -85,7 +86,6 @@ class Propagation {
   Histogram counts_;
   std::vector<double> recorded_;
   std::vector<double> offset_;
-  LawErrors errors_;
 };
 
 }  // namespace
@@ -109,17 +109,15 @@ std::vector<double> means_of(const std::vector<double>& sums, const Histogram& c
 
 LawErrors jackknife(const Evidence& evidence, const Part& total, const Wham& wham, const LogLaw& law,
                     const std::vector<int>& times) {
-  Propagation propagation(evidence, total, law, times);
-  std::vector<std::vector<double>> shifts;
+  LawErrors errors;
+  Propagation propagation(evidence, total, law, times, errors);
   for (int b = 0; b < length(evidence.blocks); ++b) {
     const Part block = evidence.part(b);
     const std::vector<double> shift = wham.influence(wham.margins(block.counts) += block.excess);
     propagation.add_law(shift);
     propagation.add_sums(block);
-    if (!evidence.weightings.empty()) shifts.push_back(shift);
+    if (!evidence.weightings.empty()) errors.shifts.push_back(shift);
   }
-  LawErrors errors = propagation.take();
-  errors.shifts = std::move(shifts);
   return errors;
 }
 

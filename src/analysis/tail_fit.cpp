@@ -194,10 +194,10 @@ Bend power_law(int first_node, double tail_rate) {
   return [origin](double t) { return typical_exponent * std::log(t - origin); };
 }
 
-/// The bends are alternatives, equally likely; an empty one stands for none. The prior is even in the root of
-/// the rate: one that is even in its logarithm overcorrects where the data can't tell the rate.
-std::vector<Candidate> fits_with_all_rates(Intervals intervals, double tail_rate,
-                                           const std::vector<Bend>& bends) {
+/// The average, by likelihood, over the transient's rate and the bends. Its χ² is that of the best. The bends
+/// are equally likely, and an empty one stands for none. The prior is even in the root of the rate: one that
+/// is even in its logarithm overcorrects where the data can't tell the rate.
+Candidate fit_with_any_rate(Intervals intervals, double tail_rate, const std::vector<Bend>& bends) {
   std::vector<Candidate> fits;
   for (int i = 0; i < powers; ++i) {
     const double power = geometric_step(slowest_power, fastest_power, i, powers);
@@ -207,14 +207,7 @@ std::vector<Candidate> fits_with_all_rates(Intervals intervals, double tail_rate
       fits.back().prior *= std::sqrt(power);
     }
   }
-  return fits;
-}
-
-/// The average over the transients' rates and the bends, by likelihood. Its χ² is that of the best.
-Candidate fit_with_any_rate(Intervals intervals, double tail_rate, const std::vector<Bend>& bends) {
-  const std::vector<Candidate> fits = fits_with_all_rates(intervals, tail_rate, bends);
-  Candidate average{{}, infinity};
-  for (const Candidate& fit : fits) average.chi_square = std::min(average.chi_square, fit.chi_square);
+  Candidate average{{}, std::ranges::min_element(fits, {}, &Candidate::chi_square)->chi_square};
   const auto likelihood = [&](const Candidate& fit) {
     return fit.prior * std::exp((average.chi_square - fit.chi_square) / 2);
   };

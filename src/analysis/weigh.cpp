@@ -119,9 +119,8 @@ class Reduction {
       return result;
     };
     Weighting weighting{coarse.margins_for(missed)};
-    if (with_recorder)
-      weighting.recorded = sums_of(
-          &Weighting::recorded, [](int /*c*/) { return 0.0; }, 1);
+    const auto zero = [](int /*c*/) { return 0.0; };
+    if (with_recorder) weighting.recorded = sums_of(&Weighting::recorded, zero, 1);
     const auto below_edge = [&](int c) { return (axis_.edge(bin_[c]) - fine_.edges[c]) / axis_.width; };
     if (!axis_.is_unit())
       weighting.offset = sums_of(&Weighting::offset, below_edge, fine_.width / axis_.width);

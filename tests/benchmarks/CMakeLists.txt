@@ -6,8 +6,6 @@ target_link_libraries(benchmarks PRIVATE morantail_moves morantail_models benchm
 # What tools/validate and tools/bench run, besides the program.
 add_executable(known_answers known_answers.cpp)
 target_link_libraries(known_answers PRIVATE morantail::morantail)
-add_executable(python_twins python_twins.cpp)
-target_link_libraries(python_twins PRIVATE morantail::morantail)
 add_executable(misguided misguided.cpp "${PROJECT_SOURCE_DIR}/src/run/library.cpp")
 target_link_libraries(misguided PRIVATE morantail_run morantail_config morantail_models)
 

@@ -1,7 +1,8 @@
 // Processes and functions whose laws are known, written as a user would: known_answers NAME SETTINGS OUTPUT.
-// tools/studies/laws.py has the laws.
+// tools/referee has the laws.
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <exception>
 #include <functional>
@@ -127,6 +128,35 @@ struct BinomialCoin {
   }
 };
 
+// The twins of the Python processes in tools/studies/notebook.py.
+
+struct Walk {
+  using State = int;
+  [[nodiscard]] static State start() { return 1; }
+  static bool step(State& height, Row& row) {
+    height += row.uniform() < 0.3 ? 1 : -1;
+    return height == 0 || height == 60;
+  }
+};
+
+struct Climb : Walk {
+  [[nodiscard]] static Score score(State height) { return height; }
+};
+
+struct GuidedWalk : Walk {
+  [[nodiscard]] static morantail::Guide guide(State height) { return height; }
+};
+
+struct Particles {
+  using State = std::array<double, 10>;
+  [[nodiscard]] static State start() { return {}; }
+  static bool step(State& places, Row& row) {
+    double sum = 0;
+    for (double& place : places) sum += place = 0.5 * place + row.normal();
+    return sum > 2;
+  }
+};
+
 using Run = std::function<morantail::Distribution(const morantail::Options&)>;
 
 Run run_of(auto process) {
@@ -143,7 +173,12 @@ std::map<std::string, Run> known_answers() {
                                   {"coin", run_of(BentCoin{1e-4, 1})},
                                   {"coin-1e-9", run_of(BentCoin{1e-9, 1})},
                                   {"coin-fifth-step", run_of(BentCoin{1e-4, 5})},
-                                  {"coin-binomial", run_of(BinomialCoin{})}};
+                                  {"coin-binomial", run_of(BinomialCoin{})},
+                                  {"walk", run_of(Walk{})},
+                                  {"climb", run_of(Climb{})},
+                                  {"guided", run_of(GuidedWalk{})},
+                                  {"particles", run_of(Particles{})},
+                                  {"heads", run_of(Sum<head>{50})}};
   for (const int capacity : {8, 10, 12, 14})
     runs["tandem-" + std::to_string(capacity)] = run_of(Tandem{3, 2, 6, capacity, false});
   return runs;

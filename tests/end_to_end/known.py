@@ -4,7 +4,6 @@ from scipy import stats
 
 from referee import processes
 from referee.law import from_tails, of
-from truth import assert_right  # noqa: F401
 
 GAMMA = stats.gamma(10)
 LAWS = {

@@ -86,7 +86,7 @@ class Demography:
 
     def _one_way(self, entry: Graph) -> Iterator[tuple[float, float, int, int, float]]:
         one = [(entry["dest"], entry["source"])] if "dest" in entry else []
-        for names in one or itertools.permutations(entry["demes"], 2):
+        for names in one or list(itertools.permutations(entry["demes"], 2)):
             dest, source = (self.index[name] for name in names)
             yield (entry.get("end_time", max(self.epochs[d][-1].recent for d in (dest, source))),
                    entry.get("start_time", min(self.epochs[d][0].old for d in (dest, source))),

@@ -11,10 +11,12 @@ from functools import partial, reduce
 from operator import mul
 from pathlib import Path
 
+import numpy as np
+
 from reproduce.program import Failure
 
-from . import command, speed
-from .intervals import Figure
+from . import speed
+from .intervals import Figure, ratio
 from .meter import Meter
 from .runner import Config, Runner, beta_model, moran_model
 from .study import Report, Setup, Study
@@ -43,18 +45,19 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def cost(meter: Meter, other: Runner, name: str, budget: float, ratios: list[Figure]) -> Iterator[Row]:
     """A ratio counts against us only where all of its interval is too high: few seeds can't tell a tenth."""
-    def row(about: str, ratio: Figure, is_sharp: bool = False) -> Row:
-        return Row(f"{name}: {about}", ratio,
-                   at_most=MOST_COST if is_sharp or ratio.interval()[0] > MOST_COST else None)
+    def row(about: str, figure: Figure, is_sharp: bool = False) -> Row:
+        return Row(f"{name}: {about}", figure,
+                   at_most=MOST_COST if is_sharp or figure.interval()[0] > MOST_COST else None)
 
     builds = {name: meter.runner, f"{name}, other build": other}
     ours, theirs = meter.in_turn(builds, CASES[name], budget=budget)
-    ratios.append(ours.reported_cost() / theirs.reported_cost())
+    cpu, steps, errors = (np.array([getattr(each, key) for each in (ours, theirs)])
+                          for key in ("cpu_seconds", "generations", "precision"))
+    ratios.append(ratio(*cpu * errors**2))
     yield row("cost from reported errors", ratios[-1], is_sharp=budget == math.inf)
-    yield Row(f"{name}: the same in generations",
-              ours.reported_cost_in_generations() / theirs.reported_cost_in_generations())
-    yield Row(f"{name}: CPU time of a generation", ours.pace() / theirs.pace())
-    yield Row(f"{name}: CPU time", ours.cpu() / theirs.cpu())
+    yield Row(f"{name}: the same in generations", ratio(*steps * errors**2))
+    yield Row(f"{name}: CPU time of a generation", ratio(*cpu / steps))
+    yield Row(f"{name}: CPU time", ratio(*cpu))
     if budget == math.inf:
         yield row("cost from the scatter", ours.cost() / theirs.cost())
 
@@ -71,13 +74,12 @@ def compare(setup: Setup) -> Report:
     if not program:
         raise Failure("--against must name a build's folder or a program")
     names, ratios = setup.chosen(CASES), list[Figure]()
-    measure = partial(cost, other=replace(setup.runner, program=str(program)), ratios=ratios,
-                      budget=60 * setup.options.cpu_minutes / len(names))
+    one = partial(cost, other=replace(setup.runner, program=str(program)), ratios=ratios,
+                  budget=60 * setup.options.cpu_minutes / len(names))
     return speed.measure(
-        Meter.of(setup),
-        {**{name: partial(measure, name=name) for name in names}, "all": partial(pooled, ratios=ratios)},
-        about=f"This build over the other, run in turn on the same seeds on {command.machine()}.\nCost = CPU "
-        "seconds × variance of ln P(T ≥ t_max), tuning included. Brackets hold 95% confidence intervals.")
+        setup, {**{name: partial(one, name=name) for name in names}, "all": partial(pooled, ratios=ratios)},
+        "This build over the other, run in turn on the same seeds.\n"
+        "Cost = CPU seconds × variance of ln P(T ≥ t_max), tuning included.")
 
 
 STUDY = Study("compare", "the cost of ordinary runs, over that with --against BUILD", compare, seeds=50,

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
 from referee import criteria
 
-from . import command, intervals, speed
+from . import intervals, speed
 from .intervals import Figure
 from .known_answers import VARIANTS
 from .meter import Meter, Series
@@ -34,15 +34,15 @@ def forward(meter: Meter, size: str) -> Iterator[Row]:
     yield Row(f"N = {size}: cost / ideal splitting", series.cost_in_generations() / ideal,
               at_most=TIMES_IDEAL[size])
     yield Row(f"N = {size}: the same, from reported errors", series.reported_cost_in_generations() / ideal)
-    low, high = criteria.rms_bounds(criteria.POOLED_RMS, meter.seeds - 1)
+    low, high = criteria.rms_bounds(criteria.POOLED_RMS, len(meter.setup.numbers) - 1)
     yield Row(f"N = {size}: variance between seeds / reported variance",
               intervals.variance(series.log_survival) / intervals.mean([p**2 for p in series.precision]),
               at_least=low**2, at_most=high**2)
     yield Row(f"N = {size}: peak memory, MB", Figure(max(series.megabytes)), at_most=MOST_MEGABYTES)
 
 
-def misguided(setup: Setup, meter: Meter, name: str, guide: str, model: Config, t_max: int) -> Series:
-    runner = setup.driver("misguided", guide, json.dumps(model))
+def misguided(meter: Meter, name: str, guide: str, model: Config, t_max: int) -> Series:
+    runner = meter.setup.driver("misguided", guide, json.dumps(model))
     return meter.series(f"{name}, guide: {guide}", settings(t_max), runner=runner)
 
 
@@ -55,37 +55,30 @@ def ratios(about: str, series: Series, unguided: Series, most: float) -> Iterato
               series.reported_cost() / unguided.reported_cost())
 
 
-def own_guide(meter: Meter, setup: Setup, name: str) -> Iterator[Row]:
+def own_guide(meter: Meter, name: str) -> Iterator[Row]:
     model, t_max = VARIANTS[name], VARIANTS_T_MAX[name]
-    unguided = misguided(setup, meter, name, "none", model, t_max)
+    unguided = misguided(meter, name, "none", model, t_max)
     yield from ratios(f"{name}, t_max = {t_max}, its guide",
                       meter.series(name, {"model": model, **settings(t_max)}), unguided, 1)
 
 
-def useless_guide(meter: Meter, setup: Setup, guide: str) -> Iterator[Row]:
-    useless, none = (misguided(setup, meter, "N = 100", each, beta_model(100), T_MAX)
-                     for each in (guide, "none"))
+def useless_guide(meter: Meter, guide: str) -> Iterator[Row]:
+    useless, none = (misguided(meter, "N = 100", each, beta_model(100), T_MAX) for each in (guide, "none"))
     yield from ratios(f"N = 100, 32 classes {USELESS_GUIDES[guide]}", useless, none, 1.5)
 
 
-def method(setup: Setup) -> str:
-    return (f"{len(setup.numbers)} seeds at precision {PRECISION}, to t_max = {T_MAX} unless a row says "
-            f"otherwise, on {command.machine()}.\nCost = mean generations × variance across seeds of "
-            "ln P(T ≥ t_max), tuning included. Brackets hold 95% confidence intervals.")
+def bench(cases: Mapping[str, Callable[[Meter], Iterator[Row]]], setup: Setup) -> Report:
+    return speed.measure(setup, setup.chosen(cases),
+                         f"At precision {PRECISION}, to t_max = {T_MAX} unless a row says otherwise.\n"
+                         "Cost = mean generations × variance across seeds of ln P(T ≥ t_max), with tuning.")
 
 
-def bench_forward(setup: Setup) -> Report:
-    cases = {size: partial(forward, size=size) for size in TIMES_IDEAL}
-    return speed.measure(Meter.of(setup), setup.chosen(cases), about=method(setup))
-
-
-def bench_guides(setup: Setup) -> Report:
-    cases = {**{name: partial(own_guide, setup=setup, name=name) for name in VARIANTS},
-             **{guide: partial(useless_guide, setup=setup, guide=guide) for guide in USELESS_GUIDES}}
-    return speed.measure(Meter.of(setup), setup.chosen(cases), about=method(setup))
-
-
-FORWARD_STUDY = Study("forward", "forward runs against ideal splitting, up to N = 1e6", bench_forward,
-                      seeds=30, time_limit=1800)
-COST_STUDY = Study("guides", "our guides, and useless ones, against none", bench_guides, seeds=30,
-                   time_limit=1800)
+STUDIES = (
+    Study("forward", "forward runs against ideal splitting, up to N = 1e6",
+          partial(bench, {size: partial(forward, size=size) for size in TIMES_IDEAL}), seeds=30,
+          time_limit=1800),
+    Study("guides", "our guides, and useless ones, against none",
+          partial(bench, {**{name: partial(own_guide, name=name) for name in VARIANTS},
+                          **{guide: partial(useless_guide, guide=guide) for guide in USELESS_GUIDES}}),
+          seeds=30, time_limit=1800),
+)

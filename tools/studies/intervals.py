@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -49,18 +49,20 @@ def short(number: float) -> str:
     return f"{float(f'{number:.3g}'):g}"
 
 
-def mean(values: Sequence[float]) -> Figure:
+def mean(values: Any) -> Figure:
     """By Student's t, taken to the logarithm in first order."""
     average = float(np.mean(values))
     width = float(stats.t.isf(TAIL, len(values) - 1) * stats.sem(values)) / average
     return Figure(average, width, width)
 
 
-def variance_of(value: float, count: int) -> Figure:
-    """A sample variance of `count` normal numbers, or a multiple of one."""
-    low, high = stats.chi2.ppf([TAIL, 1 - TAIL], count - 1) / (count - 1)
-    return Figure(value, math.log(high), -math.log(low))
+def variance(values: Any) -> Figure:
+    """Of normal numbers."""
+    low, high = stats.chi2.ppf([TAIL, 1 - TAIL], len(values) - 1) / (len(values) - 1)
+    return Figure(float(np.var(values, ddof=1)), math.log(high), -math.log(low))
 
 
-def variance(values: Sequence[float]) -> Figure:
-    return variance_of(float(np.var(values, ddof=1)), len(values))
+def ratio(first: Any, second: Any) -> Figure:
+    """Of the means of paired values. What both of a pair share, such as a seed's luck, cancels."""
+    shares = np.divide(first, np.mean(first)) - np.divide(second, np.mean(second))
+    return mean(1 + shares) * Figure(float(np.mean(first) / np.mean(second)))

@@ -7,7 +7,7 @@ import os
 import re
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import h5py
@@ -51,9 +51,6 @@ class Series:
     def cpu(self) -> Figure:
         return intervals.mean(self.cpu_seconds)
 
-    def pace(self) -> Figure:
-        return intervals.mean([cpu / count for cpu, count in zip(self.cpu_seconds, self.generations)])
-
     def cost(self) -> Figure:
         return self.cpu() * intervals.variance(self.log_survival)
 
@@ -68,23 +65,15 @@ class Series:
         return intervals.mean([count * error**2 for count, error in zip(self.generations, self.precision)])
 
 
-@dataclass
 class Meter:
     """Measures, and keeps every raw number. A series is run once, however many rows need it."""
 
-    runner: Runner
-    first_seed: int
-    seeds: int
-    few_seeds: int
-    measured: dict[str, Series] = field(default_factory=dict)
-    raw: dict[str, Any] = field(default_factory=dict)
-
-    @classmethod
-    def of(cls, setup: Setup) -> Meter:
-        seeds = len(setup.numbers)
-        if seeds < 2:
+    def __init__(self, setup: Setup) -> None:
+        if len(setup.numbers) < 2:
             raise Failure("a variance needs 2 seeds or more")
-        return cls(setup.runner, setup.numbers.start, seeds, min(setup.options.few_seeds, seeds))
+        self.setup, self.runner, self.first_seed = setup, setup.runner, setup.numbers.start
+        self.measured: dict[str, Series] = {}
+        self.raw: dict[str, Any] = {}
 
     def series(self, name: str, config: Config, few: bool = False, runner: Runner | None = None) -> Series:
         if name not in self.measured:
@@ -110,7 +99,7 @@ class Meter:
                      f"generations, precision {summary.precision:.3f}")
             return result, megabytes
 
-        numbers = range(self.first_seed, self.first_seed + (self.few_seeds if few else self.seeds))
+        numbers = self.setup.numbers[:self.setup.options.few_seeds if few else None]
         seeds = [seed_of(next(iter(runners)), number) for number in numbers]
         batch = len(seeds) if budget == math.inf else 1
         runs: list[tuple[Result, float]] = []

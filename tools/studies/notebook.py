@@ -1,4 +1,4 @@
-"""The study `python`: a process in Python against its twin in tests/benchmarks/python_twins.cpp."""
+"""The study `python`: a process in Python against its twin in tests/benchmarks/known_answers.cpp."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ import morantail
 from morantail import Function, Process
 from reproduce.program import Failure
 
-from . import command, intervals, speed
+from . import intervals, speed
 from .meter import Meter
 from .runner import Config, execute, seed_of
 from .study import Report, Setup, Study
@@ -64,11 +64,11 @@ CASES: dict[str, tuple[Process | Function, Config]] = {
 }
 
 
-def against_cpp(meter: Meter, setup: Setup, name: str) -> Iterator[Row]:
+def against_cpp(meter: Meter, name: str) -> Iterator[Row]:
     process, reach = CASES[name]
-    twin = setup.driver("python_twins", name)
+    twin = meter.setup.driver("known_answers", name)
     pairs = []
-    for number in setup.numbers:
+    for number in meter.setup.numbers:
         config = twin.limited({"range": reach, "seed": seed_of(name, number)})
         ours, theirs = morantail.run(config, process=process), twin.run(config)
         if not np.array_equal(ours.log10_p, theirs.log10_p, equal_nan=True):
@@ -95,12 +95,10 @@ def bench(setup: Setup) -> Report:
     except ImportError as error:
         raise Failure(f"{sys.executable} has no Numba; install it (Debian: python3-numba)") from error
     os.environ["MORANTAIL"] = setup.runner.program
-    cases = {**{name: partial(against_cpp, setup=setup, name=name) for name in CASES}, "start": start}
+    cases = {**{name: partial(against_cpp, name=name) for name in CASES}, "start": start}
     return speed.measure(
-        Meter.of(setup), setup.chosen(cases),
-        about=f"Numba {numba.__version__}, {len(setup.numbers)} seeds, on {command.machine()}. Each seed "
-        "gives the same result in both languages, bit for bit.\nCPU times leave out the start, which "
-        "includes compiling. Brackets hold 95% confidence intervals.")
+        setup, setup.chosen(cases), f"Numba {numba.__version__}. Each seed gives the same result in both "
+        "languages, bit for bit.\nCPU times leave out the start, which includes compiling.")
 
 
 STUDY = Study("python", "a process in Python against the same in C++", bench, seeds=3, time_limit=600)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 from referee.judge import trouble_with
 from reproduce.program import Failure
 
-from . import command, intervals, peer
+from . import intervals, peer
 from .intervals import Figure
 from .known_answers import large_moran
 from .meter import Meter
@@ -21,53 +21,49 @@ MODEL = "gutenkunst_ooa"
 REPLICATES, SAMPLES = 20_000, 1_000_000
 
 
-def cost_of(setup: Setup, name: str, config: Config) -> tuple[Figure, Figure]:
+def cost_of(meter: Meter, name: str, config: Config) -> tuple[Figure, Figure]:
     """The mean CPU seconds of a run, and the most MB that any had."""
     def run(number: int) -> tuple[float, float]:
-        result, megabytes = setup.runner.run_with_memory({**config, "seed": seed_of(name, number)})
+        result, megabytes = meter.runner.run_with_memory({**config, "seed": seed_of(name, number)})
         if trouble := trouble_with(result):
             raise Failure(f"{name}, seed {number}: {trouble}")
         return result.summary.cpu_seconds, megabytes
 
-    seconds, megabytes = zip(*setup.runner.map(run, setup.numbers))
-    return intervals.mean(seconds) if len(seconds) > 1 else Figure(seconds[0]), Figure(max(megabytes))
+    seconds, megabytes = zip(*meter.runner.map(run, meter.setup.numbers))
+    return intervals.mean(seconds), Figure(max(megabytes))
 
 
-def moran(setup: Setup, _: Meter) -> Iterator[Row]:
-    small, large = (cost_of(setup, f"moran {size}", {"model": large_moran(size), "range": {"depth": 60}})[0]
+def moran(meter: Meter) -> Iterator[Row]:
+    small, large = (cost_of(meter, f"moran {size}", {"model": large_moran(size), "range": {"depth": 60}})[0]
                     for size in (1e4, 1e8))
     yield Row("Moran, N = 1e8, a sample of 20, depth 60: CPU s", large, at_most=10)
     yield Row("the same, over the time at N = 1e4", large / small, at_least=0.5, at_most=2)
 
 
-def deep(setup: Setup, observable: str, _: Meter) -> Iterator[Row]:
-    model = peer.observing(peer.published(setup.options, MODEL), observable)
-    seconds, megabytes = cost_of(setup, observable, {"model": model, "range": {"depth": 30}})
+def deep(observable: str, meter: Meter) -> Iterator[Row]:
+    model = peer.observing(peer.published(meter.setup.options, MODEL), observable)
+    seconds, megabytes = cost_of(meter, observable, {"model": model, "range": {"depth": 30}})
     yield Row(f"{MODEL}, {observable} to depth 30: CPU s", seconds, at_most=60)
     yield Row(f"{MODEL}, {observable} to depth 30: MB", megabytes, at_most=200)
 
 
-def direct(setup: Setup, _: Meter) -> Iterator[Row]:
-    model = peer.published(setup.options, MODEL)
-    theirs = peer.simulate(peer.interpreter(setup.options),
+def direct(meter: Meter) -> Iterator[Row]:
+    model = peer.published(meter.setup.options, MODEL)
+    theirs = peer.simulate(peer.interpreter(meter.setup.options),
                            {**model, "replicates": REPLICATES, "seed": 1, "only_time": True})
     rate = REPLICATES / theirs["cpu_seconds"]
-    ours = Figure(SAMPLES) / cost_of(setup, "direct", {"model": model, "method": "direct",
+    ours = Figure(SAMPLES) / cost_of(meter, "direct", {"model": model, "method": "direct",
                                                        "stop": {"samples": SAMPLES}})[0]
     yield Row(f"{MODEL}: replicates a second of msprime {theirs['version']}", Figure(rate))
     yield Row(f"{MODEL}: those of `method: direct`, over that", ours / Figure(rate), at_least=10)
 
 
 def bench(setup: Setup) -> Report:
-    cases: dict[str, Callable[[Meter], Iterator[Row]]] = {"moran": partial(moran, setup)}
+    cases = {"moran": partial(moran)}
     if setup.options.demes or setup.options.only:
-        cases.update({observable: partial(deep, setup, observable) for observable in peer.OBSERVABLES})
-        cases["direct"] = partial(direct, setup)
-    about = (f"Means of {len(setup.numbers)} seeds, tuning included, on {command.machine()}. "
-             f"The sample of {MODEL} is 10 genomes from each of YRI, CEU and CHB"
-             f"{'' if len(cases) > 1 else '; it is left out for want of --demes'}.")
-    meter = Meter(setup.runner, setup.numbers.start, len(setup.numbers), len(setup.numbers))
-    return measure(meter, setup.chosen(cases), about=about)
+        cases.update({name: partial(deep, name) for name in peer.OBSERVABLES}, direct=partial(direct))
+    return measure(setup, setup.chosen(cases), f"Tuning is included. The sample of {MODEL}, which needs "
+                   "--demes, is 10 genomes from each of YRI, CEU and CHB.")
 
 
 STUDY = Study("populations", "large Moran models and, with --demes, a published demography", bench, seeds=4,

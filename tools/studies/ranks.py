@@ -12,7 +12,7 @@ from morantail import Result, load_run
 from referee.judge import trouble_with
 from reproduce.program import CHECKOUT, NOT_CONVERGED, Failure
 
-from . import command, intervals, speed
+from . import intervals, speed
 from .intervals import Figure
 from .meter import Meter
 from .runner import Config, beta_model, execute, scratch
@@ -75,14 +75,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def bench(setup: Setup) -> Report:
-    meter = Meter.of(setup)
     precision = setup.options.ranks_precision
-    run_on = cache(partial(simulate, case(precision, meter.first_seed)))
+    run_on = cache(partial(simulate, case(precision, setup.numbers.start)))
     cases: dict[str, Callable[[Meter], Iterator[Row]]] = {"2": beside_real}
     cases.update({str(ranks): partial(scaling, run_on=run_on, ranks=ranks) for ranks in (8, 64, 512)})
-    about = (f"N = 100 to depth 70 at precision {precision}, one seed, on the cluster of "
-             f"tools/simulate-ranks with the cores of {command.machine()}.")
-    return speed.measure(meter, setup.chosen(cases), about=about)
+    return speed.measure(setup, setup.chosen(cases), f"N = 100 to depth 70 at precision {precision}, "
+                         "one seed, on the cluster of tools/simulate-ranks.")
 
 
 STUDY = Study("ranks", "8, 64 and 512 simulated ranks against one, and 2 beside a real run", bench,

@@ -29,14 +29,13 @@ def bench(setup: Setup) -> Report:
     options = setup.options
     cases = {name: case for name, case in setup.chosen(CASES).items()
              if options.only or (name != ONLY_BY_NAME and (options.slow or name != SLOW))}
-    return measure(Meter.of(setup), cases, "bench")
+    return measure(setup, cases, method(setup.runner.jobs), "bench")
 
 
-def measure(meter: Meter, cases: Mapping[str, Callable[[Meter], Iterator[Row]]], name: str = "",
-            about: str = "") -> Report:
+def measure(setup: Setup, cases: Mapping[str, Callable[[Meter], Iterator[Row]]], about: str,
+            name: str = "") -> Report:
     """The rows of each case, against their targets."""
-    rows: list[Row] = []
-    failures = []
+    meter, rows, failures = Meter(setup), list[Row](), []
     for case, rows_of in cases.items():
         try:
             for row in rows_of(meter):
@@ -47,8 +46,8 @@ def measure(meter: Meter, cases: Mapping[str, Callable[[Meter], Iterator[Row]]],
             command.progress(failures[-1])
     return Report(
         not failures and all(row.meets(row.figure.value) for row in rows),
-        [about or method(meter.runner.jobs), target_table(rows),
-         series_table(meter.measured) if meter.measured else "", *failures],
+        [f"{about}\nOn {command.machine()}. Brackets hold 95% confidence intervals.",
+         target_table(rows), series_table(meter.measured) if meter.measured else "", *failures],
         {"failures": failures, "other": meter.raw,
          "rows": [{**row._asdict(), "figure": row.figure.value, "interval": row.figure.interval()}
                   for row in rows],
@@ -57,12 +56,11 @@ def measure(meter: Meter, cases: Mapping[str, Callable[[Meter], Iterator[Row]]],
 
 def method(jobs: int) -> str:
     return (
-        f"Measured on {command.machine()}, at α = 1 and precision {PRECISION} "
-        f"({REDRAW_PRECISION} for redraw).\n"
+        f"At α = 1 and precision {PRECISION} ({REDRAW_PRECISION} for redraw).\n"
         "Cost = mean CPU seconds × variance across seeds of ln P(T ≥ t_max), tuning included.\n"
         "The cost from reported errors is the mean of CPU seconds × precision², as each run states them.\n"
         f"Seeds run as single processes, {jobs} at a time. Wall times include the launcher, and are means of "
-        f"{REPEATS} runs.\nBrackets hold 95% confidence intervals.")
+        f"{REPEATS} runs.")
 
 
 def target_table(rows: Sequence[Row]) -> str:
