@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <map>
 #include <string>
+#include <string_view>
 #include <variant>
 #include <vector>
 
@@ -11,6 +12,9 @@ namespace morantail {
 
 using Array = std::variant<std::vector<std::int64_t>, std::vector<std::uint64_t>, std::vector<double>,
                            std::vector<std::string>>;
+
+/// For int64, uint64, float64 and string.
+inline char type_letter(const Array& array) { return std::string_view("iufs")[array.index()]; }
 
 /// Keys are paths such as "plan/temperatures".
 using Record = std::map<std::string, Array>;

@@ -14,6 +14,7 @@
 #include "config/resume.hpp"
 #include "format/result_file.hpp"
 #include "morantail/error.hpp"
+#include "run/checkpoint.hpp"
 
 namespace morantail::cli {
 namespace {
@@ -55,6 +56,14 @@ Exit print_file(const std::filesystem::path& file, const Report& report, const C
   return verdict_of(report);
 }
 
+Exit print_file(const std::filesystem::path& file, const Console& console) {
+  const StoredRun run(read_result_file(file), file.string());
+  if (run.deeper)
+    console.say(fmt::format("{} also holds a deeper run, which is {}", file.string(),
+                            verdict_text(run.deeper->report)));
+  return print_file(file, run.report, console);
+}
+
 Exit print_task(const PlacedTask& task, const Console& console) {
   if (task.conflict) throw InputError(*task.conflict);
   const std::string name = task.file.string();
@@ -65,8 +74,10 @@ Exit print_task(const PlacedTask& task, const Console& console) {
   std::error_code left_to_the_reader;
   if (!std::filesystem::exists(task.file, left_to_the_reader) && !left_to_the_reader)
     return unfinished("not started");
-  const Report report = read_result_file(task.file).report;
-  const Settings stored = parse_recorded(report.config, name);
+  const StoredRun file(read_result_file(task.file), name);
+  const bool is_deeper = file.deeper && reaches(task.settings.range, file.deeper->settings.range);
+  const Report& report = is_deeper ? file.deeper->report : file.report;
+  const Settings& stored = is_deeper ? file.deeper->settings : file.settings;
   const Stop goal = settings_for_resume(task.settings, stored, name).stop;
   if (goes_deeper(task.settings.range, stored.range))
     return unfinished("unfinished (the range is deeper now)");
@@ -99,7 +110,7 @@ Exit status(const Arguments& arguments, const Console& console) {
   };
   for (const std::filesystem::path& file : files) {
     judge([&] {
-      if (!is_configuration(file)) return print_file(file, read_result_file(file).report, console);
+      if (!is_configuration(file)) return print_file(file, console);
       for (const PlacedTask& task : tasks_of(file, arguments))
         judge([&] { return print_task(task, console); });
       return Exit::success;

@@ -66,6 +66,14 @@ bool goes_deeper(const Range& requested, const Range& stored) {
   return requested.tails == stored.tails ? further : requested.tails == Tails::both && (further || as_far);
 }
 
+bool reaches(const Range& requested, const Range& stored) {
+  const Range in_stored_bins{requested.depth, requested.t_max, requested.tails, stored.bin};
+  if (in_stored_bins == stored)
+    return requested.bin.value_or(stored.bin.value_or(1)) == stored.bin.value_or(1);
+  return goes_deeper(requested, stored) &&
+         (!requested.bin || is_multiple(*requested.bin, stored.bin.value_or(1)));
+}
+
 Settings settings_for_resume(const Settings& requested, const Settings& stored, const std::string& file) {
   Settings wanted = requested;
   take_stored_choices(wanted.tempering, stored.tempering);

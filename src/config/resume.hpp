@@ -14,4 +14,7 @@ Settings settings_for_resume(const Settings& requested, const Settings& stored, 
 /// True if a range takes in a stored one, and more.
 bool goes_deeper(const Range& requested, const Range& stored);
 
+/// True if a range is a stored one, or goes deeper, in bins that suit it.
+bool reaches(const Range& requested, const Range& stored);
+
 }  // namespace morantail

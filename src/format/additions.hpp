@@ -15,8 +15,8 @@ struct Item {
   bool is_attribute = false;
 };
 
-/// Lists all that the file holds so far in /checkpoint/written. Whatever is not listed is an addition.
-void mark_as_ours(const hdf5::Group& root);
+/// All that the file holds so far, for /checkpoint/written. Whatever that does not list is an addition.
+std::vector<std::string> list_items(const hdf5::Group& root);
 
 std::vector<Item> additions_in(const hdf5::Group& root);
 

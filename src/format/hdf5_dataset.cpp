@@ -110,6 +110,9 @@ void Dataset::create_texts(const Handle& file, const std::string& path,
 
 std::vector<std::string> Dataset::read_texts() const {
   const Handle stored_type(H5Dget_type(handle_.id()), path_);
+  if (H5Tget_class(stored_type.id()) != H5T_STRING || H5Tget_cset(stored_type.id()) != H5T_CSET_UTF8 ||
+      H5Tis_variable_str(stored_type.id()) != 0)
+    throw Error(path_);
   const std::size_t width = H5Tget_size(stored_type.id()) + 1;
   std::string padded(size() * width, '\0');
   read_all(string_type(width).id(), padded.data());
@@ -119,11 +122,26 @@ std::vector<std::string> Dataset::read_texts() const {
 }
 
 Array Dataset::read_array() const {
-  const Handle type(H5Dget_type(handle_.id()), path_);
-  if (H5Tget_class(type.id()) == H5T_STRING) return read_texts();
-  if (H5Tget_class(type.id()) == H5T_FLOAT) return read<double>();
-  if (is_unsigned(type.id())) return read<std::uint64_t>();
-  return read<std::int64_t>();
+  if (is_of(type_of<double>())) return read<double>();
+  if (is_of(type_of<std::uint64_t>())) return read<std::uint64_t>();
+  if (is_of(type_of<std::int64_t>())) return read<std::int64_t>();
+  return read_texts();
+}
+
+bool Dataset::is_of(hid_t type) const {
+  return H5Tequal(Handle(H5Dget_type(handle_.id()), path_).id(), type) > 0;
+}
+
+bool Dataset::has_checksum() const {
+  const Handle creation(H5Dget_create_plist(handle_.id()), path_);
+  return H5Pget_filter_by_id2(creation.id(), H5Z_FILTER_FLETCHER32, nullptr, nullptr, nullptr, 0, nullptr,
+                              nullptr) >= 0;
+}
+
+bool Dataset::was_resized() const {
+  Shape largest(shape_.size());
+  H5Sget_simple_extent_dims(Handle(H5Dget_space(handle_.id()), path_).id(), nullptr, largest.data());
+  return largest != shape_;
 }
 
 void Dataset::verify() const {

@@ -63,8 +63,13 @@ class Dataset {
     return values;
   }
 
-  /// The values, in the type that they are stored in.
+  /// The values, which must be stored in just one of the types of an Array.
   [[nodiscard]] Array read_array() const;
+
+  [[nodiscard]] bool is_of(hid_t type) const;
+  [[nodiscard]] bool has_checksum() const;
+  /// True if it was cut after it had been made.
+  [[nodiscard]] bool was_resized() const;
 
   /// Reads the numbers a piece at a time and drops them, which tests their checksums in little memory.
   void verify() const;

@@ -37,4 +37,29 @@ std::int64_t text_checksum(const Report& report) {
   return crc.checksum();
 }
 
+std::int64_t digest(const Record& checkpoint, const std::vector<std::string>& written, const Report& report) {
+  const Record rest{{"/cpu_seconds", std::vector{report.cpu_seconds}},
+                    {"/generations", std::vector{report.generations}},
+                    {"/merged_from", report.merged_from},
+                    {"/written", written}};
+  boost::crc_32_type crc;
+  const auto add_values = [&]<class Value>(const std::vector<Value>& values) {
+    const std::uint64_t length = values.size();
+    crc.process_bytes(&length, sizeof length);
+    if constexpr (std::is_same_v<Value, std::string>) {
+      for (const std::string& text : values) crc.process_bytes(text.c_str(), std::strlen(text.c_str()) + 1);
+    } else {
+      crc.process_bytes(values.data(), length * sizeof(Value));
+    }
+  };
+  for (const Record* record : {&rest, &checkpoint}) {
+    for (const auto& [name, array] : *record) {
+      crc.process_bytes(name.c_str(), name.size() + 1);
+      crc.process_byte(type_letter(array));
+      std::visit(add_values, array);
+    }
+  }
+  return crc.checksum();
+}
+
 }  // namespace morantail

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "base/record.hpp"
 #include "format/report.hpp"
 
 /// What the writer and the reader of a file must agree on.
@@ -21,5 +22,9 @@ std::vector<std::string> split_lines(const std::string& text);
 
 /// Covers the attributes that are strings, for which HDF5 has no checksum of its own.
 std::int64_t text_checksum(const Report& report);
+
+/// Covers the names, types, lengths and values of a checkpoint, and the rest of what a resumed run takes
+/// over. HDF5's own checksums don't, as whoever edits a dataset renews them.
+std::int64_t digest(const Record& checkpoint, const std::vector<std::string>& written, const Report& report);
 
 }  // namespace morantail

@@ -8,6 +8,8 @@
 #include "format/hdf5_file.hpp"
 #include "format/layout.hpp"
 #include "format/result_file.hpp"
+#include "format/v1/checkpoint.hpp"
+#include "format/v2/checkpoint.hpp"
 #include "morantail/error.hpp"
 
 namespace morantail {
@@ -135,7 +137,17 @@ void read_summary(const Group& summary, int version, Report& report) {
   if (summary.number<int>("converged") != (converged ? 1 : 0)) throw hdf5::Error("its verdict");
 }
 
-void verify_histograms(const Group& group, hsize_t bins) {
+template <class Number>
+std::vector<std::vector<Number>> read_table(const Dataset& dataset) {
+  const std::vector<Number> values = dataset.read<Number>();
+  std::vector<std::vector<Number>> rows(dataset.shape()[0]);
+  for (std::size_t i = 0; i < values.size(); ++i) rows[i / dataset.shape()[1]].push_back(values[i]);
+  return rows;
+}
+
+/// The counts are only checked, since the checkpoint has them too.
+void read_histograms(const Group& group, Result& result) {
+  const hsize_t bins = result.log10_p.value.size();
   const Dataset counts = group.dataset("counts", {any_length, bins > 0 ? bins + 1 : any_length});
   const hsize_t rungs = counts.shape()[0];
   const hsize_t columns = counts.shape()[1];
@@ -143,15 +155,8 @@ void verify_histograms(const Group& group, hsize_t bins) {
   group.dataset("theta", {rungs}).verify();
   group.dataset("log_weight", {rungs, columns}).verify();
   group.dataset("blocks", {any_length, rungs, columns}).verify();
-  if (group.has("leave_one_out")) group.dataset("leave_one_out", {any_length, columns}).verify();
-}
-
-std::vector<std::vector<int>> read_trace(const Group& group) {
-  const Dataset dataset = group.dataset("trace", {any_length, any_length});
-  const std::vector<int> values = dataset.read<int>();
-  std::vector<std::vector<int>> trace(dataset.shape()[0]);
-  for (std::size_t i = 0; i < values.size(); ++i) trace[i / dataset.shape()[1]].push_back(values[i]);
-  return trace;
+  if (group.has("leave_one_out"))
+    result.leave_one_out = read_table<double>(group.dataset("leave_one_out", {any_length, columns}));
 }
 
 Diagnostics read_diagnostics(const Group& group) {
@@ -168,36 +173,60 @@ Diagnostics read_diagnostics(const Group& group) {
   read("tuning_moves", diagnostics.tuning_moves);
   read("trace_move", diagnostics.trace_move);
   if (group.has("redraw_counts")) diagnostics.redraw_counts = read_rows<3>(group, "redraw_counts");
-  if (group.has("trace")) diagnostics.trace = read_trace(group);
+  if (group.has("trace"))
+    diagnostics.trace = read_table<int>(group.dataset("trace", {any_length, any_length}));
   return diagnostics;
 }
 
-Record read_record(const Group& group) {
-  Record record;
-  for (const std::string& key : group.dataset(checkpoint_contents, {any_length}).read_texts()) {
-    record[key] = group.dataset(key, {any_length}).read_array();
+Record read_format_1_state(const Group& checkpoint, const Report& report) {
+  const Dataset state = checkpoint.dataset("state", {any_length});
+  try {
+    if (state.is_of(hdf5::type_of<std::uint8_t>()))
+      return v1::read_checkpoint(state.read<std::uint8_t>(), report.config, !report.merged_from.empty());
+  } catch (const std::runtime_error&) {  // NOLINT(bugprone-empty-catch)
   }
+  throw hdf5::Error("/checkpoint/state");
+}
+
+Record read_checkpoint(const Group& root, int version, const Report& report) {
+  const Group group = root.group("checkpoint");
+  if (group.number<std::int64_t>("text_checksum") != text_checksum(report)) throw hdf5::Error("its text");
+  const auto open = [&](const std::string& name) { return group.dataset(name, {any_length}); };
+  // An editor that makes a dataset anew gives it no checksum. h5repack may take them from all.
+  const auto is_untouched = [&](const std::string& name) {
+    return !open(name).was_resized() &&
+           (open(name).has_checksum() || !root.dataset("distribution/t", {any_length}).has_checksum());
+  };
+  Record record;
+  std::string damaged;
+  if (version == 1) {
+    record = read_format_1_state(group, report);
+    if (!is_untouched("state")) damaged = "state";
+  } else {
+    for (const std::string& name : open(checkpoint_contents).read_texts())
+      record[name] = open(name).read_array();
+    const std::vector<std::string> written = open("written").read_texts();
+    if (version > 2) {
+      if (group.number<std::int64_t>("digest") != digest(record, written, report))
+        throw hdf5::Error("/checkpoint");
+      return record;
+    }
+    damaged = v2::find_damage(record, written, is_untouched);
+  }
+  if (!damaged.empty()) throw hdf5::Error("/checkpoint/" + damaged);
   return record;
 }
 
 ResultFile read_contents(const Group& root) {
-  ResultFile file;
-  Report& report = file.report;
-  file.format_version = root.number<int>("format_version");
+  Report report;
+  const int version = root.number<int>("format_version");
   read_identity(root, report);
   read_curves(root, report.result);
-  read_summary(root.group("summary"), file.format_version, report);
-  if (root.has("histograms")) verify_histograms(root.group("histograms"), report.result.log10_p.value.size());
+  read_summary(root.group("summary"), version, report);
+  if (root.has("histograms")) read_histograms(root.group("histograms"), report.result);
   if (root.has("diagnostics")) report.diagnostics = read_diagnostics(root.group("diagnostics"));
-  const Group checkpoint = root.group("checkpoint");
-  if (checkpoint.number<std::int64_t>("text_checksum") != text_checksum(report))
-    throw hdf5::Error("its text");
-  if (file.format_version == 1) {
-    file.format_1_state = checkpoint.dataset("state", {any_length}).read<std::uint8_t>();
-  } else {
-    file.checkpoint = read_record(checkpoint);
-  }
-  return file;
+  Record checkpoint = read_checkpoint(root, version, report);
+  return {std::move(report), std::move(checkpoint)};
 }
 
 }  // namespace

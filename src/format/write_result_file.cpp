@@ -143,13 +143,20 @@ void write_diagnostics(const Group& root, const Diagnostics& diagnostics) {
     add_rows(group, "trace", diagnostics.trace, diagnostics.trace.front().size());
 }
 
-void write_record(const Group& group, const Record& record) {
+/// Comes last, as it lists all else.
+void write_checkpoint(const Group& root, const Record& record, const Report& report) {
+  const Group group = root.add_group("checkpoint");
+  group.set_number("text_checksum", text_checksum(report));
   std::vector<std::string> keys;
   for (const auto& [key, array] : record) {
     group.add_array(key, array);
     keys.push_back(key);
   }
   group.add_texts(checkpoint_contents, keys);
+  std::vector<std::string> written = list_items(root);
+  written.insert(written.end(), {"/checkpoint/written", "/checkpoint/@digest"});
+  group.add_texts("written", written);
+  group.set_number("digest", digest(record, written, report));
 }
 
 /// The bytes of the file that `fill` makes, with what a user has added to the one at `path`.
@@ -183,10 +190,7 @@ void write_result_file(const std::filesystem::path& path, const Report& report,
     write_summary(root.add_group("summary"), report);
     write_histograms(root, histograms, report.result);
     write_diagnostics(root, report.diagnostics);
-    const Group checkpoint = root.add_group("checkpoint");
-    checkpoint.set_number("text_checksum", text_checksum(report));
-    write_record(checkpoint, record);
-    mark_as_ours(root);
+    write_checkpoint(root, record, report);
   };
   const auto failure = [&](const std::string& cause) {
     std::error_code ignored;

@@ -9,6 +9,8 @@
 #include <thread>
 #include <vector>
 
+#include "parallel/launch.hpp"
+
 namespace morantail {
 namespace {
 
@@ -84,25 +86,22 @@ class Team::Channel {
   MPI_Comm communicator_ = MPI_COMM_NULL;
 };
 
-Team::Team() {
+Team::Team() = default;
+
+Team::Team(const void* communicator) {
   int started = 0;
   int ended = 0;
   MPI_Initialized(&started);
   MPI_Finalized(&ended);
-  MPI_Comm world = MPI_COMM_WORLD;
-  if (started != 0 && ended == 0) join(&world);
-}
-
-Team::Team(const void* communicator) { join(communicator); }
-
-Team::~Team() = default;
-
-void Team::join(const void* communicator) {
-  MPI_Comm parent = *static_cast<const MPI_Comm*>(communicator);
+  if (communicator == nullptr && (started == 0 || ended != 0)) return;
+  MPI_Comm parent = communicator != nullptr ? *static_cast<const MPI_Comm*>(communicator) : MPI_COMM_WORLD;
   MPI_Comm_rank(parent, &rank_);
   MPI_Comm_size(parent, &size_);
+  if (communicator == nullptr && size_ == 1) refuse_a_foreign_launcher();
   channel_ = std::make_unique<Channel>(parent);
 }
+
+Team::~Team() = default;
 
 void Team::send(int to, const Bytes& message) const {
   std::vector<MPI_Request> requests = channel_->post(to, order_tag, message);

@@ -10,9 +10,9 @@ namespace morantail {
 /// a program that uses MPI too. Every rank must construct it, and destroy it, at the same point.
 class Team {
  public:
-  /// All ranks if MPI is running, or else this process alone.
+  /// This process alone. It makes no call of MPI, so any rank may have one at any time.
   Team();
-  /// The ranks of the MPI_Comm that `communicator` points to.
+  /// The ranks of the MPI_Comm that `communicator` points to. If that is null, all ranks if MPI is running.
   explicit Team(const void* communicator);
   ~Team();
   Team(const Team&) = delete;
@@ -31,7 +31,6 @@ class Team {
 
  private:
   class Channel;
-  void join(const void* communicator);
 
   std::unique_ptr<Channel> channel_;
   int rank_ = 0;

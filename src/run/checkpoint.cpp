@@ -6,8 +6,8 @@
 #include "analysis/analyse.hpp"
 #include "analysis/pool.hpp"
 #include "base/numeric.hpp"
+#include "base/version.hpp"
 #include "config/configuration.hpp"
-#include "format/v1/checkpoint.hpp"
 #include "morantail/error.hpp"
 #include "run/samplers.hpp"
 
@@ -20,6 +20,24 @@ std::vector<T> flatten(const std::vector<std::vector<T>>& rungs) {
   std::vector<T> table;
   for (const std::vector<T>& rung : rungs) table.insert(table.end(), rung.begin() + 1, rung.end());
   return table;
+}
+
+constexpr std::string_view deeper_group = "deeper/";
+
+/// What is kept of a deeper run's report.
+void map_report(const Mapping& map, Report& report) {
+  map("config", report.config);
+  map("status", report.status);
+  map("problems", report.result.problems);
+  map("cpu_seconds", report.cpu_seconds);
+  map("generations", report.generations);
+}
+
+std::string note_on(const Report& deeper) {
+  return deeper.status != Status::finished
+             ? "A deeper run of this file is unfinished. This result stands until that one is converged."
+             : "A deeper run of this file is not converged, so this result stands. " +
+                   deeper.result.problems.front();
 }
 
 }  // namespace
@@ -38,14 +56,22 @@ StoredRun::StoredRun(ResultFile file, const std::string& name)
       settings(parse_recorded(report.config, name)),
       name_(name),
       record_(std::move(file.checkpoint)) {
-  if (settings.method == Method::exact) return;
-  const v1::Content content = !report.merged_from.empty()         ? v1::Content::merge
-                              : settings.method == Method::direct ? v1::Content::direct
-                                                                  : v1::Content::tempering;
+  ResultFile other;
+  for (auto entry = record_.begin(); entry != record_.end();) {
+    if (!entry->first.starts_with(deeper_group)) {
+      ++entry;
+      continue;
+    }
+    other.checkpoint[entry->first.substr(deeper_group.size())] = std::move(entry->second);
+    entry = record_.erase(entry);
+  }
   unless_damaged([&] {
-    if (file.format_version == 1) record_ = v1::read_checkpoint(file.format_1_state, content);
     checkpoint.tie(Mapping::restoring(record_));
+    map_report(Mapping::restoring(other.checkpoint).group("report"), other.report);
   });
+  if (other.checkpoint.empty()) return;
+  std::erase(report.result.notes, note_on(other.report));
+  deeper = std::make_unique<StoredRun>(std::move(other), name);
 }
 
 void StoredRun::restore(Sampler& sampler) const {
@@ -56,12 +82,24 @@ Evidence StoredRun::evidence() const {
   if (settings.method == Method::exact) return {};
   if (!report.merged_from.empty() || report.status == Status::tuning)
     return checkpoint.pooled.value_or(Evidence{});
-  const Team team;
-  Crew idle(team, {});
+  const Team alone;
+  Crew idle(alone, {});
   const Kernel kernel = kernel_for(settings, {}, checkpoint.kernel);
   const std::unique_ptr<Sampler> sampler = sampler_for(settings, kernel, idle);
   restore(*sampler);
-  return findings_of(*sampler, checkpoint, kernel.support).evidence;
+  return with_pooled(sampler->findings(), checkpoint, kernel.support).evidence;
+}
+
+void StoredRun::write_with(const std::filesystem::path& path, Report deeper_report,
+                           Record deeper_record) const {
+  Report standing = report;
+  standing.version = version();
+  standing.continues_file = true;
+  standing.result.notes.push_back(note_on(deeper_report));
+  map_report(Mapping::saving(deeper_record).group("report"), deeper_report);
+  Record record = record_;
+  for (auto& [key, array] : deeper_record) record[std::string(deeper_group) + key] = std::move(array);
+  write_run(path, standing, evidence(), record);
 }
 
 void StoredRun::unless_damaged(const std::function<void()>& action) const {
@@ -74,8 +112,7 @@ void StoredRun::unless_damaged(const std::function<void()>& action) const {
   }
 }
 
-Findings findings_of(const Sampler& sampler, const Checkpoint& checkpoint, const Support& support) {
-  Findings found = sampler.findings();
+Findings with_pooled(Findings found, const Checkpoint& checkpoint, const Support& support) {
   if (!checkpoint.pooled) return found;
   std::vector<std::string> problems = found.result.problems;
   if (found.evidence.blocks.empty()) {
@@ -98,11 +135,15 @@ Findings findings_of(const Sampler& sampler, const Checkpoint& checkpoint, const
   return found;
 }
 
-void write_run(const std::filesystem::path& path, const Report& report, const Evidence& evidence,
-               Checkpoint& checkpoint, Sampler* sampler) {
+Record record_of(Checkpoint checkpoint, Sampler* sampler) {
   Record record;
   checkpoint.tie(Mapping::saving(record));
   if (sampler != nullptr) sampler->tie(Mapping::saving(record).group("run"));
+  return record;
+}
+
+void write_run(const std::filesystem::path& path, const Report& report, const Evidence& evidence,
+               const Record& record) {
   const HistogramTables tables{evidence.theta, flatten(evidence.log_weight), flatten(evidence.total().counts),
                                length(evidence.blocks),
                                [&](int b) { return flatten(evidence.part(b).counts); }};

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 
@@ -23,7 +24,7 @@ struct Checkpoint {
   void tie(const Mapping& map);
 };
 
-/// A file of any format. `name` stands for it in messages. All failures are InputErrors.
+/// A run as its file has it. `name` stands for the file in messages. All failures are InputErrors.
 class StoredRun {
  public:
   StoredRun(ResultFile file, const std::string& name);
@@ -33,9 +34,14 @@ class StoredRun {
   /// All that the file's result was made from. It has no blocks if nothing has been measured.
   [[nodiscard]] Evidence evidence() const;
 
+  /// Writes this run as it is, and beside it the state of one that goes deeper.
+  void write_with(const std::filesystem::path& path, Report deeper_report, Record deeper_record) const;
+
   Report report;
   Settings settings;
   Checkpoint checkpoint;
+  /// A run for a greater range that has not yet earned this one's place. Its report has no curves.
+  std::unique_ptr<StoredRun> deeper;
 
  private:
   void unless_damaged(const std::function<void()>& action) const;
@@ -44,11 +50,13 @@ class StoredRun {
   Record record_;
 };
 
-/// The sampler's own findings, joined with what was pooled before.
-Findings findings_of(const Sampler& sampler, const Checkpoint& checkpoint, const Support& support);
+/// A sampler's own findings, joined with what was pooled before.
+Findings with_pooled(Findings found, const Checkpoint& checkpoint, const Support& support);
 
 /// `sampler` may be null.
+Record record_of(Checkpoint checkpoint, Sampler* sampler = nullptr);
+
 void write_run(const std::filesystem::path& path, const Report& report, const Evidence& evidence,
-               Checkpoint& checkpoint, Sampler* sampler);
+               const Record& record);
 
 }  // namespace morantail

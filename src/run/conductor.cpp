@@ -62,8 +62,8 @@ Conductor::Conductor(Crew& crew, Job job, const Callbacks& callbacks,
   checkpoint_.kernel = kernel_.name;
 }
 
-void Conductor::resume(const StoredRun& stored, bool deeper) {
-  if (!deeper) stored.restore(*sampler_);
+void Conductor::resume(const StoredRun& stored, bool afresh) {
+  if (!afresh) stored.restore(*sampler_);
   earlier_cpu_seconds_ = stored.report.cpu_seconds;
   resumed_ = true;
 }
@@ -164,7 +164,13 @@ std::optional<Report> Conductor::try_to_write(bool finished) {
 }
 
 Report Conductor::write(bool finished) {
-  Findings found = findings_of(*sampler_, checkpoint_, kernel_.support);
+  Findings found = sampler_->findings();
+  // A sound run takes over even if it disagrees with the shallower one, which can then no longer be trusted.
+  if (standing_ && finished &&
+      (found.result.converged() || standing_->report.status != Status::finished ||
+       !standing_->report.result.converged()))
+    standing_.reset();
+  found = with_pooled(std::move(found), checkpoint_, kernel_.support);
   Settings recorded = job_.settings;
   Report report;
   if (const Plan* fixed = plan()) {
@@ -185,7 +191,11 @@ Report Conductor::write(bool finished) {
   report.diagnostics = std::move(found.diagnostics);
   report.generations = checkpoint_.pooled_generations + sampler_->generations();
   report.cpu_seconds = earlier_cpu_seconds_ + crew_.cpu_seconds();
-  write_run(job_.output, report, found.evidence, checkpoint_, sampler_.get());
+  if (standing_) {
+    standing_->write_with(job_.output, report, record_of(checkpoint_, sampler_.get()));
+  } else {
+    write_run(job_.output, report, found.evidence, record_of(checkpoint_, sampler_.get()));
+  }
   has_written_ = true;
   return report;
 }

@@ -20,8 +20,10 @@ class Conductor {
   Conductor(Crew& crew, Job job, const Callbacks& callbacks, const detail::SimulatorFactory& user_process,
             Checkpoint checkpoint = {});
 
-  /// Goes on in a file instead of making a new one: from where its sampler was, unless the run goes deeper.
-  void resume(const StoredRun& stored, bool deeper);
+  /// Goes on in a file instead of making a new one, from where the stored sampler was unless `afresh`.
+  void resume(const StoredRun& stored, bool afresh);
+  /// The file keeps that run and its result until this one has converged.
+  void keep(std::unique_ptr<const StoredRun> standing) { standing_ = std::move(standing); }
 
   /// True if there is nothing to do.
   bool finished() { return sampler_->finished(); }
@@ -46,6 +48,7 @@ class Conductor {
   Checkpoint checkpoint_;
   Kernel kernel_;
   std::unique_ptr<Sampler> sampler_;
+  std::unique_ptr<const StoredRun> standing_;
   double earlier_cpu_seconds_ = 0;
   bool resumed_ = false;
   bool has_written_ = false;

@@ -59,7 +59,7 @@ Distribution distribution_of(const Report& report) {
 /// One file in the working folder, whatever the name holds, and another for every other name.
 std::string file_named_after(const std::string& name) {
   std::error_code ignored;
-  // Release 1.0 took a slash for a folder, and its runs must still resume.
+  // A file that is there under the plain name goes first, even if a slash makes that a path.
   if (name.find('\0') == std::string::npos && std::filesystem::exists(name + ".h5", ignored))
     return name + ".h5";
   std::string stem;
@@ -131,7 +131,7 @@ Distribution detail::run(const SimulatorFactory& simulators, const Options& opti
   const StopSignals signals;
   static const MpiScope mpi;  // MPI can be started only once, so it stays until the program ends
   signals.take_back_from_mpi();
-  const Team team = communicator != nullptr ? Team(communicator) : Team();
+  const Team team(communicator);
   Crew crew(team, hiring_for(team, simulators));
   const LastWord word =
       team.rank() == 0 ? lead_and_dismiss(crew, simulators, options) : unpack<LastWord>(crew.follow());

@@ -200,7 +200,7 @@ Report merge_files(const std::vector<std::filesystem::path>& inputs, const std::
   evidence.problems = problems_among(runs, parts, support);
   evidence.notes = notes_among(runs);
   report.result = analyse(evidence, support);
-  write_run(output, report, evidence, checkpoint, nullptr);
+  write_run(output, report, evidence, record_of(checkpoint));
   return report;
 }
 

@@ -18,10 +18,10 @@
 namespace morantail {
 namespace {
 
-StoredRun read_for_resume(const std::filesystem::path& path) {
+std::unique_ptr<StoredRun> read_for_resume(const std::filesystem::path& path) {
   try {
     ResultFile file = read_result_file(path);
-    if (file.report.merged_from.empty()) return {std::move(file), path.string()};
+    if (file.report.merged_from.empty()) return std::make_unique<StoredRun>(std::move(file), path.string());
     throw InputError(fmt::format("{}: this is a merge of runs, which can't be resumed", path.string()));
   } catch (const InputError& error) {
     throw InputError(
@@ -38,8 +38,7 @@ Conclusion start(Crew& crew, Job job, const Callbacks& callbacks,
   if (job.settings.method == Method::exact) {
     Report report = exact_report(job.settings, callbacks);
     report.continues_file = !job.overwrite;
-    Checkpoint none;
-    write_run(job.output, report, {}, none, nullptr);
+    write_run(job.output, report, {}, record_of({}));
     return {Ending::finished, report};
   }
   if (!job.settings.seed) job.settings.seed = random_seed();
@@ -49,42 +48,67 @@ Conclusion start(Crew& crew, Job job, const Callbacks& callbacks,
 /// The weights of a ladder can't change under its counts, so a new run is tuned, and pooled with the old one.
 Checkpoint deepened(const StoredRun& stored, const Settings& settings, const Callbacks& callbacks,
                     const detail::SimulatorFactory& user_process, const std::string& kernel) {
+  const bool has_measured = stored.report.status != Status::tuning;
   Checkpoint checkpoint{kernel_for(settings, user_process, kernel).name, stored.evidence(),
-                        stored.checkpoint.deepenings + 1, stored.report.generations};
+                        stored.checkpoint.deepenings + (has_measured ? 1 : 0), stored.report.generations};
   if (is_users_process(settings)) kernel_for(settings, user_process, stored.checkpoint.kernel);
   Evidence& earlier = *checkpoint.pooled;
   if (checkpoint.kernel != stored.checkpoint.kernel) earlier.specimens.clear();
-  const bool sound = !earlier.blocks.empty() && analyse(earlier, {}).converged();
-  if (!sound && !earlier.blocks.empty())
+  if (!earlier.blocks.empty() && (!has_measured || analyse(earlier, {}).converged())) return checkpoint;
+  if (!earlier.blocks.empty())
     callbacks.message("warning: the shallower run had not converged, so what it measured is left out");
-  if (!sound) checkpoint.pooled = stored.checkpoint.pooled;
+  checkpoint.pooled = stored.checkpoint.pooled;
+  if (checkpoint.pooled && checkpoint.kernel != stored.checkpoint.kernel)
+    checkpoint.pooled->specimens.clear();
   return checkpoint;
+}
+
+/// The run to go on from. While a deeper one has not succeeded any range is welcome, since its own may have
+/// been a mistake: a smaller one than that of the result is taken for that.
+const StoredRun& choose_run(const StoredRun& stored, Range& wanted) {
+  if (!stored.deeper) return stored;
+  if (reaches(wanted, stored.deeper->settings.range)) return *stored.deeper;
+  const Range& range = stored.settings.range;
+  if (goes_deeper(range, wanted)) wanted = {range.depth, range.t_max, range.tails, wanted.bin};
+  return stored;
 }
 
 /// A `kernel` that is not empty takes the place of the one that the settings imply, or the file has.
 Conclusion resume(Crew& crew, Job job, const Callbacks& callbacks,
                   const detail::SimulatorFactory& user_process, const std::string& kernel) {
   const std::string name = job.output.string();
-  std::optional<StoredRun> stored = read_for_resume(job.output);
-  job.settings = settings_for_resume(job.settings, stored->settings, name);
-  const bool deeper = !kernel.empty() || goes_deeper(job.settings.range, stored->settings.range);
-  const bool was_finished = stored->report.status == Status::finished && !deeper;
-  if (was_finished && same_goal(job.settings.stop, stored->settings.stop))
-    return {Ending::already_finished, stored->report};
+  std::unique_ptr<StoredRun> file = read_for_resume(job.output);
+  const StoredRun& from = choose_run(*file, job.settings.range);
+  // A run that is tuning, and has only the counts of a shallower one, can still turn to a smaller range.
+  const bool turns = from.checkpoint.pooled && file->report.status == Status::tuning &&
+                     goes_deeper(from.settings.range, job.settings.range);
+  if (const Range& wanted = job.settings.range; turns)
+    file->settings.range = {wanted.depth, wanted.t_max, wanted.tails, from.settings.range.bin};
+  job.settings = settings_for_resume(job.settings, from.settings, name);
+  const bool deeper = turns || !kernel.empty() || goes_deeper(job.settings.range, from.settings.range);
+  const bool is_main = &from == file.get();
+  const bool was_finished = from.report.status == Status::finished && !deeper;
+  if (was_finished && is_main && same_goal(job.settings.stop, from.settings.stop))
+    return {Ending::already_finished, from.report};
   if (job.settings.method == Method::exact)
     return start(crew, std::move(job), callbacks, user_process, kernel);
 
   Conductor conductor(
       crew, job, callbacks, user_process,
-      deeper ? deepened(*stored, job.settings, callbacks, user_process, kernel) : stored->checkpoint);
-  conductor.resume(*stored, deeper);
-  if (was_finished && conductor.finished()) return {Ending::already_finished, stored->report};
+      deeper ? deepened(from, job.settings, callbacks, user_process, kernel) : from.checkpoint);
+  conductor.resume(from, deeper);
+  if (was_finished && is_main && conductor.finished()) return {Ending::already_finished, from.report};
   callbacks.message(fmt::format("{} {}",
                                 deeper         ? "deepening"
                                 : was_finished ? "extending"
                                                : "resuming",
                                 name));
-  stored.reset();
+  if (is_main && file->deeper)
+    callbacks.message("warning: its deeper run, which had not converged, is given up");
+  const bool stands = !is_main || (deeper && file->report.status != Status::tuning);
+  file->deeper.reset();
+  if (stands) conductor.keep(std::move(file));
+  file.reset();
   return conductor.conduct();
 }
 

@@ -56,7 +56,7 @@ void run_session(const std::vector<std::string>& arguments, const std::function<
   static const StopSignals signals;
   const MpiScope mpi;
   signals.take_back_from_mpi();
-  const Team team;
+  const Team team(nullptr);
   Crew crew(team, hiring_for(team, {}));
   if (team.rank() > 0) {
     team.send(0, pack(Request::here(arguments)));

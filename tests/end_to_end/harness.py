@@ -164,6 +164,19 @@ def start_driver(process, settings, *flags, output="run.h5", **options):
     return Process(PROGRAMS / "library_driver", process, output, json.dumps(settings), *flags, **options)
 
 
+def interrupt(config, *flags, **options):
+    """Starts a model or a process on a goal that it can't reach, and stops it once it has saved twice."""
+    def version():
+        return Path("run.h5").exists() and Path("run.h5").stat().st_mtime_ns
+
+    config, versions = {**endless(config), "output": OFTEN}, {version()}
+    process = config.pop("process", None)
+    with start_driver(process, config, **options) if process else start(config, *flags, **options) as job:
+        job.wait_until(lambda: versions.add(version()) or len(versions) > 2)
+        os.kill(job.rank_pids()[0], signal.SIGUSR1)
+        return job.finish()
+
+
 def answer(ranks=None):
     """What the call gave, which must be the same on every rank: a list of lines for each key."""
     texts = {Path(f"rank_{rank}.txt").read_text() for rank in range(ranks or 1)}

@@ -11,7 +11,7 @@ import pytest
 from harness import SOURCE
 
 FIXTURES = SOURCE / "tests/fixtures"
-FRESH, RESUMED = FIXTURES / "fresh.json", FIXTURES / "resumed.json"
+FRESH = FIXTURES / "fresh.json"
 
 # The last bit of exp and log differs between C libraries, and one such bit can turn a whole chain.
 PINNED_ON = ("x86_64", "glibc", "2.36")
@@ -26,7 +26,6 @@ PARTS = {
                    "redraw_counts trace_move trace tuning_moves",
 }
 VERDICT = "problems notes"  # of /summary; apart, since other wording is not another law
-BEGUN_BY_1_0 = "Release 1.0 began this run"
 
 
 def canonical(value):
@@ -37,15 +36,8 @@ def canonical(value):
     return str(numbers.shape).encode() + np.where(np.isnan(numbers), np.nan, numbers).tobytes()
 
 
-def without_old_note(notes):
-    """The notes as release 1.0 wrote them."""
-    return "\n".join(line for line in notes.split("\n") if not line.startswith(BEGUN_BY_1_0))
-
-
 def digest(group, names):
     values = {name: group[name][()] if name in group else group.attrs.get(name) for name in names.split()}
-    if "notes" in values:
-        values["notes"] = without_old_note(values["notes"])
     parts = [name.encode() + canonical(value) for name, value in values.items() if value is not None]
     return hashlib.sha256(b"\0".join(parts)).hexdigest()[:12]
 

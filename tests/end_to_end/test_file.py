@@ -21,7 +21,7 @@ CURVES = [f"distribution/log10_{name}" for name in ("p", "survival", "cdf")] + [
 @pytest.mark.parametrize("config", [SMALL, DIRECT, EXACT], ids=["tempering", "direct", "exact"])
 def test_what_every_method_writes(config):
     result = run(config)
-    assert result.attrs["format"] == "morantail" and result.attrs["format_version"] == 2
+    assert result.attrs["format"] == "morantail" and result.attrs["format_version"] == 3
     assert morantail("--version").stdout == f"morantail {result.attrs['version']}\n"
     assert result.status == "finished" and result.converged == 1
     assert result["distribution/t"].tolist() == list(range(1, result.t_max + 1))

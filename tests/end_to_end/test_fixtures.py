@@ -1,114 +1,192 @@
-"""Files of every released format are still shown, merged and finished. See ../fixtures/README.md."""
+"""Files of earlier releases open whole, replay, and go on to the right law. See ../fixtures/README.md."""
 
-import re
+import runpy
 import shutil
-import zlib
+from functools import cache
 from pathlib import Path
 
-import h5py
 import numpy as np
 import pytest
 import yaml
+from scipy import stats
 
-import pins
-from harness import NOT_CONVERGED, UNFINISHED, Result, attempt, morantail, run, run_process
-from truth import assert_agrees, exact
+import morantail as package
+from harness import (NOT_CONVERGED, PROGRAM, PROGRAMS, UNFINISHED, Process, Result, attempt, call, interrupt,
+                     morantail, run)
+from pins import FIXTURES
+from referee import judge, law, populations, processes
 
-FORMAT_1 = pins.FIXTURES / "format_1"
-STOPPED = sorted(FORMAT_1.glob("*.h5"))
-FINISHED = sorted(FORMAT_1.glob("finished/*.h5"))
+FORMAT_1, RELEASE_1_1 = FIXTURES / "format_1", FIXTURES / "2f0afe5"
+FILES = sorted(FIXTURES.rglob("*.h5"))
+RUNS = [path for path in FILES if path.stem not in ("exact", "merged")]
+QUICK = ("forward_sampling", "forward_tuning", "deepened_tuning", "families_tuning", "seed_1", "exact")
+GAMMA = stats.gamma(10)
+
+
+def walk():
+    """The duration of the walk of processes.py, from 1 to 0 or 8."""
+    step = np.diag([0.3] * 6, 1) + np.diag([0.7] * 6, -1)
+    return law.whole([np.linalg.matrix_power(step, t - 1)[0] @ (1 - step.sum(axis=1)) for t in range(1, 400)])
+
+
+LAWS = {
+    "ruin": lambda: processes.ruin(3, 6, 1000),
+    "chi_square": lambda: law.of(stats.chi2(12)),
+    "waiting": lambda: law.of(GAMMA),
+    "slack": lambda: law.from_tails(lambda x: GAMMA.sf(10 - x), lambda x: GAMMA.cdf(10 - x), mean=0),
+    "bent_coin": lambda: processes.bent_coin(1e-4),
+    "fuse": lambda: law.of(stats.geom(0.5, loc=3)),
+    "heads": lambda: processes.heads(20),
+    "walk": walk,
+}
 
 
 def each(paths):
-    return pytest.mark.parametrize("path", paths, ids=[path.stem for path in paths])
+    def marks(path):
+        is_quick = (path.parent == RELEASE_1_1 and path.stem.endswith("sampling")) or path.stem in QUICK
+        is_dear = path.stem.startswith(("python_process", "python_function", "guided_model"))
+        return [] if is_quick and not is_dear else [pytest.mark.long]
+    return pytest.mark.parametrize("path", [
+        pytest.param(path, id=str(path.relative_to(FIXTURES)), marks=marks(path)) for path in paths])
 
 
-def name_of(path):
-    return path.relative_to(pins.FIXTURES).as_posix()
+def config_of(path):
+    return yaml.safe_load(Result(path).config)
+
+
+@cache
+def in_python(name):
+    return runpy.run_path(str(RELEASE_1_1 / "processes.py"))["PROCESSES"][name.split()[0]]
 
 
 def resume(path, **stop):
-    """Runs a copy of the file on from its own `config`, with the given goal in place of its own."""
+    """Runs a copy of the file on from its own `config`, to another goal."""
     shutil.copyfile(path, "run.h5")
-    config = yaml.safe_load(Result(path).config)
-    config["stop"] = stop or {key: goal for key, goal in config["stop"].items() if key != "wall_time"}
-    if "process" in config:
-        printed = run_process(config.pop("process"), config)
+    config = {**config_of(path), "stop": stop}
+    if path.stem.startswith("python"):
+        package.run(config, process=in_python(config.pop("process")), output="run.h5")
+    elif "process" in config:
+        assert call(config.pop("process"), config)["finished"] == ["1"]
     else:
-        printed = attempt(config, exit=None if stop else 0)  # a short goal may not converge
+        printed = attempt(config, exit=None)
         assert printed.returncode in (0, NOT_CONVERGED), printed.stderr
-    assert ("extending" if Result(path).status == "finished" else "resuming") in printed.stderr
-    result = Result("run.h5")
-    assert result.notes.count(pins.BEGUN_BY_1_0) == (config["method"] == "tempering")
-    return result
+    return Result("run.h5")
 
 
-def exact_law_of(result):
-    """None for a process, and for variants that change something."""
-    model = result.model
-    if model is None or "demes" in model:
-        return None
-    return exact({key: model[key] for key in model.keys() - {"selection", "sizes"}}, result.t_max)
+def law_of(result):
+    settings = result.settings
+    if "process" in settings:
+        return LAWS[settings["process"].split()[0]]()
+    model = settings["model"]
+    if "demography" in model:  # two genomes, in a population of 250 that was 1000 until 500 generations ago
+        return law.from_tails(lambda t: -np.expm1(-np.minimum(t / 500, t / 2000 + 0.75)),
+                              lambda t: np.exp(-np.minimum(t / 500, t / 2000 + 0.75)))
+    if model["population"] == 10**8:
+        return populations.kingman_tmrca(5, 10**8 * (10**8 - 1) // 2)
+    span = {"t_max": result.t[-1].item(), "bin": result.bin}
+    run({"model": model, "method": "exact", "range": span}, "--overwrite", output="exact.h5")
+    return law.solved(package.load("exact.h5"))
 
 
-def assert_keeps(new, old):
-    assert new.generations >= old.generations and new.cpu_seconds >= old.cpu_seconds
-    if old.sweeps > 0:
-        assert (new["histograms/counts"] >= old["histograms/counts"]).all()
-    assert new.measurements >= old.measurements
+def assert_right(path):
+    result = package.load(path)
+    if {"demes", "mutation"} & result.settings.get("model", {}).keys():  # no solver has these
+        other = run({"model": result.settings["model"], "method": "direct", "stop": {"samples": 200_000},
+                     "range": {"t_max": result.t[-1].item()}, "seed": 77}, output="direct.h5")
+        known = other["distribution/log10_survival_error"] < 0.05
+        error = np.hypot(other["distribution/log10_survival_error"], result.log10_survival_error) + 1e-9
+        z = (other["distribution/log10_survival"] - result.log10_survival) / error
+        assert result.summary.converged and known.sum() >= 8 and (abs(z[known]) < judge.SIGMAS).all()
+        return
+    # Wide bins keep the files small, but don't show how far a left tail reaches.
+    asked = {**result.settings["range"], "tails": "right"} if result.settings["method"] == "tempering" else {}
+    verdict = judge.judge(result, law_of(result), asked)
+    assert verdict.outcome == judge.RIGHT, verdict
 
 
 def test_there_are_fixtures_of_every_stage():
-    assert {Result(path).status for path in STOPPED} == {"tuning", "sampling"}
-    assert {Result(path).status for path in FINISHED} == {"finished"}
+    for folder in (FORMAT_1, RELEASE_1_1):
+        assert {Result(path).status for path in folder.rglob("*.h5")} == {"tuning", "sampling", "finished"}
 
 
-@each([path for path in STOPPED if path.stem.endswith("sampling")])
-def test_a_resumed_run_keeps_its_samples(path):
-    """A run from scratch would end on the same bits, so only a goal that is already met can tell."""
+@pytest.mark.parametrize("path", FILES, ids=lambda path: str(path.relative_to(FIXTURES)))
+def test_a_file_opens_whole(path):
+    old, loaded = Result(path), package.load(path)
+    rows = morantail("show", path, "--csv").stdout.splitlines()[1:]
+    shown = np.array([float(row.split(",")[1] or "nan") for row in rows])
+    for log10_p in (shown, loaded.log10_p):
+        np.testing.assert_array_equal(log10_p, old["distribution/log10_p"])
+    verdict = UNFINISHED if old.status != "finished" else 0 if old.converged else NOT_CONVERGED
+    morantail("status", path, exit=verdict)
+
+
+@each([path for path in FILES if path.parent == RELEASE_1_1 and Result(path).status != "tuning"
+       and not path.stem.startswith(("begun", "exact"))])
+def test_its_histories_replay(path):
+    """A history that does not come out at its stored value is an error."""
     old = Result(path)
-    assert old.measurements > 0
-    assert_keeps(resume(path, **{"sweeps" if old.sweeps else "samples": 1}), old)
+    values = next(old[name] for name in old.data if name.endswith("specimens/score"))
+    name = config_of(path).get("process")
+    for value in values[[len(values) // 2, -1]]:
+        if path.stem.startswith("python"):
+            assert len(in_python(name).replay(path, value)) > 1
+            continue
+        driver = [PROGRAMS / "library_driver", name, path, "replay"]
+        with Process(*driver if name else [PROGRAM, "replay", path, "--at"], value) as replay:
+            assert replay.finish().stdout.strip()
 
 
-@each([path for path in STOPPED if path.stem.endswith("tuning")])
-def test_a_resumed_run_keeps_its_tuning(path):
-    """Under another seed, only what the file holds can set the run apart from a new one."""
-    shutil.copyfile(path, "reseeded.h5")
-    with h5py.File("reseeded.h5", "r+") as file:
-        file.attrs["config"] = re.sub(r"seed: \d+", "seed: 99", file.attrs["config"])
-        texts = [file.attrs.get(name, "") for name in ("version", "status", "config", "ladder")]
-        texts += [file["summary"].attrs[name] for name in ("problems", "notes")]
-        file["checkpoint"].attrs["text_checksum"] = zlib.crc32("\0".join([*texts, ""]).encode())
-    resumed = resume("reseeded.h5", sweeps=64)
-    attempt(resumed.config, output="new.h5", exit=None)
-    assert resumed.generations != Result("new.h5").generations
-
-
-@pytest.mark.slow
-@each(STOPPED)
-def test_an_old_file_is_shown_and_finished(path):
+@each([path for path in RUNS if Result(path).status == "sampling" and not path.stem.startswith("python")])
+def test_a_goal_that_is_met_leaves_just_what_was_measured(path):
     old = Result(path)
-    assert old.attrs["format_version"] == 1
-    assert f"unfinished ({old.status})" in morantail("show", path).stdout
-    morantail("status", path, exit=UNFINISHED)
-
-    result = resume(path)
-    assert result.status == "finished" and result.generations > old.generations
-    if law := exact_law_of(result):
-        assert_agrees(result, law)
-    pins.assert_pinned("run.h5", pins.RESUMED, name_of(path))
+    result = resume(path, **{"sweeps" if "diagnostics/round_trips" in old.data else "samples": 1})
+    assert result.status == "finished" and result.generations == old.generations and old.measurements > 0
+    assert np.array_equal(result["histograms/counts"], old["histograms/counts"])
 
 
-@each(FINISHED)
-def test_an_old_result_is_shown(path):
-    assert "finished" in morantail("show", path).stdout
-    morantail("status", path)
+@each(RUNS)
+def test_it_goes_on_to_the_right_law(path):
+    old = Result(path)
+    direct = config_of(path)["method"] == "direct"
+    precision = np.fmin(0.1, 0.8 * old.precision).item()
+    goal = {"samples": old.measurements + 100_000} if direct else {"precision": precision}
+    result = resume(path, **goal)
+    assert result.attrs["format_version"] == 3
+    assert result.generations > old.generations and result.cpu_seconds > old.cpu_seconds
+    if direct:
+        assert result.measurements == goal["samples"]
+    elif old.status != "tuning" and path.stem != "warm_up_finished":
+        assert result.sweeps > old.sweeps and (result["histograms/counts"] >= old["histograms/counts"]).all()
+    elif path.stem == "deepened_tuning":
+        assert_holds_counts(result, old)
+    assert_right("run.h5")
 
 
-def test_the_exact_law_is_as_it_was():
-    """It draws nothing, so it has no digest: the order of its sums may change."""
-    old = Result(FORMAT_1 / "finished/exact.h5")
+def assert_holds_counts(deep, old):
+    counts = old["histograms/counts"][:, :-1]
+    assert counts.any() and np.array_equal(deep["histograms/counts"][:len(counts), :old.t_max], counts)
+
+
+def test_a_run_that_was_going_deeper_takes_any_depth():
+    path = shutil.copyfile(RELEASE_1_1 / "deepened_tuning.h5", "run.h5")
+    old = Result(path)
+    assert_holds_counts(run(old.config, "--set=range.depth=4", "--set=stop={}"), old)
+    assert_right("run.h5")
+
+
+@each([FORMAT_1 / "finished/seed_1.h5", RELEASE_1_1 / "families_finished.h5"])
+def test_an_old_result_stands_while_it_goes_deeper(path):
+    old = Result(shutil.copyfile(path, "run.h5"))
+    interrupt(config_of(path), "--set=range.depth=800")
+    standing = Result("run.h5")
+    assert standing.converged and standing.mean == old.mean
+    assert_holds_counts(run(old.config, "--set=range.depth=16"), old)
+    assert_right("run.h5")
+
+
+@each([FORMAT_1 / "finished/exact.h5", RELEASE_1_1 / "exact.h5"])
+def test_the_exact_law_is_as_it_was(path):
+    old = Result(path)
     new = run(old.config)
     for name in old.data:
         if not name.startswith("checkpoint/"):
@@ -116,28 +194,15 @@ def test_the_exact_law_is_as_it_was():
     assert (new.mean, new.delta) == pytest.approx((old.mean, old.delta), rel=1e-13)
 
 
-def test_an_old_result_is_extended():
-    path = FORMAT_1 / "finished/seed_1.h5"
-    result = resume(path, sweeps=2 * Result(path).sweeps)
-    assert_keeps(result, Result(path))
-    pins.assert_pinned("run.h5", pins.RESUMED, name_of(path))
-
-
-def test_old_results_merge_as_they_did():
-    morantail("merge", FORMAT_1 / "finished/seed_1.h5", FORMAT_1 / "finished/seed_2.h5", "-o", "all.h5")
-    pins.assert_pinned("all.h5", pins.RESUMED, "format_1/finished/merged.h5")
-
-
-@pytest.mark.parametrize("name", ["seed_1", "merged"])
-def test_an_old_result_merges_with_a_new_one(name):
-    path = FORMAT_1 / f"finished/{name}.h5"
+@each([FORMAT_1 / "finished/seed_1.h5", FORMAT_1 / "finished/merged.h5", RELEASE_1_1 / "merged.h5",
+       RELEASE_1_1 / "deepened_finished.h5"])
+def test_an_old_result_merges_with_a_new_one(path):
     old = Result(path)
     new = run(old.config, "--set=seed=3")
     morantail("merge", path, "run.h5", "-o", "all.h5")
     merged = Result("all.h5")
-    assert merged.generations == old.generations + new.generations
-    assert merged.mean_error < old.mean_error
-    assert_agrees(merged, exact_law_of(merged))
+    assert merged.generations == old.generations + new.generations and merged.mean_error < old.mean_error
+    assert_right("all.h5")
 
 
 def test_an_old_scan_is_finished():
@@ -145,9 +210,7 @@ def test_an_old_scan_is_finished():
     done, stopped = Path("scan/population8.h5"), Path("scan/population12.h5")
     before = done.read_bytes()
     morantail("status", "scan", exit=UNFINISHED)
-    morantail("run", FORMAT_1 / "scan.yaml", "--set=stop.sweeps=1", exit=None)
-    assert Result(stopped).status == "finished"
-    assert_keeps(Result(stopped), Result(FORMAT_1 / stopped))
     morantail("run", FORMAT_1 / "scan.yaml")
     assert sorted(Path("scan").iterdir()) == [stopped, done] and done.read_bytes() == before
-    pins.assert_pinned(stopped, pins.RESUMED, f"format_1/{stopped}")
+    assert (Result(stopped)["histograms/counts"] >= Result(FORMAT_1 / stopped)["histograms/counts"]).all()
+    assert_right(stopped)

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from harness import (BAD_INPUT, DIRECT, OFTEN, PROGRAM, SMALL, Process, Result, attempt, beta, differences,
-                     endless, fixed, messages, morantail, only_message, run, start)
+from harness import (BAD_INPUT, DIRECT, OFTEN, PROGRAM, SMALL, Process, Result, attempt, beta, call,
+                     differences, endless, fixed, messages, morantail, only_message, run, start)
 from truth import assert_agrees, exact
 
 slow = pytest.mark.slow
@@ -107,6 +107,17 @@ def test_ranks_that_ask_for_different_runs_are_refused(script):
     with Process("sh", "-c", "RANK=${PMIX_RANK:-$PMI_RANK}; " + script, PROGRAM, ranks=2) as job:
         assert "differ" in only_message(job.finish(exit=BAD_INPUT))
     assert not list(Path().rglob("*.h5"))
+
+
+def test_the_launcher_of_another_mpi_is_refused():
+    """MPICH's launcher sets these variables, and Open MPI's library then starts each rank alone."""
+    Path("config.yaml").write_text(json.dumps(SMALL))
+    for rank in "01":
+        refusal = morantail("run", "config.yaml", env={"PMI_RANK": rank, "PMI_SIZE": "2"}, exit=BAD_INPUT)
+        assert "another MPI" in only_message(refusal)
+        assert "another MPI" in call("ruin", {}, env={"PMI_RANK": rank, "PMI_SIZE": "2"})["input_error"][0]
+    assert not list(Path().glob("*.h5"))
+    morantail("run", "config.yaml", env={"PMI_RANK": "0", "PMI_SIZE": "1"})
 
 
 @slow

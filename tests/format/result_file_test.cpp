@@ -30,7 +30,6 @@ TEST_F(Format, EveryFieldReadsBack) {
   const ResultFile file = read_result_file(path);
   EXPECT_TRUE(example::same(file.report, example::report()));
   EXPECT_EQ(file.checkpoint, example::checkpoint());
-  EXPECT_EQ(file.format_version, 2);
   EXPECT_EQ(folder.names(), Names{"run.h5"});
 }
 

@@ -167,14 +167,6 @@ def test_every_released_file_opens(path):
         np.testing.assert_array_equal(morantail.load(path).log10_p, file["distribution/log10_p"])
 
 
-def test_format_2_differs_only_in_its_checkpoint(tempering, tmp_path):
-    path = shutil.copy(tempering, tmp_path)
-    with h5py.File(path, "r+") as file:
-        file.attrs["format_version"] = 2
-        file["checkpoint"].clear()
-    assert morantail.load(path).summary.mean == morantail.load(tempering).summary.mean
-
-
 def test_a_users_own_strings_may_be_added_and_changed(tempering, tmp_path):
     path = shutil.copy(tempering, tmp_path)
     with h5py.File(path, "r+") as file:

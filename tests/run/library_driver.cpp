@@ -11,12 +11,13 @@
 //   twice      makes the call two times
 //   split      starts MPI here, and runs even and odd ranks apart, into 0_OUTPUT and 1_OUTPUT
 //
-// library_driver climb|heads FILE replay VALUE... prints a line a stored history: its states, or its numbers.
+// library_driver PROCESS FILE replay VALUE... prints a line a stored history: its states, or its numbers.
 
 #include <algorithm>
 #include <chrono>
 #include <csignal>
 #include <fstream>
+#include <functional>
 #include <iomanip>
 #include <iostream>
 #include <morantail/mpi.hpp>
@@ -154,12 +155,18 @@ struct Heads {
 
 int print_replays(const std::vector<std::string>& words) try {
   for (const std::string& value : std::span(words).subspan(3)) {
-    if (words[0] == "heads") {
-      for (const double u : morantail::replay(Heads{}, words[1], std::stod(value))) std::cout << u << ' ';
-    } else {
-      for (const Climb::State& state : morantail::replay(Climb{}, words[1], std::stod(value)))
-        std::cout << state.place << ' ' << state.eager << ' ';
-    }
+    const auto print = [&](const char* name, const auto& process, auto shown) {
+      if (words[0] != name) return;
+      for (const auto& item : morantail::replay(process, words[1], std::stod(value)))
+        std::cout << std::invoke(shown, item) << ' ';
+    };
+    print("heads", Heads{}, std::identity());
+    print("slack", scores::Slack{}, std::identity());
+    print("ruin", Ruin{}, std::identity());
+    print("fuse", scores::Fuse{}, std::identity());
+    print("bent_coin", scores::BentCoin{}, std::identity());
+    print("chi_square", scores::ChiSquare{}, &scores::Waiting::State::sum);
+    print("climb", Climb{}, [](Climb::State s) { return std::to_string(s.place) + (s.eager ? " 1" : " 0"); });
     std::cout << '\n';
   }
   return 0;

@@ -15,12 +15,13 @@ import h5py
 import numpy as np
 import yaml
 
+from . import _checkpoint
 from ._heap import heaps_are_sound
 from ._old_labels import old_labels
 from ._result import Diagnostics, Histograms, Labels, Offspring, Result, Scale, Summary
 from ._settings import flatten, varying_keys
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 STALE_PAUSES = (0, 0.1, 0.3, 1)  # seconds before each further try
 CURVES = ("log10_p", "log10_survival", "log10_cdf")
 
@@ -97,6 +98,7 @@ def _read_image(image: bytes, path: Path) -> Result:
         with h5py.File(io.BytesIO(image), "r") as file:
             _check_format(file, path)
             _check_texts(file)
+            _checkpoint.verify(file)
             return _read_result(file, path)
     except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError, yaml.YAMLError) as error:
         raise ReadError(f"{path}: the file is truncated or damaged: {error}") from error

@@ -5,6 +5,7 @@
 
 #include <cstring>
 #include <span>
+#include <sstream>
 #include <stdexcept>
 
 namespace morantail::v1 {
@@ -272,17 +273,44 @@ void read_merge(Translator& in, const std::string& at) {
 
 }  // namespace
 
-Record read_checkpoint(const Bytes& state, Content content) {
+Record read_checkpoint(const Bytes& state, const std::string& config, bool merged) {
   Record record;
   Translator outer(state, record);
   outer.text("kernel");
   Translator in = outer.nested();
-  if (content == Content::tempering) read_tempering(in, "run/");
-  if (content == Content::direct) read_direct(in, "run/");
-  if (content == Content::merge) read_merge(in, "pooled/");
+  if (merged) {
+    read_merge(in, "pooled/");
+  } else if (config.find("\nmethod: direct\n") != std::string::npos) {
+    read_direct(in, "run/");
+  } else if (config.find("\nmethod: exact\n") == std::string::npos) {
+    read_tempering(in, "run/");
+  }
   in.expect_end();
   outer.expect_end();
   return record;
+}
+
+std::set<std::string> written() {
+  // A word with a slash is the owner of those that follow.
+  std::istringstream words(R"(
+    / @format @format_version @version @status @config @ladder
+      merged_from distribution offspring summary histograms diagnostics checkpoint
+    /distribution/ t log10_p log10_p_error log10_survival log10_survival_error log10_cdf log10_cdf_error
+    /distribution/t/ @CLASS @NAME @REFERENCE_LIST
+    /offspring/ mean mean_error scatter
+    /summary/ @mean @mean_error @delta @delta_error @fit_from @fit_to @precision @converged @problems @notes
+      @cpu_seconds @generations
+    /histograms/ theta counts log_weight blocks
+    /diagnostics/ @sweeps round_trips swap_acceptance move_acceptance autocorrelation_time moves_per_sweep
+      tuning_moves trace_move redraw_counts trace
+    /checkpoint/ @text_checksum state)");
+  std::set<std::string> keys;
+  for (std::string owner, word; words >> word;) {
+    if (word.starts_with('/')) owner = word;
+    if (word.starts_with("log10") || word.starts_with("mean")) keys.insert(owner + word + "/@DIMENSION_LIST");
+    if (word != owner) keys.insert(owner + word);
+  }
+  return keys;
 }
 
 }  // namespace morantail::v1

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "base/bytes.hpp"
 #include "base/record.hpp"
 
@@ -7,9 +9,10 @@
 /// code, and gives the named arrays of format 2.
 namespace morantail::v1 {
 
-enum class Content { tempering, direct, merge };
-
 /// Throws std::runtime_error if the bytes end early or make no sense.
-Record read_checkpoint(const Bytes& state, Content content);
+Record read_checkpoint(const Bytes& state, const std::string& config, bool merged);
+
+/// The objects and attributes that a file can hold. Later formats list their own.
+std::set<std::string> written();
 
 }  // namespace morantail::v1
