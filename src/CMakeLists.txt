@@ -12,6 +12,6 @@ function(morantail_layer name)
   endif()
 endfunction()
 
-foreach(layer base random process analysis parallel measure moves tuning tempering models exact config format run cli)
+foreach(layer base random process analysis parallel measure moves tuning tempering yaml families config format run cli)
   add_subdirectory(${layer})
 endforeach()

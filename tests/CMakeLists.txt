@@ -15,7 +15,7 @@ function(morantail_layer_test layer)
 endfunction()
 
 # The parallel layer needs real ranks, so the end-to-end tests cover it.
-foreach(folder base random process analysis measure moves tuning tempering models exact config format run cli)
+foreach(folder base random process analysis measure moves tuning tempering families config format run cli)
   add_subdirectory(${folder})
 endforeach()
 if(MORANTAIL_BUILD_BENCHMARKS)

@@ -27,6 +27,7 @@ inline constexpr double exact_bytes = 4e9;
 inline constexpr int coalescent_sample = 10'000;
 inline constexpr int ploidy = 1000;
 inline constexpr int leaves = 1'000'000;
+inline constexpr int csv_labels = 10'000'000;  ///< of an evolution that is replayed: up to 70 MB
 
 /// A Demes model. A symmetric migration counts once for each ordered pair of its demes.
 inline constexpr int demes = 500;

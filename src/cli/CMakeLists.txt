@@ -20,7 +20,7 @@ morantail_layer(
           table.cpp
           trace.cpp
           verdict.cpp
-  USES base random models parallel config format run
+  USES base random parallel config format run
   PRIVATE Boost::program_options)
 
 add_executable(morantail_program main.cpp)

@@ -10,8 +10,8 @@
 #include <iterator>
 
 #include "config/files.hpp"
-#include "config/scalars.hpp"
 #include "morantail/error.hpp"
+#include "yaml/scalars.hpp"
 
 namespace morantail::cli {
 namespace {
@@ -109,7 +109,7 @@ Arguments parse_arguments(const Command& command, const std::vector<std::string>
 std::vector<std::int64_t> whole_numbers(const Arguments& arguments, const std::string& name) {
   std::vector<std::int64_t> numbers;
   for (const std::string& text : arguments.values(name)) {
-    const std::optional<std::int64_t> number = config::parse_integer(text);
+    const std::optional<std::int64_t> number = yaml::parse_integer(text);
     if (!number) throw InputError(fmt::format("--{} takes a whole number, not '{}'", name, text));
     numbers.push_back(*number);
   }
@@ -119,7 +119,7 @@ std::vector<std::int64_t> whole_numbers(const Arguments& arguments, const std::s
 std::vector<double> real_numbers(const Arguments& arguments, const std::string& name) {
   std::vector<double> numbers;
   for (const std::string& text : arguments.values(name)) {
-    const std::optional<double> number = config::parse_number(text);
+    const std::optional<double> number = yaml::parse_number(text);
     if (!number || !std::isfinite(*number))
       throw InputError(fmt::format("--{} takes a number, not '{}'", name, text));
     numbers.push_back(*number);
@@ -130,7 +130,7 @@ std::vector<double> real_numbers(const Arguments& arguments, const std::string& 
 std::string hint(const std::string& word, const std::vector<std::string>& names,
                  const std::string& fallback) {
   constexpr double alike = 0.6;
-  const auto score = [&](const std::string& name) { return likeness(config::lower_case(word), name); };
+  const auto score = [&](const std::string& name) { return likeness(yaml::lower_case(word), name); };
   const std::string nearest = std::ranges::max(names, {}, score);
   return score(nearest) >= alike ? fmt::format("did you mean '{}'?", nearest) : fallback;
 }

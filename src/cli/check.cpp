@@ -8,10 +8,10 @@
 namespace morantail::cli {
 namespace {
 
-Footprint largest_footprint(const std::vector<Task>& tasks) {
-  Footprint largest;
+RunSize largest_footprint(const std::vector<Task>& tasks) {
+  RunSize largest;
   for (const Task& task : tasks) {
-    const Footprint footprint = estimate_footprint(task.settings);
+    const RunSize footprint = estimate_footprint(task.settings);
     if (footprint.bytes >= largest.bytes) largest = footprint;
   }
   return largest;
@@ -33,7 +33,7 @@ std::string task_lines(const std::vector<Task>& tasks) {
 /// All that follows the settings is a comment, so the output is itself a configuration.
 Exit check(const Arguments& arguments, const Console& console) {
   const Configuration configuration = configuration_from(arguments);
-  const Footprint footprint = largest_footprint(configuration.tasks);
+  const RunSize footprint = largest_footprint(configuration.tasks);
   require_memory(footprint);
   print_warnings(configuration, console);
   console.print(configuration.yaml);

@@ -9,7 +9,7 @@
 #include "cli/verdict.hpp"
 #include "config/configuration.hpp"
 #include "config/emit.hpp"
-#include "config/place.hpp"
+#include "yaml/place.hpp"
 
 namespace morantail::cli {
 namespace {
@@ -121,8 +121,8 @@ void Comparison::add_row(const fs::path& file, const Report& report, std::span<c
     if (std::ranges::count(keys_, entry.key) == 0) keys_.push_back(entry.key);
     run.settings[entry.key] = entry.value;
   }
-  if (run.settings.contains("process")) {
-    run.settings["process"] = as_csv_ ? never_a_formula(settings.process, "'") : settings.process;
+  if (const auto* process = settings.model.as<UserProcess>()) {
+    run.settings["process"] = as_csv_ ? never_a_formula(process->name, "'") : process->name;
   }
   // A merge records the settings of its longest run, but is not the run with that seed.
   if (!report.merged_from.empty()) run.settings["seed"] = "merged";
@@ -168,7 +168,7 @@ std::vector<std::string> Comparison::differing_keys() const {
 
 std::string Comparison::setting_cell(const Run& run, const std::string& key) const {
   if (!run.settings.contains(key)) return as_csv_ ? "" : "-";
-  return as_csv_ ? run.settings.at(key) : config::excerpt(run.settings.at(key));
+  return as_csv_ ? run.settings.at(key) : yaml::excerpt(run.settings.at(key));
 }
 
 }  // namespace morantail::cli

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "config/scalars.hpp"
+#include "yaml/scalars.hpp"
 
 namespace morantail::cli {
 namespace {
@@ -45,7 +45,7 @@ std::string value_text(double value) {
   std::string plain = value_field(value);
   if (std::abs(value) < 1e10) return plain;
   for (int decimals = 0; decimals < 6; ++decimals) {
-    if (std::string text = fmt::format("{:.{}e}", value, decimals); config::parse_number(text) == value)
+    if (std::string text = fmt::format("{:.{}e}", value, decimals); yaml::parse_number(text) == value)
       return text;
   }
   return plain;

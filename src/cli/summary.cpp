@@ -10,8 +10,8 @@
 #include "cli/verdict.hpp"
 #include "config/configuration.hpp"
 #include "config/emit.hpp"
-#include "config/place.hpp"
 #include "morantail/error.hpp"
+#include "yaml/place.hpp"
 
 namespace morantail::cli {
 namespace {
@@ -25,19 +25,6 @@ bool is_worth_showing(const Entry& entry, bool is_merge) {
   return !is_merge || entry.key.starts_with("model.") || entry.key == "process" || entry.key == "method";
 }
 
-std::string demography_text(const Demography& demography) {
-  std::string names;
-  for (const Demography::Deme& deme : demography.demes) names += (names.empty() ? "" : " ") + deme.name;
-  return fmt::format("[{}]", config::excerpt(names));
-}
-
-/// In the singular. It is empty for a user's own process.
-std::string unit_of(const Settings& settings) {
-  if (is_users_process(settings)) return "";
-  const Observable observable = settings.model ? settings.model->observable : settings.coalescent->observable;
-  return observable == Observable::segregating_sites ? "site" : "generation";
-}
-
 /// A row a section, such as "range" and "depth 70, tails right".
 void add_settings(Rows& rows, const Settings& settings, bool is_merge) {
   for (const Entry& entry : to_entries(settings)) {
@@ -45,8 +32,7 @@ void add_settings(Rows& rows, const Settings& settings, bool is_merge) {
     const std::size_t dot = entry.key.find('.');
     const std::string section = entry.key.substr(0, dot);
     std::string text = dot == std::string::npos ? "" : entry.key.substr(dot + 1) + " ";
-    text += entry.key == "model.demography" ? demography_text(settings.coalescent.value().demography)
-                                            : config::excerpt(entry.value);
+    text += entry.brief.empty() ? yaml::excerpt(entry.value) : entry.brief;
     if (rows.back().front() == section) {
       rows.back().back() += ", " + text;
     } else {
@@ -96,7 +82,7 @@ void add_results(Rows& rows, const Report& report, const Settings& settings) {
   const Tails tails = settings.range.tails;
   // A plain count of steps goes without saying.
   const bool is_plain = axis.scale == Scale::steps && axis.is_unit();
-  const std::string unit = is_plain ? "" : unit_of(settings);
+  const std::string unit = is_plain ? "" : settings.model->labels().unit;
   const std::string units = unit.empty() ? "" : fmt::format(" {}s", unit);
   const std::string window =
       result.fit_to == 0

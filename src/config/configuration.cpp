@@ -7,13 +7,12 @@
 
 #include "base/limits.hpp"
 #include "config/emit.hpp"
-#include "config/encoding.hpp"
 #include "config/files.hpp"
-#include "config/keys.hpp"
 #include "config/read.hpp"
 #include "config/scan.hpp"
 #include "morantail/error.hpp"
 #include "random/streams.hpp"
+#include "yaml/encoding.hpp"
 
 namespace morantail {
 namespace config {
@@ -67,12 +66,13 @@ Scan apply_overrides(Tree& tree, const std::vector<std::string>& overrides,
 
 void add_task(Configuration& configuration, const Field& root, const std::optional<std::string>& process,
               const std::string& name) {
-  Reading reading = read_settings(root, process);
-  check_reach(root, reading.settings);
-  configuration.tasks.push_back({std::move(reading.settings), name});
-  std::vector<std::string>& warnings = configuration.warnings;
-  if (reading.warning && std::ranges::count(warnings, *reading.warning) == 0) {
-    warnings.push_back(*reading.warning);
+  Warnings warnings;
+  Settings settings = read_settings(root, process, warnings);
+  settings.model->check(root, settings.request());
+  check_reach(root, settings.request(), settings.model->reach(settings.request()));
+  configuration.tasks.push_back({std::move(settings), name});
+  for (const std::string& warning : warnings) {
+    if (std::ranges::count(configuration.warnings, warning) == 0) configuration.warnings.push_back(warning);
   }
 }
 
@@ -117,17 +117,17 @@ void refuse_scan(const Field& root, std::string_view reason) {
 
 Configuration read_configuration(const std::filesystem::path& file,
                                  const std::vector<std::string>& overrides) {
-  const config::Place source = config::whole_file(file.string());
+  const yaml::Place source = yaml::whole_file(file.string());
   std::error_code ignored;
-  if (is_directory(file, ignored)) config::refuse(source, "this is a folder, not a configuration file");
+  if (is_directory(file, ignored)) yaml::refuse(source, "this is a folder, not a configuration file");
   return parse_configuration(config::read_start_of(file, source, "the configuration"), file.string(),
                              overrides);
 }
 
 Configuration parse_configuration(const std::string& text, const std::string& source,
                                   const std::vector<std::string>& overrides) {
-  const config::Place place = config::whole_file(source);
-  config::Tree tree = config::parse_users_text(text, place);
+  const yaml::Place place = yaml::whole_file(source);
+  yaml::Tree tree = config::parse_users_text(text, place);
   config::top_level(tree, place);  // an override can only go into a map
   const config::Scan scan = config::apply_overrides(tree, overrides, config::folder_of(source));
   if (scan.empty()) return config::single_run(config::top_level(tree, place), {});
@@ -135,24 +135,25 @@ Configuration parse_configuration(const std::string& text, const std::string& so
 }
 
 Configuration parse_process_configuration(const std::string& text, const std::string& name) {
-  const config::Place place = config::whole_file(fmt::format("settings of '{}'", config::excerpt(name)));
-  if (!config::is_utf8(name)) config::refuse(place, "the name of a process must be UTF-8");
-  const config::Tree tree = config::parse_users_text(text, place);
-  const config::Field root = config::top_level(tree, place);
+  const yaml::Place place = yaml::whole_file(fmt::format("settings of '{}'", yaml::excerpt(name)));
+  if (!yaml::is_utf8(name)) yaml::refuse(place, "the name of a process must be UTF-8");
+  const yaml::Tree tree = config::parse_users_text(text, place);
+  const yaml::Field root = config::top_level(tree, place);
   config::refuse_scan(root, "a process of your own has no scan; call the library once for each run");
   return config::single_run(root, name);
 }
 
 Settings parse_recorded(const std::string& yaml, const std::string& source) {
-  const config::Place place = config::whole_file(source);
-  const config::Tree recorded = config::parse_tree(yaml, place);
-  const config::Field name = config::Field(recorded.get(), "", place)["process"];
+  const yaml::Place place = yaml::whole_file(source);
+  const yaml::Tree recorded = yaml::parse_tree(yaml, place);
+  const yaml::Field name = yaml::Field(recorded.get(), "", place)["process"];
   const std::optional<std::string> process = name.given() ? std::optional(name.text("a name")) : std::nullopt;
-  const config::Tree tree = config::without(recorded, "process");
-  const config::Field root = config::top_level(tree, place);
+  const yaml::Tree tree = config::without(recorded, "process");
+  const yaml::Field root = config::top_level(tree, place);
   config::refuse_scan(root, "a result file records one run, not a scan");
   // The run exists, so its reach is not in question.
-  return config::read_settings(root, process).settings;
+  Warnings ignored;
+  return config::read_settings(root, process, ignored);
 }
 
 }  // namespace morantail

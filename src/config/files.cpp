@@ -10,8 +10,7 @@
 #include <system_error>
 
 #include "base/limits.hpp"
-#include "config/encoding.hpp"
-#include "config/keys.hpp"
+#include "yaml/encoding.hpp"
 
 namespace morantail::config {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "config/tree.hpp"
+#include "config/keys.hpp"
 
 /// The files that a user names: a configuration, and the Demes models that it refers to.
 namespace morantail::config {

@@ -5,68 +5,23 @@
 #include <algorithm>
 #include <map>
 #include <numeric>
+#include <sstream>
 #include <utility>
 #include <vector>
 
-#include "config/scalars.hpp"
+#include "families/model.hpp"
+#include "yaml/scalars.hpp"
 
 namespace morantail::config {
 namespace {
-
-constexpr auto known_keys = std::to_array<std::string_view>({
-    "model.coalescent.law",
-    "model.coalescent.alpha",
-    "model.coalescent.psi",
-    "model.coalescent.share",
-    "model.population",
-    "model.demography",
-    "model.ploidy",
-    "model.offspring.law",
-    "model.offspring.alpha",
-    "model.offspring.count",
-    "model.offspring.psi",
-    "model.offspring.probability",
-    "model.offspring.weights",
-    "model.direction",
-    "model.sample",
-    "model.observable",
-    "model.mutation",
-    "model.selection.carriers",
-    "model.selection.advantage",
-    "model.sizes",
-    "model.demes.count",
-    "model.demes.migration",
-    "model.demes.layout",
-    "method",
-    "range.depth",
-    "range.t_max",
-    "range.bin",
-    "range.tails",
-    "tempering.temperatures",
-    "tempering.clock",
-    "tempering.replicas",
-    "tempering.ladders",
-    "tempering.moves",
-    "tempering.redraw.parent",
-    "tempering.redraw.offspring",
-    "tempering.redraw.survivors",
-    "tempering.start",
-    "stop.precision",
-    "stop.sweeps",
-    "stop.samples",
-    "stop.wall_time",
-    "output.path",
-    "output.checkpoint_every",
-    "seed",
-});
 
 using Names = std::vector<std::string_view>;
 
 const std::map<std::string_view, Names>& sections() {
   static const std::map<std::string_view, Names> table = [] {
-    std::map<std::string_view, Names> found{{"model.sizes[]", {"from", "population"}}};
-    for (std::string_view key : known_keys) {
-      for (; !key.empty(); key = section_of(key)) {
+    std::map<std::string_view, Names> found;
+    for (std::string_view key : all_keys()) {
+      for (; !key.empty() && !key.ends_with("[]"); key = section_of(key)) {
         Names& names = found[section_of(key)];
         if (std::ranges::count(names, last_part(key)) == 0) names.push_back(last_part(key));
       }
@@ -94,7 +49,7 @@ std::size_t edit_distance(std::string_view from, std::string_view to) {
 /// What the writer of an unknown name probably wanted.
 std::string guess(const Names& valid, const std::string& name) {
   if (name.find_first_of(":=") != std::string::npos) return "a key is followed by a colon and a space.";
-  if (std::ranges::count(known_keys, name) > 0 && name.find('.') != std::string::npos) {
+  if (std::ranges::count(all_keys(), name) > 0 && name.find('.') != std::string::npos) {
     return "dotted keys are for --set and scan; elsewhere each part is a section of its own.";
   }
   std::vector<std::string> elsewhere;
@@ -111,25 +66,6 @@ std::string guess(const Names& valid, const std::string& name) {
   return fmt::format("did you mean '{}'?", nearest);
 }
 
-}  // namespace
-
-std::span<const std::string_view> all_keys() { return known_keys; }
-
-bool is_within(std::string_view key, std::string_view section) {
-  return key.starts_with(section) && (key.size() == section.size() || key[section.size()] == '.');
-}
-
-std::string join_key(std::string_view section, std::string_view name) {
-  return std::string(section).append(section.empty() ? "" : ".").append(name);
-}
-
-std::string_view section_of(std::string_view key) {
-  const std::size_t dot = key.rfind('.');
-  return dot == std::string_view::npos ? "" : key.substr(0, dot);
-}
-
-std::string_view last_part(std::string_view key) { return key.substr(key.rfind('.') + 1); }
-
 void check_name(std::string_view section, std::string_view name, const Place& place) {
   const Names& valid = sections().at(section);
   if (std::ranges::find(valid, name) != valid.end()) return;
@@ -138,6 +74,36 @@ void check_name(std::string_view section, std::string_view name, const Place& pl
          fmt::format("unknown key '{}'; {} Valid {} are {}", join_key(section, shown), guess(valid, shown),
                      section.empty() ? "at the top level" : fmt::format("in {}", section),
                      list_in_words(valid, "and")));
+}
+
+}  // namespace
+
+const std::vector<std::string>& all_keys() {
+  static const std::vector<std::string> keys = [] {
+    std::vector<std::string> found;
+    for (const ModelFamily& family : model_families()) {
+      for (const std::string_view key : family.keys) {
+        if (std::ranges::count(found, join_key("model", key)) == 0) found.push_back(join_key("model", key));
+      }
+    }
+    std::istringstream general(
+        "method range.depth range.t_max range.bin range.tails tempering.temperatures tempering.clock "
+        "tempering.replicas tempering.ladders tempering.moves tempering.redraw.parent "
+        "tempering.redraw.offspring tempering.redraw.survivors tempering.start stop.precision stop.sweeps "
+        "stop.samples stop.wall_time output.path output.checkpoint_every seed");
+    for (std::string key; general >> key;) found.push_back(key);
+    return found;
+  }();
+  return keys;
+}
+
+void check_names(const Field& section) {
+  if (section.is(Kind::list) && section.filled()) std::ranges::for_each(section.list(""), check_names);
+  if (!section.is(Kind::map) || !sections().contains(section.key())) return;
+  for (const Child& child : section.children()) {
+    check_name(section.key(), child.key, child.place);
+    check_names(section[child.key]);
+  }
 }
 
 void check_dotted_key(std::string_view key, const Place& place) {
@@ -154,15 +120,6 @@ void check_dotted_key(std::string_view key, const Place& place) {
     section = key.substr(0, end);
     start = end + 1;
   }
-}
-
-std::string list_in_words(std::span<const std::string_view> words, std::string_view last) {
-  std::string text;
-  for (std::size_t i = 0; i < words.size(); ++i) {
-    if (i > 0) text += i + 1 == words.size() ? fmt::format(" {} ", last) : ", ";
-    text += words[i];
-  }
-  return text;
 }
 
 }  // namespace morantail::config

@@ -5,8 +5,7 @@
 #include <algorithm>
 
 #include "base/limits.hpp"
-#include "config/keys.hpp"
-#include "config/scalars.hpp"
+#include "yaml/scalars.hpp"
 
 namespace morantail::config {
 namespace {

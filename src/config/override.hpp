@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include "config/tree.hpp"
+#include "config/keys.hpp"
 
 namespace morantail::config {
 

@@ -3,12 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <utility>
 #include <vector>
 
 #include "base/limits.hpp"
 #include "config/files.hpp"
-#include "config/keys.hpp"
 #include "config/read.hpp"
 
 namespace morantail::config {
@@ -28,26 +26,8 @@ double read_depth(const Field& field) {
                                  meant >= 1 && meant <= limits::depth ? meant : 70));
 }
 
-/// What a user's process measures is only known when it runs.
-double read_t_max(const Field& field, const Settings& settings) {
-  if (is_users_process(settings))
-    return field.number("a finite number", [](double value) { return std::isfinite(value); });
-  if (settings.coalescent && settings.coalescent->observable != Observable::segregating_sites) {
-    return field.number("a number above 0, up to 9e18",
-                        [](double value) { return value > 0 && value <= limits::score; });
-  }
-  const bool steps_only = settings.model && settings.model->direction == Direction::forward &&
-                          (settings.method != Method::exact || has_variants(*settings.model));
-  if (!steps_only)
-    return static_cast<double>(field.long_integer(1, static_cast<std::int64_t>(limits::score)));
-  return field.integer(
-      1, limits::t_max,
-      has_variants(*settings.model) ? "" : " (direction: backward raises this limit to 9e18)");
-}
-
 double read_bin(const Field& field, const Settings& settings) {
-  if (settings.model ||
-      (settings.coalescent && settings.coalescent->observable == Observable::segregating_sites)) {
+  if (settings.model->is_whole()) {
     return static_cast<double>(field.long_integer(1, static_cast<std::int64_t>(limits::score), ", or auto"));
   }
   return field.number("a width above 0, or auto",
@@ -59,7 +39,7 @@ Range read_range(const Field& field, const Settings& settings) {
   const Field section = field.section("{depth: 70}");
   Range range;
   if (section["depth"].given()) range.depth = read_depth(section["depth"]);
-  if (section["t_max"].given()) range.t_max = read_t_max(section["t_max"], settings);
+  if (section["t_max"].given()) range.t_max = settings.model->read_t_max(section["t_max"], method);
   if (section["bin"].chosen()) range.bin = read_bin(section["bin"], settings);
   if (range.depth && range.t_max) {
     section["t_max"].refuse(fmt::format("contradicts range.depth ({}); give only one of them",
@@ -132,23 +112,13 @@ std::vector<std::string_view> reset_unused(Settings& settings) {
   return keys;
 }
 
-std::optional<std::string> warn_of_unused(const Field& root, const std::vector<std::string_view>& keys,
-                                          const Settings& settings) {
-  if (keys.empty()) return {};
+std::string warn_of_unused(const Field& root, const std::vector<std::string_view>& keys,
+                           const Settings& settings) {
   const bool lacks_range =
       settings.method == Method::direct && std::ranges::count(keys, "stop.precision") > 0;
   return fmt::format("{}: {} {} no effect with method: {}{}", describe(root.place()),
                      list_in_words(keys, "and"), keys.size() == 1 ? "has" : "have",
                      word_for(settings.method, method_words), lacks_range ? " and no range" : "");
-}
-
-/// Likewise no error, so that one file serves for every observable.
-std::optional<std::string> warn_of_mutation(const Field& model) {
-  const bool is_used =
-      model["observable"].word<Observable>(observable_words) == Observable::segregating_sites;
-  if (is_used || !model["mutation"].given()) return {};
-  return fmt::format("{}: model.mutation has an effect only with observable: segregating_sites",
-                     describe(model["mutation"].place()));
 }
 
 void add_default_stop(Stop& stop, Method method) {
@@ -159,7 +129,8 @@ void add_default_stop(Stop& stop, Method method) {
 
 }  // namespace
 
-Reading read_settings(const Field& root, const std::optional<std::string>& process) {
+Settings read_settings(const Field& root, const std::optional<std::string>& process, Warnings& warnings) {
+  check_names(root);
   Settings settings;
   settings.method = root["method"].word<Method>(method_words);
   if (process) {
@@ -169,12 +140,8 @@ Reading read_settings(const Field& root, const std::optional<std::string>& proce
       root["method"].refuse(
           "exact is for the built-in model; a process of your own needs tempering or direct");
     }
-    settings.process = *process;
-  } else if (root["model"]["coalescent"].given()) {
-    settings.coalescent = read_coalescent(root["model"].section(""), settings.method);
-  } else {
-    settings.model = read_model(root["model"], settings.method);
   }
+  settings.model = process ? UserProcess(*process) : read_model(root["model"], settings.method, warnings);
   settings.range = read_range(root["range"], settings);
   settings.tempering = read_tempering(root["tempering"], settings);
   settings.stop = read_stop(root["stop"], settings.method);
@@ -183,9 +150,8 @@ Reading read_settings(const Field& root, const std::optional<std::string>& proce
 
   const std::vector<std::string_view> unused = reset_unused(settings);
   add_default_stop(settings.stop, settings.method);
-  std::optional<std::string> warning = warn_of_unused(root, unused, settings);
-  if (!warning) warning = warn_of_mutation(root["model"]);
-  return {std::move(settings), std::move(warning)};
+  if (!unused.empty()) warnings.push_back(warn_of_unused(root, unused, settings));
+  return settings;
 }
 
 }  // namespace morantail::config

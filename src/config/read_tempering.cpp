@@ -5,7 +5,6 @@
 #include <limits>
 
 #include "base/limits.hpp"
-#include "config/keys.hpp"
 #include "config/read.hpp"
 
 namespace morantail::config {
@@ -82,11 +81,11 @@ Moves read_moves(const Field& field, const Settings& settings) {
   const auto moves = field.word<Moves>(moves_words);
   if (moves != Moves::redraw) return moves;
   require_tempering(field, settings.method);
-  if (settings.coalescent)
-    field.refuse("redraw changes individuals, which a coalescent doesn't have; use auto");
-  if (!settings.model) field.refuse("redraw is for the built-in model; a process of your own needs auto");
-  if (settings.model->direction == Direction::backward) {
-    field.refuse("redraw changes individuals, which direction: backward doesn't have; use auto, or forward");
+  if (settings.model->footprint(settings.request()).redraw_row == 0) {
+    field.refuse(
+        "redraw changes the individuals of the built-in forward model, which direction: backward, a "
+        "coalescent "
+        "and a process of your own don't have; use auto");
   }
   return moves;
 }

@@ -7,9 +7,7 @@
 #include <vector>
 
 #include "config/emit.hpp"
-#include "config/place.hpp"
-#include "config/reach.hpp"
-#include "models/spelling.hpp"
+#include "yaml/place.hpp"
 
 namespace morantail {
 namespace {
@@ -31,10 +29,6 @@ bool is_multiple(double wide, double narrow) {
   return ratio > 0.5 && std::abs(ratio - std::round(ratio)) <= 1e-9 * ratio;
 }
 
-bool may_count_steps(const Settings& settings) {
-  return settings.model ? !skips_generations(settings) : !settings.coalescent;
-}
-
 std::string value_in(const std::vector<Entry>& entries, const std::string& key) {
   const auto entry = std::ranges::find(entries, key, &Entry::key);
   return entry == entries.end() ? "not set" : entry->value;
@@ -48,11 +42,11 @@ void refuse_differences(const std::vector<Entry>& requested, const std::vector<E
       const std::string now = value_in(requested, entry.key);
       const std::string before = value_in(stored, entry.key);
       if (now == before) continue;
-      config::refuse(config::whole_file(file),
-                     fmt::format("{} is {} in this file's run, but {} now; only stop and output may change, "
-                                 "and the range may grow. "
-                                 "Restore it, choose another output, or start afresh with --overwrite",
-                                 entry.key, config::excerpt(before), config::excerpt(now)));
+      yaml::refuse(yaml::whole_file(file),
+                   fmt::format("{} is {} in this file's run, but {} now; only stop and output may change, "
+                               "and the range may grow. "
+                               "Restore it, choose another output, or start afresh with --overwrite",
+                               entry.key, yaml::excerpt(before), yaml::excerpt(now)));
     }
   }
 }
@@ -77,9 +71,7 @@ bool reaches(const Range& requested, const Range& stored) {
 Settings settings_for_resume(const Settings& requested, const Settings& stored, const std::string& file) {
   Settings wanted = requested;
   take_stored_choices(wanted.tempering, stored.tempering);
-  if (wanted.model && stored.model) wanted.model = spelt_like(*wanted.model, *stored.model);
-  if (wanted.coalescent && stored.coalescent)
-    wanted.coalescent = spelt_like(*wanted.coalescent, *stored.coalescent);
+  wanted.model = wanted.model.spelt_like(stored.model);
   if (!wanted.seed) wanted.seed = stored.seed;
 
   Settings resumed = stored;
@@ -90,7 +82,8 @@ Settings settings_for_resume(const Settings& requested, const Settings& stored, 
       resumed.range.bin = stored.range.bin;
   }
   // A count of steps has bins of 1, whether or not its file says so.
-  if (!resumed.range.bin && requested.range.bin == 1 && may_count_steps(stored)) wanted.range.bin.reset();
+  if (!resumed.range.bin && requested.range.bin == 1 && !stored.model->reach(stored.request()).scored)
+    wanted.range.bin.reset();
   if (!wanted.range.bin) wanted.range.bin = resumed.range.bin;
   resumed.stop = requested.stop;
   resumed.output = requested.output;

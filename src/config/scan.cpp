@@ -4,13 +4,10 @@
 
 #include <algorithm>
 #include <map>
-#include <optional>
 #include <set>
 
 #include "base/limits.hpp"
-#include "config/field.hpp"
-#include "config/keys.hpp"
-#include "config/yaml_text.hpp"
+#include "config/emit.hpp"
 
 namespace morantail::config {
 namespace {
@@ -70,26 +67,8 @@ Axis read_axis(const std::string& key, const Child& given) {
   return axis;
 }
 
-/// For each key that some task has: its value, if all tasks have the same.
-std::map<std::string, std::optional<std::string>, std::less<>> shared_values(const std::vector<Task>& tasks) {
-  struct Tally {
-    std::string first;
-    std::size_t same = 0;
-  };
-  std::map<std::string, Tally> tallies;
-  for (const Task& task : tasks) {
-    for (const Entry& entry : to_entries(task.settings)) {
-      Tally& tally = tallies[entry.key];
-      if (tally.same == 0) tally.first = entry.value;
-      if (tally.first == entry.value) ++tally.same;
-    }
-  }
-  std::map<std::string, std::optional<std::string>, std::less<>> shared;
-  for (const auto& [key, tally] : tallies) {
-    shared[key] = tally.same == tasks.size() ? std::optional(tally.first) : std::nullopt;
-  }
-  return shared;
-}
+/// By key, and then by value, the number of tasks that have it.
+using Tallies = std::map<std::string, std::map<std::string, std::size_t>, std::less<>>;
 
 }  // namespace
 
@@ -197,16 +176,19 @@ std::string Scan::task_name(int task, std::vector<std::string> Axis::*parts) con
 }
 
 std::string Scan::to_yaml(const TreeNode& base, const std::vector<Task>& tasks) const {
-  const auto shared = shared_values(tasks);
+  Tallies tallies;
+  for (const Task& task : tasks) {
+    for (const Entry& entry : to_entries(task.settings)) ++tallies[entry.key][entry.value];
+  }
   std::vector<Entry> entries;
   const auto write = [&](std::string_view key) {
-    const auto used = shared.find(key);
+    const auto used = tallies.find(key);
     const Child* given = find(base, key);
     // The file's law decides which of its parameters a scanned law drops, so it stays.
     const bool stays = last_part(key) == "law" && !covers(section_of(key));
-    if (used == shared.end() || (covers(key) && !stays)) return;
-    if (const std::optional<std::string>& value = used->second; value && !covers(key)) {
-      entries.push_back({std::string(key), *value});
+    if (used == tallies.end() || (covers(key) && !stays)) return;
+    if (const auto& [value, count] = *used->second.begin(); count == tasks.size() && !covers(key)) {
+      entries.push_back({std::string(key), value});
     } else if (given != nullptr && key != "tempering.redraw") {
       entries.push_back({std::string(key), flow_text(*given->value, case_inside(key))});
     }

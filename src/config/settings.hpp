@@ -4,13 +4,9 @@
 #include <optional>
 #include <string>
 
-#include "models/coalescent.hpp"
-#include "models/model.hpp"
-#include "tuning/options.hpp"
+#include "families/model.hpp"
 
 namespace morantail {
-
-enum class Method { tempering, direct, exact };
 
 /// Whichever comes first. An empty field is off.
 struct Stop {
@@ -29,18 +25,18 @@ struct Output {
 
 /// One run, valid and with its defaults filled in.
 struct Settings {
-  std::optional<Model> model{};  ///< the Moran model; with no coalescent either, a user's own process
-  std::optional<Coalescent> coalescent{};
-  std::string process{};  ///< the name of a user's own process
+  AnyModel model = UserProcess();
   Method method = Method::tempering;
   Range range{};
   TemperingOptions tempering{};
   Stop stop{};
   Output output{};
   std::optional<std::uint64_t> seed{};
+
+  [[nodiscard]] RunRequest request() const { return {method, range, tempering}; }
   bool operator==(const Settings&) const = default;
 };
 
-inline bool is_users_process(const Settings& settings) { return !settings.model && !settings.coalescent; }
+inline bool is_users_process(const Settings& settings) { return settings.model.as<UserProcess>() != nullptr; }
 
 }  // namespace morantail

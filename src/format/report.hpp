@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -25,6 +26,7 @@ struct Report {
   double cpu_seconds = 0;
   std::int64_t generations = 0;
   bool continues_file = false;  ///< so that what a user has added to the file it replaces is kept
+  std::map<std::string, std::string> labels;  ///< the model's words, for plots; they are only written
 };
 
 /// The histograms of K rungs over W = 1 … M + 1, row by row. Without rungs, a file has no /histograms.

@@ -42,6 +42,9 @@ void write_identity(const Group& root, const Report& report) {
   root.set_text("config", report.config);
   if (!report.ladder.empty()) root.set_text("ladder", report.ladder);
   if (!report.merged_from.empty()) root.add_texts("merged_from", report.merged_from);
+  if (report.labels.empty()) return;
+  const Group labels = root.add_group("labels");
+  for (const auto& [name, text] : report.labels) labels.set_text(name, text);
 }
 
 template <class Number>

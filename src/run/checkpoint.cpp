@@ -142,11 +142,12 @@ Record record_of(Checkpoint checkpoint, Sampler* sampler) {
   return record;
 }
 
-void write_run(const std::filesystem::path& path, const Report& report, const Evidence& evidence,
+void write_run(const std::filesystem::path& path, Report report, const Evidence& evidence,
                const Record& record) {
   const HistogramTables tables{evidence.theta, flatten(evidence.log_weight), flatten(evidence.total().counts),
                                length(evidence.blocks),
                                [&](int b) { return flatten(evidence.part(b).counts); }};
+  report.labels = file_labels(report.config);
   write_result_file(path, report, tables, record);
 }
 

@@ -56,7 +56,7 @@ Findings with_pooled(Findings found, const Checkpoint& checkpoint, const Support
 /// `sampler` may be null.
 Record record_of(Checkpoint checkpoint, Sampler* sampler = nullptr);
 
-void write_run(const std::filesystem::path& path, const Report& report, const Evidence& evidence,
+void write_run(const std::filesystem::path& path, Report report, const Evidence& evidence,
                const Record& record);
 
 }  // namespace morantail

@@ -6,9 +6,6 @@
 #include "base/limits.hpp"
 #include "base/version.hpp"
 #include "config/emit.hpp"
-#include "config/reach.hpp"
-#include "exact/coalescent.hpp"
-#include "exact/exact.hpp"
 #include "run/signals.hpp"
 
 namespace morantail {
@@ -23,15 +20,9 @@ void give_up_on_signal() {
     throw std::runtime_error("stopped by a signal; method: exact has no checkpoint to save");
 }
 
-ExactLaw solve(const auto& model, const Range& range, const Poll& poll) {
-  ExactRange wanted = exact_range(range);
-  if (!range.bin) wanted.bin = automatic_bin(model, wanted, poll);
-  return solve_in_bins(model, wanted, poll);
-}
-
 Axis axis_of(const ExactLaw& law, const Settings& settings) {
   Axis axis{.bins = length(law.log10_p), .scale = Scale::real, .width = law.bin};
-  if (settings.model) axis.scale = axis.t_max() <= limits::t_max ? Scale::steps : Scale::whole;
+  if (settings.model->is_whole()) axis.scale = axis.t_max() <= limits::t_max ? Scale::steps : Scale::whole;
   return axis;
 }
 
@@ -43,9 +34,7 @@ Report exact_report(Settings settings, const Callbacks& callbacks) {
     give_up_on_signal();
     callbacks.progress({.status = Status::sampling, .depth = depth});
   };
-  const ExactLaw law = settings.model
-                           ? solve(*settings.model, settings.range, poll)
-                           : solve(in_one_deme(settings.coalescent.value()).value(), settings.range, poll);
+  const ExactLaw law = settings.model->solve(settings.range, poll);
   settings.range.bin = law.bin;
   Report report;
   report.version = version();
@@ -57,10 +46,8 @@ Report exact_report(Settings settings, const Callbacks& callbacks) {
   report.result.axis = axis_of(law, settings);
   report.result.rarest_start = 0;
   report.result.decay_rate = {law.decay_rate, 0};
-  if (report.result.axis.is_unit()) {
-    report.result.recorder = "offspring";
-    report.result.recorded = without_errors(law.mean_offspring);
-  }
+  report.result.recorder = law.recorder;
+  if (!law.recorder.empty()) report.result.recorded = without_errors(law.mean_offspring);
   report.result.mean = {law.mean, 0};
   report.result.delta = {law.delta, 0};
   report.result.precision = 0;

@@ -8,15 +8,7 @@
 #include <cmath>
 #include <fstream>
 #include <limits>
-#include <numbers>
-#include <numeric>
 
-#include "base/limits.hpp"
-#include "base/numeric.hpp"
-#include "config/reach.hpp"
-#include "exact/exact.hpp"
-#include "models/individual_kernel.hpp"
-#include "models/support.hpp"
 #include "morantail/error.hpp"
 #include "tuning/pace.hpp"
 #include "tuning/placement.hpp"
@@ -27,39 +19,17 @@ namespace {
 constexpr double program_bytes = 40e6;
 constexpr int typical_t_max = 1000;
 
-bool is_binned(const Settings& settings) {
-  return settings.coalescent || (settings.model && skips_generations(settings));
-}
-
-/// Only a size: the sampler never sees it.
-std::optional<int> expected_t_max(const Settings& settings) {
-  if (!settings.model || is_binned(settings)) return std::nullopt;
-  if (settings.range.t_max) return static_cast<int>(*settings.range.t_max);
-  if (has_variants(*settings.model) || !settings.range.depth) return std::nullopt;
-  const double rate =
-      -std::log1p(-pair_merger_probability(settings.model->offspring, settings.model->population));
-  const double bulk = 1 + std::log(std::log(lineage_count(*settings.model) + 1.0) + 1) / rate;
-  return static_cast<int>(
-      std::min<double>(bulk + exact_range(settings.range).depth * std::numbers::ln10 / rate, limits::t_max));
-}
-
 /// Histograms, weights and their copies in the analysis; and the packed blocks, sparse in a long range.
 double histogram_bytes(double rungs, double t_max) {
   return (rungs + 4) * (150 * t_max + 1000 * std::min(t_max, 1e5));
 }
 
-double configuration_bytes(const Settings& settings, double t_max) {
-  if (settings.tempering.moves != Moves::redraw) return sizeof(std::uint64_t) * t_max;
-  const std::array<int, 3> layout = IndividualKernel::row_layout(settings.model.value());
-  return sizeof(double) * t_max * std::accumulate(layout.begin(), layout.end(), 0.0);
-}
-
-double tempering_bytes(const Settings& settings, double t_max, int ranks) {
+double tempering_bytes(const Settings& settings, const Footprint& model, double t_max, int ranks) {
   const int rungs = replica_count(settings.tempering, settings.range.tails);
   const double slots = 1.0 * rungs * ladder_count(settings.tempering, rungs, ranks);
-  const double states =
-      100.0 * (settings.model ? deme_count(*settings.model) : 1) * std::min(t_max, most_kept_states);
-  const double configuration = configuration_bytes(settings, t_max);
+  const double states = model.state_bytes * std::min(t_max, most_kept_states);
+  const double configuration =
+      sizeof(double) * t_max * (settings.tempering.moves == Moves::redraw ? model.redraw_row : 1);
   // Rank 0 holds every configuration, and copies of them on their way to the file.
   return histogram_bytes(rungs, t_max) + 6 * slots * configuration +
          std::ceil(slots / ranks) * (states + 2 * configuration);
@@ -105,23 +75,25 @@ double cgroup_memory_limit(const std::filesystem::path& root) {
   return least;
 }
 
-Footprint estimate_footprint(const Settings& settings, int ranks, std::optional<int> w_max) {
-  Footprint footprint{w_max ? w_max : expected_t_max(settings), program_bytes, ways_to_shrink(settings)};
+RunSize estimate_footprint(const Settings& settings, int ranks, std::optional<int> w_max) {
+  const Footprint model = settings.model->footprint(settings.request());
+  RunSize footprint{w_max ? w_max : model.steps, program_bytes, ways_to_shrink(settings)};
   const Range& range = settings.range;
   double t_max = footprint.t_max.value_or(typical_t_max);
   // A binned run's tables go by its bins, which only a given width makes many.
-  if (is_binned(settings) && range.t_max && range.bin) t_max = std::max(t_max, *range.t_max / *range.bin);
+  if (range.t_max && range.bin && settings.model->reach(settings.request()).scored)
+    t_max = std::max(t_max, *range.t_max / *range.bin);
   if (settings.method == Method::exact) {
-    footprint.bytes += (settings.model ? exact_cost(*settings.model, {t_max}).bytes : 0) + 300 * t_max;
+    footprint.bytes += model.exact_bytes + 300 * t_max;
   } else if (settings.method == Method::direct) {
     footprint.bytes += histogram_bytes(1, t_max);
   } else {
-    footprint.bytes += tempering_bytes(settings, t_max, ranks);
+    footprint.bytes += tempering_bytes(settings, model, t_max, ranks);
   }
   return footprint;
 }
 
-void require_memory(const Footprint& footprint) {
+void require_memory(const RunSize& footprint) {
   static const double available = machine_bytes();
   if (footprint.bytes <= available) return;
   throw InputError(

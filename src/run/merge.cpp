@@ -15,12 +15,11 @@
 #include "base/version.hpp"
 #include "config/configuration.hpp"
 #include "config/emit.hpp"
-#include "config/place.hpp"
 #include "format/output_claim.hpp"
-#include "models/spelling.hpp"
 #include "morantail/error.hpp"
 #include "run/checkpoint.hpp"
 #include "run/samplers.hpp"
+#include "yaml/place.hpp"
 
 namespace morantail {
 namespace {
@@ -66,9 +65,7 @@ std::map<std::string, std::string> law_of(const Settings& settings) {
 
 void require_same_model(const Input& a, const Input& b) {
   Settings respelt = b.settings;
-  if (respelt.model && a.settings.model) respelt.model = spelt_like(*respelt.model, *a.settings.model);
-  if (respelt.coalescent && a.settings.coalescent)
-    respelt.coalescent = spelt_like(*respelt.coalescent, *a.settings.coalescent);
+  respelt.model = b.settings.model.spelt_like(a.settings.model);
   std::map<std::string, std::string> first = law_of(a.settings);
   std::map<std::string, std::string> second = law_of(respelt);
   for (const auto& [key, value] : first) second.try_emplace(key, "absent");
@@ -76,7 +73,7 @@ void require_same_model(const Input& a, const Input& b) {
     const std::string& other = first.try_emplace(key, "absent").first->second;
     if (other == value) continue;
     throw InputError(fmt::format("{} and {} differ in their model: {} is {} and {}", a.name, b.name, key,
-                                 config::excerpt(other), config::excerpt(value)));
+                                 yaml::excerpt(other), yaml::excerpt(value)));
   }
 }
 
@@ -110,8 +107,7 @@ std::vector<std::string> problems_among(const std::vector<Input>& inputs, const 
 void drop_foreign_specimens(const std::vector<Input>& inputs, const Input& deepest,
                             std::vector<Evidence>& parts) {
   for (std::size_t i = 0; i < inputs.size(); ++i) {
-    if (inputs[i].kernel != deepest.kernel || inputs[i].settings.model != deepest.settings.model ||
-        inputs[i].settings.coalescent != deepest.settings.coalescent)
+    if (inputs[i].kernel != deepest.kernel || inputs[i].settings.model != deepest.settings.model)
       parts[i].specimens.clear();
   }
 }

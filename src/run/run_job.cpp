@@ -4,10 +4,8 @@
 
 #include "analysis/analyse.hpp"
 #include "config/configuration.hpp"
-#include "config/reach.hpp"
 #include "config/resume.hpp"
 #include "format/output_claim.hpp"
-#include "models/kernels.hpp"
 #include "morantail/error.hpp"
 #include "random/streams.hpp"
 #include "run/conductor.hpp"
@@ -112,10 +110,6 @@ Conclusion resume(Crew& crew, Job job, const Callbacks& callbacks,
   return conductor.conduct();
 }
 
-bool could_have_skipped(const Settings& settings) {
-  return settings.model && settings.model->direction == Direction::backward && !skips_generations(settings);
-}
-
 }  // namespace
 
 Conclusion run_job(Crew& crew, const Job& job, const Callbacks& callbacks,
@@ -129,13 +123,14 @@ Conclusion run_job(Crew& crew, const Job& job, const Callbacks& callbacks,
     const bool fresh = job.overwrite || !std::filesystem::exists(job.output);
     return (fresh ? start : resume)(crew, job, callbacks, user_process, kernel);
   };
+  const std::string further = job.settings.model->reach(job.settings.request()).further_kernel;
   try {
     return run("");
   } catch (const TooDeep&) {
-    if (!could_have_skipped(job.settings)) throw;
+    if (further.empty()) throw;
   }
   callbacks.message("the range ends past 1e6 generations, so the run starts again in wider bins");
-  return run(moran_kernel(job.settings.model.value(), false, MoranKernel::skipping).name);
+  return run(further);
 }
 
 }  // namespace morantail

@@ -5,9 +5,8 @@
 #include <fmt/format.h>
 
 #include "config/configuration.hpp"
-#include "config/reach.hpp"
+#include "families/old_kernels/old_kernels.hpp"
 #include "measure/direct.hpp"
-#include "models/kernels.hpp"
 #include "morantail/error.hpp"
 #include "random/streams.hpp"
 #include "run/signals.hpp"
@@ -23,21 +22,11 @@ Interrupt interrupt_after(std::optional<double> seconds) {
   };
 }
 
-Kernel any_kernel(const Settings& settings, const detail::SimulatorFactory& user_process,
-                  const std::string& name) {
-  if (settings.coalescent) return coalescent_kernel(*settings.coalescent);
-  if (!settings.model) return user_kernel(user_process);
-  const MoranKernel kind = !name.empty()                 ? moran_kernel_named(name)
-                           : skips_generations(settings) ? MoranKernel::skipping
-                                                         : MoranKernel::stepping;
-  return moran_kernel(*settings.model, settings.tempering.moves == Moves::redraw, kind);
-}
-
 }  // namespace
 
 Kernel kernel_for(const Settings& settings, const detail::SimulatorFactory& user_process,
                   const std::string& name) {
-  Kernel kernel = any_kernel(settings, user_process, name);
+  Kernel kernel = as_drawn_by(name, settings.model)->kernel(settings.request(), {name, user_process});
   if (name.empty() || name == kernel.name || !kernel.simulators.make) return kernel;
   throw InputError(
       is_users_process(settings)
@@ -45,6 +34,15 @@ Kernel kernel_for(const Settings& settings, const detail::SimulatorFactory& user
             "overwrite it"
           : fmt::format("the checkpoint can't be used: it needs the kernel {}, which this version lacks",
                         name));
+}
+
+std::map<std::string, std::string> file_labels(const std::string& config) {
+  const ModelLabels labels = parse_recorded(config, "the settings").model->labels();
+  if (labels.symbol.empty()) return {};
+  std::string model;
+  for (const yaml::Entry& aspect : labels.aspects)
+    model += fmt::format("{}{}: {}", model.empty() ? "" : "\n", aspect.key, aspect.value);
+  return {{"symbol", labels.symbol}, {"name", labels.name}, {"unit", labels.unit}, {"model", model}};
 }
 
 std::unique_ptr<Sampler> sampler_for(const Settings& settings, const Kernel& kernel, Crew& crew) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -16,6 +17,9 @@ namespace morantail {
 /// an InputError.
 Kernel kernel_for(const Settings& settings, const detail::SimulatorFactory& user_process,
                   const std::string& name = "");
+
+/// The attributes of /labels in the file that records `config`. A user's process has none.
+std::map<std::string, std::string> file_labels(const std::string& config);
 
 /// For tempering or direct sampling.
 std::unique_ptr<Sampler> sampler_for(const Settings& settings, const Kernel& kernel, Crew& crew);

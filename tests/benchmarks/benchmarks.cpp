@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "base/numeric.hpp"
-#include "models/individual_kernel.hpp"
-#include "models/kernels.hpp"
-#include "models/offspring.hpp"
+#include "families/moran/individual_kernel.hpp"
+#include "families/moran/moran.hpp"
+#include "families/moran/offspring.hpp"
 #include "moves/key_replica.hpp"
 #include "random/distributions.hpp"
 
@@ -21,16 +21,16 @@ constexpr int billion = 1'000'000'000;
 
 int argument(const benchmark::State& state, int index = 0) { return static_cast<int>(state.range(index)); }
 
-Model neutral(int population, Direction direction) {
+Moran neutral(int population, Direction direction) {
   return {.population = population, .offspring = BetaLaw{1}, .direction = direction};
 }
 
-Model forward_model(int population) { return neutral(population, Direction::forward); }
+Moran forward_model(int population) { return neutral(population, Direction::forward); }
 
-Model backward_model(int population) { return neutral(population, Direction::backward); }
+Moran backward_model(int population) { return neutral(population, Direction::backward); }
 
-Model selection_model(int population) {
-  Model model = forward_model(population);
+Moran selection_model(int population) {
+  Moran model = forward_model(population);
   model.selection = Selection{.carriers = population / 2, .advantage = 0.1};
   return model;
 }
@@ -56,7 +56,7 @@ void draw_balls(benchmark::State& state, int (*sampler)(Row&, int, int, int)) {
 }
 
 /// Whole unbiased histories, whose first generations, with many families, are the dear ones.
-void history(benchmark::State& state, Model (*model)(int)) {
+void history(benchmark::State& state, Moran (*model)(int)) {
   const Kernel kernel = moran_kernel(model(argument(state)));
   const auto simulator = kernel.simulators.make(0);
   Keys rows(t_max);
@@ -68,7 +68,7 @@ void history(benchmark::State& state, Model (*model)(int)) {
 
 /// The same with the paper's kernel, drawing its rows included.
 void history_of_individuals(benchmark::State& state) {
-  const Model model = forward_model(argument(state));
+  const Moran model = forward_model(argument(state));
   const IndividualKernel kernel(model);
   const auto layout = IndividualKernel::row_layout(model);
   std::vector<double> row(layout[0] + layout[1] + layout[2]);
@@ -85,7 +85,7 @@ void history_of_individuals(benchmark::State& state) {
 }
 
 /// Moves on the critical rung, where the histogram is flat: the kernels as they run deep in the tail.
-void regrow(benchmark::State& state, Model (*model)(int)) {
+void regrow(benchmark::State& state, Moran (*model)(int)) {
   constexpr int batch = 1000;
   constexpr int home = 7;
   std::vector<double> log_weights(t_max + 2);

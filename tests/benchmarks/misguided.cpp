@@ -6,7 +6,8 @@
 #include <string>
 
 #include "config/configuration.hpp"
-#include "models/family_kernel.hpp"
+#include "families/moran/family_kernel.hpp"
+#include "families/moran/model.hpp"
 #include "morantail/morantail.hpp"
 
 namespace morantail {
@@ -44,8 +45,8 @@ struct Misguided {
 };
 
 template <class Kernel>
-Distribution run_with(const std::string& guide, const Model& model, const Options& options) {
-  const Kernel kernel(model, Drawing::by_inversion);
+Distribution run_with(const std::string& guide, const Moran& model, const Options& options) {
+  const Kernel kernel(model);
   if (guide == "none") return run(Unguided<Kernel>{kernel}, options);
   return run(Misguided<Kernel>{kernel, guide == "label"}, options);
 }
@@ -61,11 +62,11 @@ int main(int argc, char** argv) try {
     return 2;
   }
   const Configuration configuration = parse_configuration(std::string("model: ") + argv[2], "MODEL");
-  const auto& model = configuration.tasks.front().settings.model;
-  if (!model) throw InputError("MODEL must be a forward model");
+  const auto* moran = configuration.tasks.front().settings.model.as<MoranModel>();
+  if (moran == nullptr) throw InputError("MODEL must be a forward model");
   const Options options{.name = guide + ' ' + argv[2], .output = argv[4], .settings = argv[3]};
-  const Distribution law = has_variants(*model) ? run_with<VariantKernel>(guide, *model, options)
-                                                : run_with<FamilyKernel>(guide, *model, options);
+  const Distribution law = has_variants(moran->model) ? run_with<VariantKernel>(guide, moran->model, options)
+                                                      : run_with<FamilyKernel>(guide, moran->model, options);
   return law.converged ? 0 : 4;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';

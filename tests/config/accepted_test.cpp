@@ -29,7 +29,7 @@ std::string bytes_of(const std::basic_string<Unit>& text, bool big_endian) {
 
 TEST(Defaults, FillEverythingButTheModel) {
   const Configuration configuration = parse(minimal);
-  const Settings expected{.model = Model{.population = 100, .offspring = BetaLaw{1}},
+  const Settings expected{.model = MoranModel({.population = 100, .offspring = BetaLaw{1}}),
                           .range = {.depth = 20},
                           .stop = {.precision = 0.1}};
   ASSERT_EQ(configuration.tasks.size(), 1U);
@@ -78,11 +78,11 @@ stop: {precision: 0.05, sweeps: 1000, wall_time: 2h}
 output: {path: Run.h5, checkpoint_every: 90s}
 seed: 9223372036854775807
 )");
-  const Settings expected{.model = Model{.population = 12,
-                                         .offspring = TableLaw{{{2, 99}, {30, 1.5}}},
-                                         .selection = Selection{2, -0.5},
-                                         .sizes = {{40, 30}, {45, 6}},
-                                         .demes = Demes{3, 0.1, Layout::ring}},
+  const Settings expected{.model = MoranModel({.population = 12,
+                                               .offspring = TableLaw{{{2, 99}, {30, 1.5}}},
+                                               .selection = Selection{2, -0.5},
+                                               .sizes = {{40, 30}, {45, 6}},
+                                               .demes = Demes{3, 0.1, Layout::ring}}),
                           .range = {.t_max = 400, .tails = Tails::both},
                           .tempering = {.temperatures = {0.5, 5, inf, -4, -2},
                                         .clock = {{1, 0}, {9, 2.5}},
@@ -95,10 +95,11 @@ seed: 9223372036854775807
                           .output = {"Run.h5", 90},
                           .seed = 9223372036854775807U};
   EXPECT_EQ(read, expected);
-  const Model sampled{1'000'000'000, FractionLaw{0.3, 1}, Direction::backward, 10};
-  EXPECT_EQ(settings_of("model: {population: 1e9, offspring: {law: fraction, psi: 0.3}, direction: backward, "
-                        "sample: 10}")
-                .model,
+  EXPECT_EQ(moran_of(read), moran_of(expected));
+  const Moran sampled{1'000'000'000, FractionLaw{0.3, 1}, Direction::backward, 10};
+  EXPECT_EQ(moran_of(settings_of(
+                "model: {population: 1e9, offspring: {law: fraction, psi: 0.3}, direction: backward, "
+                "sample: 10}")),
             sampled);
 }
 
@@ -268,9 +269,10 @@ TEST(Examples, ReferenceAndManualNameEveryKey) {
   reference << std::ifstream(source_dir / "configs/reference.yaml").rdbuf();
   manual << std::ifstream(source_dir / "docs/configuration.md").rdbuf();
   for (const std::string_view key : config::all_keys()) {
-    const std::string name(config::last_part(key));
+    const std::string name(yaml::last_part(key));
     EXPECT_NE(reference.str().find(name + ":"), std::string::npos) << key;
-    EXPECT_NE(manual.str().find(name + "`"), std::string::npos) << key;
+    const bool is_in_list = key.find("[]") != std::string_view::npos;
+    EXPECT_NE(manual.str().find(name + (is_in_list ? ":" : "`")), std::string::npos) << key;
   }
 }
 

@@ -1,4 +1,4 @@
-#include "config/demes.hpp"
+#include "families/coalescent/demes.hpp"
 
 #include <fmt/format.h>
 #include <gtest/gtest.h>
@@ -8,7 +8,7 @@
 #include <fstream>
 
 #include "config/files.hpp"
-#include "models/coalescent_kernel.hpp"
+#include "families/coalescent/kernel.hpp"
 #include "support.hpp"
 
 namespace morantail {
@@ -44,9 +44,9 @@ const Demography resolved_valley{
     .pulses = {{{{1, 0.2}, {2, 0.3}}, 3, 10}, {{{2, 0.1}}, 3, 2}}};
 
 Demography demography_of(const std::string& bytes) {
-  const config::Place place = config::whole_file("m.yaml");
-  const config::Tree tree = config::parse_demes_file(bytes, place);
-  return config::read_demes_model({tree.get(), "", at_line(place, 1)}).demography;
+  const yaml::Place place = yaml::whole_file("m.yaml");
+  const yaml::Tree tree = config::parse_demes_file(bytes, place);
+  return read_demes_model({tree.get(), "", at_line(place, 1)}).demography;
 }
 
 std::string edited(std::string text, std::string_view from, std::string_view to) {
@@ -73,7 +73,7 @@ TEST(Demes, MetadataMayBeAnyYaml) {
        {"{ids: [0,5], more: [1, 2,50], at: {x: 1,5}}", "{1: a, '1': b, null: c, [1, 2]: d}",
         "{day: !!timestamp 2020-01-01, ok: !!bool yes, <<: 3}"}) {
     EXPECT_EQ(demography_of(valley + "metadata: " + metadata), resolved_valley);
-    const std::string model = config::demes_text(resolved_valley).insert(1, "metadata: " + metadata + ", ");
+    const std::string model = demes_text(resolved_valley).insert(1, "metadata: " + metadata + ", ");
     EXPECT_NO_THROW(parse(inline_model(model, "{North: 2}")));
   }
 }
@@ -176,7 +176,7 @@ TEST(Coalescents, AreReadFromAFileOverriddenScannedAndRecordedInline) {
     return read_configuration(folder / "run.yaml", overrides);
   };
   const auto model = [&](const Overrides& overrides) {
-    return read(overrides).tasks.at(0).settings.coalescent.value();
+    return coalescent_of(read(overrides).tasks.at(0).settings);
   };
 
   EXPECT_EQ(model({}), (Coalescent{.demography = resolved_valley, .sample = {0, 3, 4, 0}}));
@@ -201,7 +201,7 @@ TEST(Coalescents, AreReadFromAFileOverriddenScannedAndRecordedInline) {
     for (std::size_t i = 0; i < first.tasks.size(); ++i) {
       const Settings& settings = first.tasks[i].settings;
       EXPECT_EQ(again.tasks[i].settings, settings);
-      EXPECT_EQ(parse_recorded(to_yaml(settings), "file"), settings);
+      EXPECT_EQ(coalescent_of(parse_recorded(to_yaml(settings), "file")), coalescent_of(settings));
       EXPECT_EQ(settings == first.tasks[0].settings, i == 0);
     }
   }
@@ -211,7 +211,7 @@ TEST(Coalescents, AreReadFromAFileOverriddenScannedAndRecordedInline) {
 TEST(MoranModel, RecordsItsObservable) {
   const Settings settings =
       settings_of(minimal + "  direction: backward\n  observable: segregating_sites\n  mutation: 1e-16");
-  EXPECT_EQ(settings.model.value().mutation, 1e-16);
+  EXPECT_EQ(moran_of(settings).mutation, 1e-16);
   EXPECT_EQ(parse_recorded(to_yaml(settings), "file"), settings);
 }
 
@@ -242,9 +242,10 @@ TEST(DemesProperty, WhatIsWrittenReadsBackAndItsLineagesMeet) {
   for (int i = 0; i < 300; ++i) {
     Settings settings = settings_of("model: {coalescent: kingman, population: 1, sample: 2}");
     const Demography graph = random_demography(row);
-    settings.coalescent = {.demography = graph, .sample = std::vector(graph.demes.size(), 3)};
-    ASSERT_EQ(settings_of(to_yaml(settings)), settings);
-    const CoalescentKernel kernel(*settings.coalescent);
+    const Coalescent model{.demography = graph, .sample = std::vector(graph.demes.size(), 3)};
+    settings.model = CoalescentModel(model);
+    ASSERT_EQ(coalescent_of(settings_of(to_yaml(settings))), model);
+    const CoalescentKernel kernel(model);
     int steps = 0;
     for (auto state = kernel.start(); !kernel.step(state, row);) ASSERT_LT(++steps, 10'000);
   }
@@ -264,7 +265,7 @@ TEST(DemesProperty, ADamagedFileIsRefusedInOneLineOrResolvesToAValidModel) {
     const std::string message = refusal_of([&] { graph = demography_of(text); });
     if (message == "accepted") {
       ++accepted;
-      ASSERT_EQ(demography_of(config::demes_text(graph)), graph) << text;
+      ASSERT_EQ(demography_of(demes_text(graph)), graph) << text;
     } else {
       ASSERT_TRUE(message.starts_with("m.yaml:") && std::isdigit(message[7]) != 0 &&
                   message.find('\n') == std::string::npos)

@@ -100,6 +100,7 @@ void expect_round_trips(const Configuration& first) {
   for (std::size_t i = 0; i < first.tasks.size(); ++i) {
     const Task& task = first.tasks[i];
     EXPECT_EQ(second.tasks[i].settings, task.settings);
+    EXPECT_EQ(moran_of(second.tasks[i].settings), moran_of(task.settings));
     EXPECT_EQ(second.tasks[i].name, task.name);
     EXPECT_EQ(parse_recorded(to_yaml(task.settings), "run.h5"), task.settings);
     EXPECT_TRUE(names.insert(task.name).second);

@@ -38,21 +38,22 @@ TEST(Scan, NamesListsAndMapsByIndex) {
   const Configuration scan =
       parse(minimal + "scan: {model.selection: [null, {carriers: 1, advantage: 2}], method: [Direct]}");
   EXPECT_EQ(names_of(scan), (Overrides{"selectionnull_methoddirect", "selection1_methoddirect"}));
-  EXPECT_FALSE(scan.tasks[0].settings.model->selection);
-  EXPECT_EQ(scan.tasks[1].settings.model->selection, (Selection{1, 2}));
+  EXPECT_FALSE(moran_of(scan.tasks[0].settings).selection);
+  EXPECT_EQ(moran_of(scan.tasks[1].settings).selection, (Selection{1, 2}));
 }
 
 TEST(Scan, DisplacesTheFilesSettingsAsAnOverrideDoes) {
   EXPECT_EQ(settings_of(minimal + "range: {depth: 9}\nscan: {range.t_max: [40]}").range, Range{.t_max = 40});
-  EXPECT_EQ(settings_of(minimal + "scan: {model.offspring.count: [30], model.offspring.law: [fixed]}")
-                .model->offspring,
-            OffspringLaw(FixedLaw{30}));
+  EXPECT_EQ(
+      moran_of(settings_of(minimal + "scan: {model.offspring.count: [30], model.offspring.law: [fixed]}"))
+          .offspring,
+      OffspringLaw(FixedLaw{30}));
 }
 
 TEST(Scan, YieldsToOverrides) {
   const Configuration narrowed = parse(grid, {"model.offspring.alpha=1.5"});
   EXPECT_EQ(names_of(narrowed), (Overrides{"population50", "population100"}));
-  EXPECT_EQ(narrowed.tasks[0].settings.model->offspring, OffspringLaw(BetaLaw{1.5}));
+  EXPECT_EQ(moran_of(narrowed.tasks[0].settings).offspring, OffspringLaw(BetaLaw{1.5}));
   EXPECT_EQ(names_of(parse(grid, {"scan.model.offspring.alpha=[1.5]", "scan.seed=[3]"})),
             (Overrides{"alpha1.5_population50_seed3", "alpha1.5_population100_seed3"}));
   EXPECT_EQ(names_of(parse(grid, {"scan.model.population=null"})), (Overrides{"alpha0.5", "alpha1"}));
@@ -72,8 +73,10 @@ TEST(Process, IsRecordedUnderAnyName) {
   for (const std::string name :
        {"gambler's ruin", "", "null", "a: \"b\" \\ #c\n\t\x01 \u0085\u00A0\u2028\u03B1"}) {
     const Settings settings = parse_process_configuration("seed: 3", name).tasks.at(0).settings;
-    EXPECT_EQ(settings,
-              (Settings{.process = name, .range = {.depth = 20}, .stop = {.precision = 0.1}, .seed = 3}));
+    EXPECT_EQ(
+        settings,
+        (Settings{
+            .model = UserProcess(name), .range = {.depth = 20}, .stop = {.precision = 0.1}, .seed = 3}));
     EXPECT_EQ(parse_recorded(to_yaml(settings), "walk.h5"), settings);
   }
   EXPECT_EQ(parse_process_configuration("", "walk").tasks.size(), 1U);

@@ -7,6 +7,8 @@
 
 #include "config/configuration.hpp"
 #include "config/emit.hpp"
+#include "families/coalescent/model.hpp"
+#include "families/moran/model.hpp"
 #include "morantail/error.hpp"
 
 namespace morantail {
@@ -26,6 +28,12 @@ inline Configuration parse(const std::string& text, const Overrides& overrides =
 
 inline Settings settings_of(const std::string& text, const Overrides& overrides = {}) {
   return parse(text, overrides).tasks.at(0).settings;
+}
+
+/// Settings are compared by their entries. These show a member that the entries leave out.
+inline Moran moran_of(const Settings& settings) { return settings.model.as<MoranModel>()->model; }
+inline Coalescent coalescent_of(const Settings& settings) {
+  return settings.model.as<CoalescentModel>()->model;
 }
 
 /// The message of the InputError that `action` throws, or "accepted".

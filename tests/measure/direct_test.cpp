@@ -6,16 +6,16 @@
 #include <memory>
 #include <numeric>
 
-#include "exact/exact.hpp"
+#include "families/moran/exact/exact.hpp"
 #include "support/solo.hpp"
 
 namespace morantail::test {
 namespace {
 
-const Model neutral{20, BetaLaw{1}};
+const Moran neutral{20, BetaLaw{1}};
 
 struct Job {
-  Model model;
+  Moran model;
   Range range;
   StopRule stop;
   std::uint64_t seed = 1;

@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "base/numeric.hpp"
-#include "models/kernels.hpp"
+#include "families/moran/moran.hpp"
 #include "moves/key_replica.hpp"
 #include "moves/redraw_replica.hpp"
 #include "random/streams.hpp"

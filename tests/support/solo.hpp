@@ -8,8 +8,8 @@
 #include <utility>
 
 #include "base/numeric.hpp"
+#include "families/moran/moran.hpp"
 #include "measure/sampler.hpp"
-#include "models/kernels.hpp"
 #include "parallel/crew.hpp"
 #include "support/saved.hpp"
 #include "support/statistics.hpp"

@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "base/numeric.hpp"
-#include "exact/exact.hpp"
+#include "families/moran/exact/exact.hpp"
 #include "support/statistics.hpp"
 
 namespace morantail::test {
@@ -77,7 +77,7 @@ std::vector<unsigned> subsets(int size, int count) {
 
 bool contains(unsigned set, int place) { return ((set >> place) & 1U) != 0; }
 
-Law reproduce(const Model& model, const Population& before, int d) {
+Law reproduce(const Moran& model, const Population& before, int d) {
   const std::vector<int>& deme = before[d];
   const int size = length(deme);
   const double advantage = model.selection ? model.selection->advantage : 0;
@@ -147,7 +147,7 @@ Law migrate(const Demes& demes, const Population& before, int d) {
 /// The law of the population in time. Populations are numbered, and each transition is worked out only once.
 class Enumeration {
  public:
-  explicit Enumeration(const Model& model) : model_(model) {
+  explicit Enumeration(const Moran& model) : model_(model) {
     Population start(deme_count(model));
     for (int i = 0; i < model.population; ++i) {
       const bool carrier = model.selection && i < model.selection->carriers;
@@ -223,7 +223,7 @@ class Enumeration {
     return ways / choose(model_.population, *model_.sample);
   }
 
-  const Model& model_;
+  const Moran& model_;
   std::vector<Population> populations_;
   std::map<Population, int> numbers_;
   std::map<std::tuple<Step, int, int, int>, Outcomes> transitions_;
@@ -253,7 +253,7 @@ std::vector<double> offspring_law(const OffspringLaw& law, int size) {
   return p;
 }
 
-Truth enumerate(const Model& model, int t_max) {
+Truth enumerate(const Moran& model, int t_max) {
   Truth truth{std::vector<double>(t_max + 2), std::vector<double>(t_max + 2, unknown)};
   Enumeration enumeration(model);
   double mixed = 1;
@@ -269,7 +269,7 @@ Truth enumerate(const Model& model, int t_max) {
   return truth;
 }
 
-Truth solve(const Model& model, int t_max) {
+Truth solve(const Moran& model, int t_max) {
   const ExactLaw law = solve_exactly(model, t_max + 1, 0);
   Truth truth{{0}, {unknown}};
   for (int t = 1; t <= t_max; ++t) {
@@ -281,7 +281,7 @@ Truth solve(const Model& model, int t_max) {
   return truth;
 }
 
-Model all_variants() {
+Moran all_variants() {
   return {.population = 6,
           .offspring = BetaLaw{1.4},
           .selection = Selection{2, 3},

@@ -2,9 +2,11 @@
 
 #include <vector>
 
-#include "models/model.hpp"
+#include "families/moran/exact/exact.hpp"
 
 namespace morantail::test {
+
+using Model = Moran;
 
 /// An exact law of W = min(T, t_max + 1). Vectors are by W.
 struct Truth {
@@ -20,12 +22,17 @@ std::vector<double> offspring_law(const OffspringLaw& law, int size);
 /// Follows every way in which a population of up to about 8 can evolve, individual by individual. It shares
 /// no code with the program, and handles all variants. A sample is taken forward too: its T is at most t if
 /// its members bear one label at time t.
-Truth enumerate(const Model& model, int t_max);
+Truth enumerate(const Moran& model, int t_max);
+
+inline ExactLaw solve_exactly(const Moran& model, std::optional<int> t_max, double depth,
+                              const Poll& poll = keep_going) {
+  return solve_in_bins(model, {t_max, depth}, poll);
+}
 
 /// The program's exact solver, for neutral populations that are too large to enumerate.
-Truth solve(const Model& model, int t_max);
+Truth solve(const Moran& model, int t_max);
 
 /// A small model with selection, demes, a shrinking and a growth.
-Model all_variants();
+Moran all_variants();
 
 }  // namespace morantail::test

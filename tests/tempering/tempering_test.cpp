@@ -7,7 +7,7 @@
 #include <numeric>
 #include <stdexcept>
 
-#include "exact/exact.hpp"
+#include "families/moran/exact/exact.hpp"
 #include "support/solo.hpp"
 
 namespace morantail::test {
