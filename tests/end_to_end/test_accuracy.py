@@ -9,6 +9,7 @@ from referee.populations import uniform_offspring
 from truth import assert_agrees, assert_near, assert_reaches, assert_same_law, exact
 
 slow = pytest.mark.slow
+DEAR = [slow, pytest.mark.long]
 
 
 def assert_tempering_is_right(model, depth, **more):
@@ -45,6 +46,7 @@ def test_the_quickstart():
     assert result.precision <= 0.1 and result.delta_error < 0.0005
 
 
+@pytest.mark.long
 @slow
 @pytest.mark.parametrize("n, alpha", [(50, 1), (500, 1), (100, 0.5), (100, 1.5), (100, 1.9)])
 def test_the_published_models_to_depth_70(n, alpha):
@@ -52,15 +54,15 @@ def test_the_published_models_to_depth_70(n, alpha):
 
 
 @pytest.mark.parametrize("model", [
-    pytest.param(beta(20, 0.1), id="alpha 0.1", marks=slow),
+    pytest.param(beta(20, 0.1), id="alpha 0.1", marks=DEAR),
     pytest.param(beta(20, 1.99), id="alpha 1.99"),
     pytest.param(beta(2), id="two"),
     pytest.param(beta(3), id="three"),
     pytest.param(fixed(20, 19), id="all but one"),
     pytest.param({"population": 20, "offspring": {"law": "fraction", "psi": 0.3, "probability": 0.5}},
-                 id="fraction", marks=slow),
+                 id="fraction", marks=DEAR),
     pytest.param({"population": 20, "offspring": {"law": "table", "weights": {0: 1, 2: 8, 15: 1}}},
-                 id="table", marks=slow),
+                 id="table", marks=DEAR),
     pytest.param(beta(100, 1.5, direction="backward"), id="backward"),
     pytest.param(beta(200, 1.2, direction="backward", sample=10), id="sample"),
 ])
@@ -68,6 +70,7 @@ def test_the_depth_is_the_only_setting_needed(model):
     assert_tempering_is_right(model, 20)
 
 
+@pytest.mark.long
 @slow
 def test_the_moran_model():
     """Its range has 9000 bins, too many to fill at this precision, so the survival function has to tell."""
@@ -77,6 +80,7 @@ def test_the_moran_model():
     assert_reaches(result, law, 20, SURVIVAL)
 
 
+@pytest.mark.long
 @slow
 def test_probabilities_below_the_smallest_double():
     assert_tempering_is_right(beta(10, 1.9, direction="backward"), 330)
@@ -143,6 +147,7 @@ def test_huge_populations_backward(n):
     assert result["offspring/mean"][-1] / n == pytest.approx(3 / 8, abs=0.01)
 
 
+@pytest.mark.long
 @slow
 def test_forward_agrees_with_backward():
     forward = run({"model": beta(10**5), "range": {"depth": 10}, "seed": 1}, output="forward.h5")
@@ -151,8 +156,8 @@ def test_forward_agrees_with_backward():
     assert_agrees(forward, uniform_offspring(10**5))
 
 
-@pytest.mark.parametrize("n, direction", [(6, "forward"), pytest.param(20, "forward", marks=slow),
-                                          pytest.param(20, "backward", marks=slow)])
+@pytest.mark.parametrize("n, direction", [(6, "forward"), pytest.param(20, "forward", marks=DEAR),
+                                          pytest.param(20, "backward", marks=DEAR)])
 def test_both_tails_of_the_moran_model(n, direction):
     model, depth = fixed(n, 2, direction=direction), 14 if n == 20 else 5
     result = run({"model": model, "range": {"depth": depth, "tails": "both"}, "seed": 1})

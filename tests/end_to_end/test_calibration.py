@@ -16,6 +16,7 @@ def validate(*words):
     return done.stderr
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_error_bars_match_the_scatter_around_the_exact_law():
     """With 16 seeds, the mean z of a case must be within 1 of 0 and its root mean square in 0.38 to 1.75:

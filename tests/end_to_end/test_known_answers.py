@@ -23,6 +23,7 @@ def test_the_examples_are_right(example, t_max, law):
     assert (verdict.outcome, verdict.why) == (RIGHT, "") and abs(verdict.end_z[0]) < 4
 
 
+@pytest.mark.long
 def test_a_running_sum_reaches_the_tail_that_needs_nearly_all_its_terms():
     settings = "{range: {depth: 50}, stop: {sweeps: 1}, seed: 1}"
     subprocess.run([DRIVERS / "known_answers", "tosses-process", settings, "run.h5"], timeout=PATIENCE)

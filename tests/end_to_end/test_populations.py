@@ -124,6 +124,7 @@ def test_generations_are_skipped_only_past_the_limit_on_steps(population, by_gen
     assert ("offspring/mean" in result.data) == by_generation == (result["distribution/t"][0] == 1)
 
 
+@pytest.mark.long
 def test_a_range_that_ends_just_past_the_limit_on_steps_starts_again_in_wider_bins():
     printed = attempt({"model": fixed(200, 2, direction="backward", sample=2), "range": {"depth": 22.3},
                        "seed": 1})

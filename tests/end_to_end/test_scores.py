@@ -57,6 +57,7 @@ def test_a_known_law_is_right_with_nothing_set_but_the_range(process, depth, tai
     assert 0 < float(*answer()["rarest_start"]) == result.rarest_start < 1e-2
 
 
+@pytest.mark.long
 @slow
 def test_a_start_made_of_many_ordinary_draws_is_right_or_flagged():
     """The sweeps are limited, as the run would wait long for more starts."""

@@ -85,9 +85,8 @@ class Demography:
         self.epochs.append(epochs)
 
     def _one_way(self, entry: Graph) -> Iterator[tuple[float, float, int, int, float]]:
-        one = [(entry["dest"], entry["source"])] if "dest" in entry else []
-        for names in one or list(itertools.permutations(entry["demes"], 2)):
-            dest, source = (self.index[name] for name in names)
+        names = [self.index[name] for name in entry.get("demes") or (entry["dest"], entry["source"])]
+        for dest, source in list(itertools.permutations(names, 2))[:None if "demes" in entry else 1]:
             yield (entry.get("end_time", max(self.epochs[d][-1].recent for d in (dest, source))),
                    entry.get("start_time", min(self.epochs[d][0].old for d in (dest, source))),
                    dest, source, entry["rate"])
