@@ -10,6 +10,7 @@
 #include "cli/progress.hpp"
 #include "config/configuration.hpp"
 #include "morantail/morantail.hpp"
+#include "run/signals.hpp"
 
 namespace morantail::cli {
 namespace {
@@ -126,7 +127,9 @@ void run_for_python(detail::SimulatorFactory simulators, const Request& request,
   options.progress = [&](std::string_view stage, double precision) {
     display.update({.status = stage == "tuning" ? Status::tuning : Status::sampling, .precision = precision});
   };
-  if (!detail::run(simulators, options, nullptr).finished) console.tell("stopped");
+  const Distribution found = detail::run(simulators, options, nullptr);
+  if (!found.converged)
+    console.tell(found.finished ? "unconverged" : "stopped", options.output, StopSignals::received() ? 1 : 0);
 }
 
 template <class P>

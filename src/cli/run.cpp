@@ -138,7 +138,8 @@ class Invocation {
   /// Says how a task ended, if there is anything to say.
   [[nodiscard]] Exit conclude(const fs::path& output, const Conclusion& conclusion) const {
     if (stopped_early(conclusion)) {
-      if (console_.tell("stopped")) return Exit::success;
+      if (console_.tell("stopped", output.string(), conclusion.ending == Ending::signal ? 1 : 0))
+        return Exit::success;
       console_.say(fmt::format("stopped {}, and saved {}; to resume, run the same command again{}",
                                conclusion.ending == Ending::signal ? "by a signal" : "at stop.wall_time",
                                output.string(), arguments_.has("overwrite") ? " without --overwrite" : ""));
@@ -149,8 +150,10 @@ class Invocation {
           "{} is already finished; a tighter stop extends a sampled run, and --overwrite starts afresh",
           output.string()));
     }
-    if (!console_.tell("finished")) warn_unless_final(output, conclusion.report, console_);
-    return conclusion.report.result.converged() ? Exit::success : Exit::not_converged;
+    if (conclusion.report.result.converged()) return Exit::success;
+    if (!console_.tell("unconverged", output.string()))
+      warn_unless_final(output, conclusion.report, console_);
+    return Exit::not_converged;
   }
 
   const Arguments& arguments_;

@@ -16,7 +16,7 @@ import pytest
 from scipy import stats
 
 import morantail
-from harness import OFTEN, PATIENCE, SMALL, SOURCE, Process, beta, endless, status_of
+from harness import OFTEN, PATIENCE, SMALL, SOURCE, Process, attempt, beta, endless, fixed, status_of
 from morantail import _launch
 
 # Python can't load a library that was built with the sanitizers.
@@ -178,6 +178,17 @@ def test_a_run_out_of_time_does_not_look_finished(capsys, process):
         morantail.run(settings if process else {**settings, "model": beta(20)}, process=process)
     bar = capsys.readouterr().err
     assert bar.endswith("stopped, unfinished\n") and "100%" not in bar
+
+
+def test_a_deeper_run_that_is_stopped_warns_of_the_old_result():
+    morantail.run(SMALL, output="run.h5")
+    with pytest.warns(RuntimeWarning, match="earlier result. A deeper run"):
+        morantail.run({**SMALL, "range": {"depth": 800}, "stop": {"wall_time": "0.5s"}}, output="run.h5")
+
+
+def test_progress_gives_the_depth_of_a_left_tail():
+    config = {"model": fixed(12, 2), "range": {"depth": 4, "tails": "left"}, "seed": 1}
+    assert float(re.findall(r"sampling, depth ([\d.]+)", attempt(config).stderr)[0]) > 3.5
 
 
 def is_alive(pid):

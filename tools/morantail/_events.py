@@ -5,8 +5,8 @@
 | note, warning   | for the user                        |                                |
 | progress        | for the bar                         | the share that is done         |
 | output          | the file of a user's process        |                                |
-| finished        | (one task has)                      |                                |
-| stopped         | (by a signal or by stop.wall_time)  |                                |
+| unconverged     | the output                          |                                |
+| stopped         | the output                          | 1 by a signal, 0 by wall_time  |
 | replayed        |                                     | that of the history            |
 | refused, failed | why: bad input, or anything else    |                                |
 | raised          | an exception of Python's, `pack`ed  |                                |

@@ -54,7 +54,7 @@ def run(settings: Mapping[str, Any] | PathLike, *, process: Process | Function |
         if path == call.unsaved:
             found = _in_memory(found, call.folder)
     for result in found if isinstance(found, list) else [found]:
-        _warn_unless_final(result)
+        _warn_unless_final(result, result.path in call.fell_short)
     return found
 
 
@@ -82,13 +82,15 @@ def _in_memory(found: Any, folder: Path) -> Any:
     return dataclasses.replace(found, path=found.path.relative_to(folder), _image=found.path.read_bytes())
 
 
-def _warn_unless_final(result: Result) -> None:
+def _warn_unless_final(result: Result, fell_short: bool) -> None:
     name = "the run" if result.path == Path(UNSAVED) else str(result.path)
     if result.status != "finished":
         remedy = "only a run with an output resumes" if result._image else "run it again to resume"
         warn(f"{name} is unfinished, so its numbers are provisional; {remedy}")
     elif not result.summary.converged:
         warn(f"{name} is not converged: {' '.join(result.summary.problems)}")
+    elif fell_short:  # the file keeps a good result until a deeper one is converged
+        warn(f"{name} still holds its earlier result. {' '.join(result.summary.notes[-1:])}")
 
 
 def _plain(value: Any, key: str = "", depth: int = 0) -> Any:

@@ -47,6 +47,7 @@ class Session:
         self.unsaved = folder / UNSAVED  #: the output of a run that has none
         self.display = Display()
         self.heard: dict[str, Event] = {}  #: the last of each kind
+        self.fell_short: set[Path] = set()  #: the outputs whose run has not converged
 
     def call_library(self, order: _library.Order) -> None:
         (self.folder / "order").write_bytes(pickler().dumps(order))
@@ -76,7 +77,9 @@ class Session:
     def hear(self, event: Event) -> None:
         if event.event == "failed" and str(self.unsaved) in event.text:
             event = event._replace(text=f"{event.text}. A run without an output is kept in TMPDIR")
-        if event.event not in ("output", "raised"):
+        if event.event in ("stopped", "unconverged"):
+            self.fell_short.add(Path(event.text))
+        elif event.event not in ("output", "raised"):
             event = event._replace(text=self.reword(event.text))
         self.heard[event.event] = event
         self.display.show(event)
