@@ -4,20 +4,37 @@ include(GoogleTest)
 # The environment of every test that starts the program or MPI.
 file(STRINGS "${PROJECT_SOURCE_DIR}/tools/lib/one-machine.env" MORANTAIL_MPI_ENVIRONMENT REGEX "^[A-Z]+_.*=")
 
-# One test program for each layer of src/.
-function(morantail_layer_test layer)
-  add_executable(test_${layer} ${ARGN})
-  target_include_directories(test_${layer} PRIVATE "${PROJECT_SOURCE_DIR}/tests")
-  target_compile_definitions(test_${layer} PRIVATE MORANTAIL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-  target_link_libraries(test_${layer} PRIVATE morantail_${layer} GTest::gmock GTest::gtest_main)
+# What the unit tests share: exact laws to compare with, and the statistical tests that compare.
+file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(test_support STATIC ${sources})
+target_include_directories(test_support PUBLIC .)
+target_compile_definitions(test_support PUBLIC MORANTAIL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(test_support PUBLIC morantail_families GTest::gmock GTest::gtest_main)
+
+# A program for each layer that has a folder of *_test.cpp here. The parallel layer needs real ranks, so the
+# end-to-end tests cover it.
+file(GLOB layers CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */*_test.cpp)
+list(TRANSFORM layers REPLACE /.* "")
+list(REMOVE_DUPLICATES layers)
+foreach(layer ${layers})
+  file(GLOB sources ${layer}/*_test.cpp)
+  add_executable(test_${layer} ${sources})
+  target_link_libraries(test_${layer} PRIVATE morantail_${layer} test_support)
+  morantail_economise(test_${layer} test <gmock/gmock.h>)
+  set_target_properties(test_${layer} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${layer})
   gtest_discover_tests(test_${layer} TEST_PREFIX "${layer}." DISCOVERY_MODE PRE_TEST
                        PROPERTIES LABELS unit TIMEOUT 600)
-endfunction()
-
-# The parallel layer needs real ranks, so the end-to-end tests cover it.
-foreach(folder base random process analysis measure moves tuning tempering families config format run cli)
-  add_subdirectory(${folder})
 endforeach()
+target_link_libraries(test_format PRIVATE HDF5::HDF5)
+
+# Two programs that use the library as a user's would. end_to_end/test_library.py runs them.
+add_library(mpich_stand_in SHARED run/mpich_stand_in.cpp)
+add_executable(library_driver run/library_driver.cpp)
+add_executable(ruin_example "${PROJECT_SOURCE_DIR}/docs/examples/gamblers_ruin/ruin.cpp")
+target_link_libraries(library_driver PRIVATE morantail::morantail mpich_stand_in)
+target_link_libraries(ruin_example PRIVATE morantail::morantail)
+set_target_properties(library_driver ruin_example PROPERTIES RUNTIME_OUTPUT_DIRECTORY run)
+
 if(MORANTAIL_BUILD_BENCHMARKS)
   add_subdirectory(benchmarks)
 endif()

@@ -2,6 +2,10 @@
 
 namespace morantail {
 
-std::string version() { return MORANTAIL_VERSION; }
+std::string version() {
+  return
+#include <version.inc>
+      ;
+}
 
 }  // namespace morantail

@@ -30,8 +30,6 @@ class Descriptor {
   }
   Descriptor(const Descriptor&) = delete;
   Descriptor& operator=(const Descriptor&) = delete;
-  Descriptor(Descriptor&&) = delete;
-  Descriptor& operator=(Descriptor&&) = delete;
 
   [[nodiscard]] int number() const { return number_; }
 
@@ -53,8 +51,6 @@ class SurviveSizeLimit {
   ~SurviveSizeLimit() { ::sigaction(SIGXFSZ, &previous_, nullptr); }
   SurviveSizeLimit(const SurviveSizeLimit&) = delete;
   SurviveSizeLimit& operator=(const SurviveSizeLimit&) = delete;
-  SurviveSizeLimit(SurviveSizeLimit&&) = delete;
-  SurviveSizeLimit& operator=(SurviveSizeLimit&&) = delete;
 
  private:
   struct sigaction previous_ {};

@@ -66,8 +66,6 @@ class Silence {
   }
   Silence(const Silence&) = delete;
   Silence& operator=(const Silence&) = delete;
-  Silence(Silence&&) = delete;
-  Silence& operator=(Silence&&) = delete;
 
  private:
   H5E_auto2_t printer_ = nullptr;

@@ -12,8 +12,6 @@ class OutputClaim {
   ~OutputClaim();
   OutputClaim(const OutputClaim&) = delete;
   OutputClaim& operator=(const OutputClaim&) = delete;
-  OutputClaim(OutputClaim&&) = delete;
-  OutputClaim& operator=(OutputClaim&&) = delete;
 
   /// False on a file system without locks, where a second run would go unnoticed.
   [[nodiscard]] bool exclusive() const { return exclusive_; }

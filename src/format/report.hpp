@@ -12,7 +12,9 @@ namespace morantail {
 
 enum class Status { tuning, sampling, finished };
 
-std::string to_string(Status status);
+inline std::string to_string(Status status) {
+  return status == Status::tuning ? "tuning" : status == Status::sampling ? "sampling" : "finished";
+}
 
 /// What a file tells its reader, apart from the histograms.
 struct Report {

@@ -18,8 +18,6 @@ class MpiScope {
   ~MpiScope();
   MpiScope(const MpiScope&) = delete;
   MpiScope& operator=(const MpiScope&) = delete;
-  MpiScope(MpiScope&&) = delete;
-  MpiScope& operator=(MpiScope&&) = delete;
 
  private:
   bool owns_mpi_ = false;

@@ -52,8 +52,6 @@ class Team::Channel {
   ~Channel() { MPI_Comm_free(&communicator_); }
   Channel(const Channel&) = delete;
   Channel& operator=(const Channel&) = delete;
-  Channel(Channel&&) = delete;
-  Channel& operator=(Channel&&) = delete;
 
   [[nodiscard]] std::vector<MPI_Request> post(int to, int tag, const Bytes& message) const {
     std::vector<MPI_Request> requests;

@@ -13,8 +13,6 @@ class StopSignals {
   ~StopSignals();
   StopSignals(const StopSignals&) = delete;
   StopSignals& operator=(const StopSignals&) = delete;
-  StopSignals(StopSignals&&) = delete;
-  StopSignals& operator=(StopSignals&&) = delete;
 
   /// For after the start of MPI, which may have put its handlers over ours.
   void take_back_from_mpi() const;

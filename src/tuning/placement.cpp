@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 
-#include "base/decimal.hpp"
 #include "base/numeric.hpp"
 
 namespace morantail {
@@ -23,7 +23,8 @@ constexpr double bridge_rise = 0.5;
 
 /// Six digits, so that the ladder is pleasant to read and pasting it loses nothing.
 double tidy(double value) {
-  read_number(fmt::format("{:.6g}", value), value);
+  const std::string text = fmt::format("{:.6g}", value);
+  std::from_chars(text.data(), text.data() + text.size(), value);
   return value;
 }
 

@@ -2,12 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 #include <cmath>
 #include <limits>
 #include <map>
 #include <vector>
-
-#include "base/decimal.hpp"
 
 namespace morantail::yaml {
 namespace {
@@ -24,7 +23,7 @@ std::size_t minus_length(std::string_view text) {
   return 0;
 }
 
-/// The spelling that read_number takes: ASCII, in lower case, with no leading + and no _ between digits.
+/// The spelling that from_chars takes: ASCII, in lower case, with no leading + and no _ between digits.
 std::string plain_spelling(std::string_view written) {
   const std::string lower = lower_case(trim(written));
   std::string_view rest = lower;
@@ -44,7 +43,7 @@ std::string plain_spelling(std::string_view written) {
 template <class Number>
 std::optional<Number> take(std::string_view& text) {
   Number number{};
-  const auto [end, error] = read_number(text, number);
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
   if (error != std::errc{}) return {};
   text.remove_prefix(static_cast<std::size_t>(end - text.data()));
   return number;
@@ -178,7 +177,8 @@ std::string explain_bad_number(std::string_view text) {
     }
   }
   double ignored = 0;
-  if (read_number(plain, ignored).ec == std::errc::result_out_of_range) {
+  if (std::from_chars(plain.data(), plain.data() + plain.size(), ignored).ec ==
+      std::errc::result_out_of_range) {
     return "it is too large or too small for a double";
   }
   return "";

@@ -1,6 +1,5 @@
 #include <gtest/gtest.h>
 
-#include "base/decimal.hpp"
 #include "config/resume.hpp"
 #include "config/support.hpp"
 #include "random/streams.hpp"
@@ -142,21 +141,6 @@ Settings stored_run() {
   return settings_of(begun, {"seed=5", "tempering.ladders=2", "tempering.temperatures=[inf, -4]",
                              "tempering.clock=[[1, 0], [9, 3]]",
                              "tempering.redraw={parent: 1, offspring: 2, survivors: 3}", "stop.sweeps=9"});
-}
-
-TEST(ReadNumber, TakesWhatFromCharsWould) {
-  const auto read = [](std::string_view text) {
-    double value = -1;
-    const auto [end, error] = read_number(text, value);
-    return std::tuple(value, end - text.data(), error);
-  };
-  EXPECT_EQ(read("0.1h"), std::tuple(0.1, 3, std::errc{}));
-  EXPECT_EQ(read("5e-324"), std::tuple(5e-324, 6, std::errc{}));
-  EXPECT_EQ(read("0x10"), std::tuple(0.0, 1, std::errc{}));
-  for (const char* text : {"1e+999", "1e-999"})
-    EXPECT_EQ(read(text), std::tuple(-1.0, 6, std::errc::result_out_of_range));
-  for (const char* text : {"", " 1", "+1", "e"})
-    EXPECT_EQ(read(text), std::tuple(-1.0, 0, std::errc::invalid_argument));
 }
 
 TEST(Resume, TakesStoredChoicesAndTheRequestedStop) {

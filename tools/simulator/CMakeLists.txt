@@ -1,4 +1,4 @@
-# The program as SimGrid loads it, for tools/simulate-ranks. Only the files that call MPI are compiled again.
+# The program as SimGrid loads it, for tools/simulate-ranks. Only the layer that calls MPI is compiled again.
 find_path(SMPI_INCLUDE_DIR smpi.h PATH_SUFFIXES smpi)
 find_library(SIMGRID_LIBRARY simgrid)
 if(NOT SMPI_INCLUDE_DIR OR NOT SIMGRID_LIBRARY)
@@ -6,8 +6,8 @@ if(NOT SMPI_INCLUDE_DIR OR NOT SIMGRID_LIBRARY)
 endif()
 
 set(src "${PROJECT_SOURCE_DIR}/src")
-add_library(morantail_simulated MODULE EXCLUDE_FROM_ALL shim.cpp "${src}/cli/main.cpp"
-                                       "${src}/parallel/launch.cpp" "${src}/parallel/team.cpp")
+file(GLOB parallel "${src}/parallel/*.cpp")
+add_library(morantail_simulated MODULE EXCLUDE_FROM_ALL shim.cpp "${src}/cli/main.cpp" ${parallel})
 # Joined with SimGrid's headers, its Model would make clang-tidy doubt theirs.
 set_source_files_properties("${src}/cli/main.cpp" PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(morantail_simulated SYSTEM PRIVATE "${SMPI_INCLUDE_DIR}" "${SMPI_INCLUDE_DIR}/..")

@@ -1,2 +1,0 @@
-morantail_layer(base SOURCES archive.cpp decimal.cpp version.cpp)
-target_compile_definitions(morantail_base PRIVATE MORANTAIL_VERSION="${PROJECT_VERSION}")

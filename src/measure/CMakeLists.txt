@@ -1,1 +1,0 @@
-morantail_layer(measure SOURCES batch.cpp cell_table.cpp counter.cpp direct.cpp tally.cpp USES analysis parallel)

@@ -1,1 +1,0 @@
-morantail_layer(parallel SOURCES crew.cpp launch.cpp team.cpp USES analysis PRIVATE MPI::MPI_CXX)

@@ -1,1 +1,0 @@
-morantail_layer(process SOURCES axis.cpp outcome.cpp USES random)

@@ -1,1 +1,0 @@
-morantail_layer_test(base archive_test.cpp mapping_test.cpp)

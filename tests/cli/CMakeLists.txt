@@ -1,1 +1,0 @@
-morantail_layer_test(cli commands_test.cpp run_test.cpp text_test.cpp)

@@ -1,2 +1,0 @@
-morantail_layer_test(measure direct_test.cpp)
-target_link_libraries(test_measure PRIVATE test_support)

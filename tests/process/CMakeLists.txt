@@ -1,1 +1,0 @@
-morantail_layer_test(process axis_test.cpp)

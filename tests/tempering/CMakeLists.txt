@@ -1,2 +1,0 @@
-morantail_layer_test(tempering tempering_test.cpp)
-target_link_libraries(test_tempering PRIVATE test_support)
