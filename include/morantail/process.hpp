@@ -1,58 +1,14 @@
 #pragma once
 
-#include <cmath>
 #include <concepts>
 #include <cstdint>
-#include <numbers>
 #include <span>
 #include <type_traits>
 
+#include "morantail/row.hpp"
+
 /// What a user writes: a process that is stepped, or a function that is evaluated.
 namespace morantail {
-
-/// The random numbers of one step. A row is a 64-bit key that expands into as many numbers as the step asks
-/// for, by the SplitMix64 generator of Steele, Lea and Flood (2014).
-class Row {
- public:
-  explicit constexpr Row(std::uint64_t key) : counter_(key) {}
-
-  /// 64 random bits.
-  constexpr std::uint64_t bits() {
-    std::uint64_t z = counter_ += 0x9e3779b97f4a7c15U;
-    z = (z ^ (z >> 30U)) * 0xbf58476d1ce4e5b9U;
-    z = (z ^ (z >> 27U)) * 0x94d049bb133111ebU;
-    return z ^ (z >> 31U);
-  }
-
-  /// Uniform in [0, 1).
-  constexpr double uniform() {
-    return static_cast<double>(static_cast<std::int64_t>(bits() >> 11U)) * 0x1p-53;
-  }
-
-  /// Uniform in 0 … n − 1, for n ≥ 1. No value is favoured by more than n / 2^64.
-  constexpr int below(int n) {
-    __extension__ using Product = unsigned __int128;
-    return static_cast<int>((Product{bits()} * static_cast<std::uint32_t>(n)) >> 64U);
-  }
-
-  /// Exponential with mean 1. It rises with the one number that it draws.
-  double exponential() { return -std::log1p(-uniform()); }
-
-  /// Normal with mean 0 and variance 1, from two numbers (Box and Muller).
-  double normal() {
-    const double radius = std::sqrt(2 * exponential());
-    return radius * std::cos(2 * std::numbers::pi * uniform());
-  }
-
-  /// With these, a row is a uniform random bit generator for the distributions of <random>.
-  using result_type = std::uint64_t;
-  static constexpr result_type min() { return 0; }
-  static constexpr result_type max() { return ~result_type{0}; }
-  constexpr result_type operator()() { return bits(); }
-
- private:
-  std::uint64_t counter_;
-};
 
 /// The number whose law is wanted. It must be finite.
 struct Score {
@@ -85,7 +41,12 @@ concept Process = std::copyable<typename P::State> &&
   { process.step(state, row) } -> std::same_as<bool>;
 };
 
-/// A pure function of `size()` numbers that are uniform in [0, 1).
+/// The law of a function's numbers. The tails of normal and exponential ones don't end, while a uniform one
+/// comes no closer to 1 than 1e-16.
+enum class Numbers { uniform, normal, exponential };
+
+/// A pure function of `size()` independent numbers. They are uniform between 0 and 1, unless it has a member
+/// such as `static constexpr auto numbers = Numbers::normal`.
 template <class F>
 concept Function = requires(const F& function, std::span<const double> xi) {
   { function.size() } -> std::convertible_to<int>;
