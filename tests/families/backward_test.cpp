@@ -266,13 +266,67 @@ TEST(CoalescentKernel, FollowsMigrationsPulsesAndAdmixture) {
   }
 }
 
-TEST(CoalescentKernel, DrawsTheMergersOfManyLineages) {
+TEST(CoalescentKernel, DrawsTheSizesOfMergers) {
   for (const CoalescentLaw& law :
        {CoalescentLaw(BetaCoalescent{1.2}), CoalescentLaw(DiracCoalescent{0.02, 0.99})}) {
     const Mergers mergers(law, 10'000);
-    expect_inverse(
-        2, 10'000, [&](int h) { return std::exp(log_merger_rate(law, 10'000, h)) / mergers.rate(10'000); },
-        [&](double u) { return mergers.size(10'000, u); });
+    for (const int k : {3, 64, 65, 10'000}) {
+      const Numbers shares = tabulate(
+          k + 1, [&](int h) { return h < 2 ? 0 : std::exp(log_merger_rate(law, k, h)) / mergers.rate(k); });
+      test::Counts counts(k + 1);
+      Row row(1);
+      for (int i = 0; i < 50'000; ++i) ++counts.at(mergers.size(k, row));
+      EXPECT_TRUE(test::follows(counts, shares)) << k;
+    }
+  }
+}
+
+/// Notes the least probability of an outcome of any declared draw.
+struct Watcher : detail::Script {
+  Watcher() { watches = true; }
+  detail::Deviate steer(std::span<const double> weights, int /*position*/, detail::Deviate fair) override {
+    const double total = std::reduce(weights.begin(), weights.end());
+    for (const double weight : weights) rarest = weight > 0 ? std::min(rarest, weight / total) : rarest;
+    return fair;
+  }
+  double rarest = 1;
+};
+
+/// Lineages of A get to H, and from there to G, only by weak pulses.
+Coalescent ghost_model() {
+  const Demography graph{.demes = {{"A", {{forever, 0, 1e9, 1e9}}},
+                                   {"G", {{1e6, 0, 9, 9}}, {{0, 1}}},
+                                   {"H", {{30, 0, 9, 9}}, {{0, 1}}}},
+                         .pulses = {{{{1, 1e-4}}, 2, 2}, {{{2, 1e-30}}, 0, 1}}};
+  return {.demography = graph, .sample = {4, 0, 0}};
+}
+
+TEST(CoalescentKernel, DeclaresTheNumberThatAPulseMovesAndAWeakMigration) {
+  const auto rarest_in = [](const Coalescent& model) {
+    const CoalescentKernel kernel(model);
+    Watcher watcher;
+    auto state = kernel.start();
+    for (std::uint64_t key = 0; key < 3; ++key) {
+      Row row(key, {}, watcher);
+      kernel.step(state, row);
+    }
+    return std::log10(watcher.rarest);
+  };
+  Coalescent model = ghost_model();
+  EXPECT_NEAR(rarest_in(model), -120, 1e-9);
+  model.demography.pulses.clear();
+  model.demography.migrations = {{1, 0, 1e-40, 2, 1}};
+  EXPECT_NEAR(rarest_in(model), std::log10(4e-40), 1e-8);
+}
+
+TEST(CoalescentKernel, GuidesByTheLeastAccessibleDeme) {
+  const GuidedCoalescentKernel kernel(ghost_model());
+  const Timeline timeline(ghost_model().demography);
+  for (const auto& [deme, guide] : {std::pair{2, 27}, {1, 51}}) {
+    auto state = kernel.start();
+    --state.groups[0].lineages;
+    state.groups.push_back({static_cast<std::uint16_t>(timeline.phase_at(deme, 0)), 1});
+    EXPECT_EQ(kernel.guide(state).value, guide);
   }
 }
 

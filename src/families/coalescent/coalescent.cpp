@@ -1,5 +1,6 @@
 #include "families/coalescent/coalescent.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 
@@ -38,28 +39,36 @@ long double log_merger_rate(const CoalescentLaw& law, int k, int h) {
   return log_choose(k, h) + std::visit([&](const auto& kind) { return log_lambda(kind, k, h); }, law);
 }
 
-Mergers::Mergers(const CoalescentLaw& law, int most_lineages)
-    : law_(law), rates_(most_lineages + 1), pairs_(rates_.size(), 1) {
-  const auto* dirac = std::get_if<DiracCoalescent>(&law);
-  const bool only_pairs =
-      std::holds_alternative<KingmanCoalescent>(law) || (dirac != nullptr && dirac->share == 0);
+Mergers::Mergers(const CoalescentLaw& law, int most_lineages) : law_(law), rates_(most_lineages + 1) {
+  constexpr int most_listed = 64;  // a choice takes a time in proportion to its outcomes
+  const auto lambda = [&](int k, int h) {
+    return std::exp(std::visit([&](const auto& kind) { return log_lambda(kind, k, h); }, law));
+  };
   // A k-th lineage adds the mergers of itself with exactly one other. All terms are positive.
   long double total = 0;
-  for (int k = 2; k <= most_lineages; ++k) {
-    total += (k - 1) * std::exp(std::visit([&](const auto& kind) { return log_lambda(kind, k, 2); }, law));
-    rates_[k] = static_cast<double>(total);
-    if (k > 2 && !only_pairs)
-      pairs_[k] = static_cast<double>(std::exp(log_merger_rate(law, k, 2)) / rates_[k]);
+  for (int k = 2; k <= most_lineages; ++k) rates_[k] = static_cast<double>(total += (k - 1) * lambda(k, 2));
+  const auto* dirac = std::get_if<DiracCoalescent>(&law);
+  if (std::holds_alternative<KingmanCoalescent>(law) || (dirac != nullptr && dirac->share == 0)) return;
+  multiples_.resize(rates_.size());
+  sizes_.resize(rates_.size());
+  long double multiple = 0;
+  for (int k = 3; k <= most_lineages; ++k) {
+    multiple += (k - 1) * (k - 2) / 2.0L * lambda(k, 3);  // likewise, with exactly two others
+    multiples_[k] = std::min(static_cast<double>(multiple / rates_[k]), 1.0);
+    for (int h = 3; h <= (k <= most_listed ? k : 3); ++h)
+      sizes_[k].push_back(static_cast<double>(std::exp(log_merger_rate(law, k, h)) / multiple));
   }
 }
 
-int Mergers::size_past_pairs(int lineages, double u) const {
-  double p = pairs_[lineages];
-  if (const auto* dirac = std::get_if<DiracCoalescent>(&law_)) {
-    return binomial_quantile((u - p) / (1 - p), lineages, dirac->psi, 3);
-  }
-  const double alpha = std::get<BetaCoalescent>(law_).alpha;
-  int size = 2;
+int Mergers::multiple_size(int lineages, Row& row) const {
+  const std::vector<double>& shares = sizes_[lineages];
+  if (std::ssize(shares) == lineages - 2) return 3 + row.choice(shares);
+  if (const auto* dirac = std::get_if<DiracCoalescent>(&law_))
+    return binomial_quantile(row.uniform(), lineages, dirac->psi, 3);
+  return beta_merger_size(std::get<BetaCoalescent>(law_).alpha, lineages, 3, shares.front(), row.uniform());
+}
+
+int beta_merger_size(double alpha, int lineages, int size, double p, double u) {
   for (; size < lineages && u >= p; ++size) {
     u -= p;
     p *= (lineages - size) * (size - alpha) / ((size + 1) * (lineages - size - 1 + alpha));

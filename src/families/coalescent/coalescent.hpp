@@ -6,6 +6,7 @@
 
 #include "families/coalescent/demography.hpp"
 #include "families/genealogy/observable.hpp"
+#include "morantail/process.hpp"
 
 /// A Λ-coalescent in a demography, as plain data, and its rates. docs/models.md defines it.
 namespace morantail {
@@ -52,17 +53,25 @@ class Mergers {
   /// In units of 1/(ploidy · N).
   [[nodiscard]] double rate(int lineages) const { return rates_[lineages]; }
 
-  /// How many take part, as a non-decreasing function of the uniform number `u`.
-  [[nodiscard]] int size(int lineages, double u) const {
-    return u < pairs_[lineages] ? 2 : size_past_pairs(lineages, u);
+  [[nodiscard]] bool has_multiples() const { return !multiples_.empty(); }
+
+  /// How many take part.
+  int size(int lineages, Row& row) const {
+    return has_multiples() && lineages > 2 && row.chance(multiples_[lineages]) ? multiple_size(lineages, row)
+                                                                               : 2;
   }
 
  private:
-  [[nodiscard]] int size_past_pairs(int lineages, double u) const;
+  int multiple_size(int lineages, Row& row) const;
 
   CoalescentLaw law_;
   std::vector<double> rates_;
-  std::vector<double> pairs_;  ///< the share of mergers that are of two lineages
+  std::vector<double> multiples_;  ///< the share of mergers that are of three lineages or more
+  /// The shares among these of 3, 4, …; for many lineages only the first.
+  std::vector<std::vector<double>> sizes_;
 };
+
+/// Inverts the law of a Beta coalescent's mergers from `size` on, which has the probability `p`.
+int beta_merger_size(double alpha, int lineages, int size, double p, double u);
 
 }  // namespace morantail

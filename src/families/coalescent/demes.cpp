@@ -278,8 +278,7 @@ class Resolver {
       for (const auto& [migration, origin] : migrations) {
         const double time = migration.end_time;
         double sum = 0;
-        for (const auto& [other, unused] : migrations)
-          sum += other.end_time <= time && time < other.start_time ? other.rate : 0;
+        for (const auto& [other, unused] : migrations) sum += other.is_open(time) ? other.rate : 0;
         if (sum <= 1 + slack) continue;
         origin.refuse(fmt::format("at time {} the rates into {} add up to {:.10g}, which is more than 1",
                                   shown(time), graph_.demes[dest].name, sum));

@@ -45,6 +45,7 @@ struct Demography {
     double rate = 0;
     double start_time = forever;
     double end_time = 0;
+    [[nodiscard]] bool is_open(double time) const { return end_time <= time && time < start_time; }
     bool operator==(const Migration&) const = default;
   };
 

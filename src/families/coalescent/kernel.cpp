@@ -1,12 +1,13 @@
 #include "families/coalescent/kernel.hpp"
 
-#include <array>
+#include <algorithm>
+#include <bit>
 #include <cmath>
 #include <limits>
 #include <numbers>
+#include <numeric>
 #include <span>
 
-#include "base/limits.hpp"
 #include "base/numeric.hpp"
 #include "families/genealogy/describe.hpp"
 
@@ -16,29 +17,55 @@ namespace {
 static_assert(std::max(limits::coalescent_sample, limits::epochs + 2 * limits::migrations) <=
               std::numeric_limits<std::uint16_t>::max());
 
-double size_in(const Timeline::Phase& phase, double time) {
-  if (phase.growth == 0) return phase.epoch.end_size;
-  if (phase.epoch.size_function == SizeFunction::linear) return size_at(phase.epoch, time);
-  return phase.epoch.end_size * std::exp(phase.growth * (phase.epoch.end_time - time));
-}
-
 /// While the demography changes, the rate of events says nothing of how long a history can still last, and
 /// one slice could hold the whole tail of the sites. This many slices share it, at the price of 16 ln(S/16)
 /// more rows for S sites.
 constexpr double slices_per_tail = 16;
 
+/// One choice among all counts, since the sampler would not find many rare choices that must agree.
+int choose_count(Row& row, int trials, double p) {
+  boost::container::small_vector<double, 32> weights(trials + 1);
+  const int mode = std::min(static_cast<int>((trials + 1) * p), trials);
+  const auto rise = [&](int k) { return p / (1 - p) * (trials - k) / (k + 1); };
+  weights[mode] = 1;
+  for (int k = mode; k < trials && weights[k] > 0; ++k) weights[k + 1] = weights[k] * rise(k);
+  for (int k = mode; k > 0 && weights[k] > 0; --k) weights[k - 1] = weights[k] / rise(k - 1);
+  return row.choice({weights.data(), weights.size()});
+}
+
+int choose_destination(Row& row, const std::vector<Demography::Migration>& routes, double time) {
+  if (routes.size() == 1) return routes.front().source;
+  boost::container::small_vector<double, 32> rates;
+  for (const Demography::Migration& route : routes) rates.push_back(route.is_open(time) ? route.rate : 0);
+  return routes[row.choice({rates.data(), rates.size()})].source;
+}
+
+/// By deme, roughly the probability of the likeliest way on which a lineage gets there. A migration has as
+/// long to happen as it lasts, or as a pair does.
+std::vector<double> accessibility(const Coalescent& model, const Timeline& timeline) {
+  std::vector<Timeline::Move> ways(timeline.moves.begin(), timeline.moves.end() - 1);
+  for (const Demography::Migration& route : model.demography.migrations) {
+    const double size = timeline.phases[timeline.phase_at(route.dest, route.end_time)].epoch.end_size;
+    const double span = std::min(route.start_time - route.end_time, model.ploidy * size);
+    ways.push_back({route.end_time, route.dest, route.source, std::min(route.rate * span, 1.0)});
+  }
+  std::vector<double> access(model.sample.size());
+  std::ranges::transform(model.sample, access.begin(), [](int genomes) { return genomes > 0 ? 1 : 0; });
+  for (std::vector<double> before; before != access;) {
+    before = access;
+    for (const Timeline::Move& way : ways)
+      access[way.to] = std::max(access[way.to], access[way.from] * way.probability);
+  }
+  return access;
+}
+
 }  // namespace
 
-/// The time that a step may take, and bounds on the rates of the events within it. Where sizes change, a
-/// merger is proposed at the bound and then thinned (Lewis and Shedler, 1979).
-struct CoalescentKernel::Slice {
-  double span;
-  double end;
-  double total;
-  double margin;  ///< no size falls below this share of its present value
-  std::array<double, limits::demes> sizes;
-  std::array<double, 2 * limits::demes> rates;  ///< by group: of a merger, and of a migration
-};
+double CoalescentKernel::size_in(const Timeline::Phase& phase, double time) {
+  if (phase.growth == 0) return phase.epoch.end_size;
+  if (phase.epoch.size_function == SizeFunction::linear) return size_at(phase.epoch, time);
+  return phase.epoch.end_size * std::exp(phase.growth * (phase.epoch.end_time - time));
+}
 
 CoalescentKernel::CoalescentKernel(const Coalescent& model)
     : timeline_(model.demography),
@@ -68,24 +95,26 @@ void CoalescentKernel::relocate(State& state, Group& group, int lineages, int de
   target->lineages += lineages;
 }
 
-/// Makes the moves that are due, up to the first that is random. That one takes the row, and gives true.
-bool CoalescentKernel::make_moves(State& state, Row& row, Genealogy* tree) const {
+bool CoalescentKernel::merge(State& state, Group& group, int lineages, Genealogy* tree) const {
+  if (tree != nullptr) tree->merge(timeline_.phases[group.phase].deme, lineages, state.time);
+  group.lineages -= lineages - 1;
+  state.lineages -= lineages - 1;
+  return state.lineages == 1;
+}
+
+CoalescentKernel::Pulse CoalescentKernel::next_pulse(State& state, Genealogy* tree) const {
   while (timeline_.moves[state.next_move].time <= state.time) {
     const Timeline::Move& move = timeline_.moves[state.next_move++];
     const auto group = std::ranges::find(state.groups, move.from,
                                          [&](const Group& any) { return timeline_.phases[any.phase].deme; });
     if (group == state.groups.end()) continue;
-    const bool is_random = move.probability < 1;
-    relocate(
-        state, *group,
-        is_random ? binomial_quantile(row.uniform(), group->lineages, move.probability) : group->lineages,
-        move.to, state.time, tree);
-    if (is_random) return true;
+    if (move.probability < 1) return {&*group, &move};
+    relocate(state, *group, group->lineages, move.to, state.time, tree);
   }
-  return false;
+  return {};
 }
 
-inline void CoalescentKernel::plan(State& state, Slice& slice) const {
+void CoalescentKernel::plan(State& state, Slice& slice) const {
   double change = timeline_.moves[state.next_move].time;
   double merging = 0;
   double migrating = 0;
@@ -96,11 +125,11 @@ inline void CoalescentKernel::plan(State& state, Slice& slice) const {
     while (timeline_.phases[group.phase].until <= state.time) ++group.phase;
     const Timeline::Phase& phase = timeline_.phases[group.phase];
     change = std::min(change, phase.until);
-    migrating += slice.rates[2 * i + 1] = group.lineages * phase.leaving;
-    slice.rates[2 * i] = 0;
+    migrating += slice.rates[2 * i + 2] = group.lineages * phase.leaving;
+    slice.rates[2 * i + 1] = 0;
     if (group.lineages < 2) continue;
     const double size = slice.sizes[i] = size_in(phase, state.time);
-    merging += slice.rates[2 * i] = mergers_.rate(group.lineages) / (ploidy_ * size);
+    merging += slice.rates[2 * i + 1] = mergers_.rate(group.lineages) / (ploidy_ * size);
     const bool is_linear = phase.epoch.size_function == SizeFunction::linear;
     shrinking = std::max(shrinking, is_linear ? phase.growth / size : phase.growth);
   }
@@ -119,48 +148,71 @@ inline void CoalescentKernel::plan(State& state, Slice& slice) const {
   if (shrinking > 0) {
     slice.margin -= shrinking * slice.span;
     merging /= slice.margin;
-    for (int i = 0; i < groups; ++i) slice.rates[2 * i] /= slice.margin;
+    for (int i = 0; i < groups; ++i) slice.rates[2 * i + 1] /= slice.margin;
   }
   slice.total = merging + migrating;
 }
 
 bool CoalescentKernel::step(State& state, Row& row, Genealogy* tree) const {
-  if (make_moves(state, row, tree)) return false;
+  if (const Pulse pulse = next_pulse(state, tree); pulse.group != nullptr) {
+    const int moved = choose_count(row, pulse.group->lineages, pulse.move->probability);
+    relocate(state, *pulse.group, moved, pulse.move->to, state.time, tree);
+    return false;
+  }
   Slice slice;
   plan(state, slice);
-  const double hazard = row.exponential();
-  const double kind = row.uniform();
-  const double detail = row.uniform();
-  const bool happens = hazard < slice.total * slice.span;
-  const double span = happens ? hazard / slice.total : slice.span;
+  const double hazard = slice.total * slice.span;
+  // Of some event against none. Most slices are cut to make them even.
+  const double odds = std::abs(hazard - std::numbers::ln2) < 1e-15 ? 1 : std::expm1(hazard);
+  slice.rates[0] = odds > 0 ? slice.total / odds : 1;
+  const int event = row.choice(std::span(slice.rates).first(1 + 2 * state.groups.size())) - 1;
+  const double when = row.uniform();
+  const double span = event < 0 ? slice.span : -std::log1p(-when * odds / (1 + odds)) / slice.total;
   const double before = state.time;
-  state.time = happens ? std::min(before + span, slice.end) : slice.end;
-  state.value += gain(observable_, mutation_, state.lineages, span, row.uniform());
-  if (!happens) return false;
+  state.time = event < 0 ? slice.end : std::min(before + span, slice.end);
+  state.value += gain(observable_, mutation_, state.lineages, span, row);
+  if (event < 0) return false;
 
-  const int event = weighted_index(kind, std::span(slice.rates).first(2 * state.groups.size()), slice.total);
   Group& group = state.groups[event / 2];
   const Timeline::Phase& phase = timeline_.phases[group.phase];
   if (event % 2 == 1) {
-    relocate(state, group, 1, timeline_.destination(phase, before, detail), before, tree);
+    relocate(state, group, 1, choose_destination(row, timeline_.routes[phase.deme], before), before, tree);
     return false;
   }
   if (phase.growth != 0 || slice.margin < 1) {
-    if (row.uniform() * size_in(phase, state.time) >= slice.sizes[event / 2] * slice.margin) return false;
+    if (!row.chance(std::min(slice.sizes[event / 2] * slice.margin / size_in(phase, state.time), 1.0)))
+      return false;
   }
-  const int merged = mergers_.size(group.lineages, detail);
-  if (tree != nullptr) tree->merge(phase.deme, merged, state.time);
-  group.lineages -= merged - 1;
-  state.lineages -= merged - 1;
-  return state.lineages == 1;
+  return merge(state, group, mergers_.size(group.lineages, row), tree);
+}
+
+GuidedCoalescentKernel::GuidedCoalescentKernel(const Coalescent& model)
+    : CoalescentKernel(model), ranks_(model.sample.size()) {
+  constexpr double often = 0.05;
+  const std::vector<double> access = accessibility(model, timeline_);
+  std::vector<int> rare(access.size());
+  std::iota(rare.begin(), rare.end(), 0);
+  std::erase_if(rare, [&](int deme) { return access[deme] == 0 || access[deme] >= often; });
+  std::ranges::stable_sort(rare, {}, [&](int deme) { return access[deme]; });
+  // The six rarest have a rank of their own.
+  for (int rank = std::min(length(rare), 7); const int deme : rare) ranks_[deme] = std::max(rank--, 1);
+}
+
+Guide GuidedCoalescentKernel::guide(const State& state) const {
+  constexpr int sizes = 12;  // powers of 2
+  int rank = 0;
+  for (const Group& group : state.groups) rank = std::max(rank, ranks_[timeline_.phases[group.phase].deme]);
+  const auto width = static_cast<int>(std::bit_width(static_cast<unsigned>(state.lineages - 1)));
+  return 2 * (sizes * rank + std::clamp(width - 1, 0, sizes - 1)) + (state.groups.size() > 1 ? 1 : 0);
 }
 
 Kernel coalescent_kernel(const Coalescent& model) {
   const int demes = length(model.demography.demes);
-  Kernel kernel{"coalescent-1/splitmix64",
+  Kernel kernel{"coalescent-2/splitmix64",
                 demes > 1 ? detail::simulators_of(GuidedCoalescentKernel(model))
                           : detail::simulators_of(CoalescentKernel(model)),
                 backward_support(model.observable, demes)};
+  kernel.draws = 0;
   // Only a time tells when the last change of the demography has passed.
   for (const Demography::Deme& deme : model.demography.demes) {
     if (model.observable == Observable::tmrca)

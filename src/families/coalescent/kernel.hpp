@@ -1,10 +1,11 @@
 #pragma once
 
-#include <algorithm>
-#include <bit>
+#include <array>
 #include <boost/container/small_vector.hpp>
 #include <cstdint>
+#include <vector>
 
+#include "base/limits.hpp"
 #include "families/coalescent/coalescent.hpp"
 #include "families/coalescent/timeline.hpp"
 #include "families/genealogy/genealogy.hpp"
@@ -16,7 +17,9 @@ namespace morantail {
 /// demography, or after a slice of time that holds an event half of the time. Waits have no memory, so the
 /// slices change nothing, but they let the sampler split a long wait.
 ///
-/// The numbers of a row give the wait, the kind of event, its size or destination, and the mutations.
+/// Every choice is declared, so that the sampler finds a migration or a pulse however weak it is. The numbers
+/// of a row give the event or none, its time, the sites if they count, and then a destination or a merger's
+/// size.
 class CoalescentKernel {
  public:
   /// The lineages of one deme.
@@ -41,12 +44,31 @@ class CoalescentKernel {
 
   static int morantail_effort(const State& state) { return 3 + static_cast<int>(state.groups.size()); }
 
- private:
-  struct Slice;
+ protected:
+  /// The time that a step may take, and bounds on the rates of the events within it. Where sizes change, a
+  /// merger is proposed at the bound and then thinned (Lewis and Shedler, 1979).
+  struct Slice {
+    double span;
+    double end;
+    double total;
+    double margin;  ///< no size falls below this share of its present value
+    std::array<double, limits::demes> sizes;
+    std::array<double, 1 + 2 * limits::demes>
+        rates;  ///< a place for no event; then by group, of a merger, and of a migration
+  };
 
-  bool make_moves(State& state, Row& row, Genealogy* tree) const;
-  void relocate(State& state, Group& group, int lineages, int deme, double time, Genealogy* tree) const;
+  /// A move that each lineage of a group makes with a probability below 1.
+  struct Pulse {
+    Group* group = nullptr;
+    const Timeline::Move* move = nullptr;
+  };
+
+  static double size_in(const Timeline::Phase& phase, double time);
+  /// Makes the moves that are due, up to the first that is random. That one is a step of its own.
+  Pulse next_pulse(State& state, Genealogy* tree) const;
   void plan(State& state, Slice& slice) const;
+  void relocate(State& state, Group& group, int lineages, int deme, double time, Genealogy* tree) const;
+  bool merge(State& state, Group& group, int lineages, Genealogy* tree) const;
 
   Timeline timeline_;
   Mergers mergers_;
@@ -56,15 +78,16 @@ class CoalescentKernel {
   State start_;
 };
 
-/// With several demes, a history is the more promising the more lineages it has, and if they are apart.
+/// With several demes, a history's class tells how many lineages it has, whether they are apart, and the
+/// least accessible deme that holds one.
 class GuidedCoalescentKernel : public CoalescentKernel {
  public:
-  using CoalescentKernel::CoalescentKernel;
+  explicit GuidedCoalescentKernel(const Coalescent& model);
 
-  [[nodiscard]] Guide guide(const State& state) const {
-    const auto width = static_cast<int>(std::bit_width(static_cast<unsigned>(state.lineages - 1)));
-    return {2 * std::clamp(width - 1, 0, 11) + (state.groups.size() > 1 ? 1 : 0)};
-  }
+  [[nodiscard]] Guide guide(const State& state) const;
+
+ private:
+  std::vector<int> ranks_;  ///< by deme: 0 if lineages often get there, and else the higher the more seldom
 };
 
 /// As the samplers take it: with the guide if there are several demes.

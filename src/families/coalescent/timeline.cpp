@@ -12,8 +12,6 @@ namespace {
 
 using Route = Demography::Migration;
 
-bool is_open(const Route& route, double time) { return route.end_time <= time && time < route.start_time; }
-
 double growth_of(const Epoch& epoch) {
   if (epoch.size_function == SizeFunction::constant) return 0;
   const bool is_linear = epoch.size_function == SizeFunction::linear;
@@ -29,7 +27,7 @@ void add_phases(Timeline& timeline, int deme, const std::vector<Epoch>& epochs) 
   for (auto since = changes.begin(), until = std::next(since); until != changes.end(); since = until++) {
     if (*since >= epoch->start_time) ++epoch;
     double leaving = 0;
-    for (const Route& route : timeline.routes[deme]) leaving += is_open(route, *since) ? route.rate : 0;
+    for (const Route& route : timeline.routes[deme]) leaving += route.is_open(*since) ? route.rate : 0;
     timeline.phases.push_back({*until, leaving, growth_of(*epoch), deme, *epoch});
   }
 }
@@ -56,7 +54,7 @@ void spread(const Timeline& timeline, double time, std::set<int>& demes) {
     const int deme = fresh.back();
     fresh.pop_back();
     for (const Route& route : timeline.routes[deme]) {
-      if (is_open(route, time) && demes.insert(route.source).second) fresh.push_back(route.source);
+      if (route.is_open(time) && demes.insert(route.source).second) fresh.push_back(route.source);
     }
   }
 }
@@ -87,17 +85,6 @@ int Timeline::phase_at(int deme, double time) const {
       std::ranges::upper_bound(phases.begin() + first_phase[deme], phases.begin() + first_phase[deme + 1] - 1,
                                time, {}, &Phase::until);
   return static_cast<int>(found - phases.begin());
-}
-
-int Timeline::destination(const Phase& phase, double time, double u) const {
-  double rest = u * phase.leaving;
-  int deme = phase.deme;
-  for (const Route& route : routes[phase.deme]) {
-    if (!is_open(route, time)) continue;
-    deme = route.source;
-    if ((rest -= route.rate) < 0) break;
-  }
-  return deme;
 }
 
 std::vector<int> Timeline::demes_apart(const std::vector<int>& sample) const {

@@ -30,9 +30,6 @@ struct Timeline {
   /// The index of the phase of a deme that exists at that time.
   [[nodiscard]] int phase_at(int deme, double time) const;
 
-  /// Where a lineage goes that leaves its deme at that time, with `u` uniform. Rare routes lie next to u = 1.
-  [[nodiscard]] int destination(const Phase& phase, double time, double u) const;
-
   /// Two demes, in which lineages of the sample may end up and never meet. Empty if they always do.
   [[nodiscard]] std::vector<int> demes_apart(const std::vector<int>& sample) const;
 

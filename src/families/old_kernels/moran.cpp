@@ -1,9 +1,8 @@
-#include "families/old_kernels/old_kernels.hpp"
-
 #include "base/numeric.hpp"
 #include "families/moran/evolution.hpp"
 #include "families/moran/lineage_kernel.hpp"
 #include "families/moran/model.hpp"
+#include "families/old_kernels/old_kernels.hpp"
 #include "random/alias_table.hpp"
 
 namespace morantail {
@@ -78,8 +77,7 @@ struct FirstMoranModel final : MoranModel {
 
 }  // namespace
 
-AnyModel as_drawn_by(const std::string& kernel, const AnyModel& model) {
-  const std::string name = kernel.substr(0, kernel.find('/'));
+AnyModel old_moran(const std::string& name, const AnyModel& model) {
   const auto* moran = model.as<MoranModel>();
   if (moran != nullptr && (name == "families-1" || name == "variants-1" || name == "lineages-1"))
     return FirstMoranModel(moran->model);
