@@ -6,6 +6,8 @@ target_link_libraries(benchmarks PRIVATE morantail_moves morantail_families benc
 # What tools/validate and tools/bench run, besides the program.
 add_executable(known_answers known_answers.cpp)
 target_link_libraries(known_answers PRIVATE morantail::morantail)
+add_executable(problems problems.cpp)
+target_link_libraries(problems PRIVATE morantail::morantail)
 add_executable(misguided misguided.cpp "${PROJECT_SOURCE_DIR}/src/run/library.cpp")
 target_link_libraries(misguided PRIVATE morantail_run)
 

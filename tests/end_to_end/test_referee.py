@@ -9,7 +9,7 @@ from scipy import stats
 
 from harness import beta, run
 from morantail import load_run
-from referee import criteria, demography, populations, processes
+from referee import criteria, demographies, demography, populations, processes, scores
 from referee.judge import CUT_SHORT, NOT_CONVERGED, RIGHT, WRONG, judge
 from referee.law import CDF, CURVES, SURVIVAL, P, of, solved
 from truth import exact
@@ -32,6 +32,33 @@ def test_the_laws_have_their_known_values():
     permutations = 10 ** processes.increasing_subsequence(9).on(range(10))[P] * math.factorial(9)
     assert permutations[[0, 7, 8]] == pytest.approx([1, 64, 1])
     assert processes.bent_coin(1e-9).log10_tails(200)[1] == pytest.approx(-53.37, abs=0.005)
+
+
+@pytest.mark.parametrize("law, x, log10_above", [
+    (scores.product, 150, -66.332),
+    (lambda: scores.powers(5, 2), 1500, -16.07),
+    (lambda: scores.log_normal(10, 1), 5000, -16.08),
+    (lambda: scores.pareto(10, 3), 1e7, -20.00),
+    (lambda: scores.repair(10, 1e-6), 5, -27.900),
+    (lambda: scores.regions(5, 26), 6.6, -10.254),
+    (lambda: scores.damages(20, 4, 210), 95, -14.315),
+    (lambda: scores.excess(stats.gamma(20), 50), 0, -6.320),
+    (lambda: demography.tmrca(demographies.brief_migration(10)), 489_000, -5.164),
+    (lambda: demography.tmrca(demographies.two_pulses(2)), 1.2e6, -7.742),
+    (lambda: demography.tmrca(demographies.FOUNDER), 200_000, -0.154),
+])
+def test_the_problems_have_their_known_tails(law, x, log10_above):
+    assert law().log10_tails(x)[1] == pytest.approx(log10_above, abs=0.005)
+
+
+def test_a_convolution_of_exponentials_is_the_gamma_law():
+    law = scores.powers(7, 1)
+    assert_same(law, of(stats.gamma(7)), np.arange(0, 80, 0.5), law.accuracy)
+
+
+def test_the_sites_of_a_pair_in_one_deme_are_geometric():
+    law = demography.sites_of_pair(demographies.kingman({"A": 2}, [demographies.deme("A", 500)]), 1e-3)
+    assert_same(law, of(stats.geom(1 / 3, loc=-1)), range(-1, 150), law.accuracy)
 
 
 def test_the_enumeration_without_an_advantage_is_the_neutral_law():

@@ -16,14 +16,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse, stats
 
-from .law import Floats, Law, log
+from .law import Floats, Law, log, whole
 
 Graph = Mapping[str, Any]
 State = tuple[int, ...]
 
 STEEPEST = 0.01  # the change of ln N within a slice, in which the size is then taken as constant
 ACCURACY = 3e-4  # what that costs, in log10 P
-DENSE_STATES = 1500  # up to here a long wait is bridged by squaring a matrix
+DENSE_STATES = 600  # up to here, long waits are bridged by squaring a matrix
 
 
 class Epoch(NamedTuple):
@@ -158,6 +158,7 @@ class Span:
         leaving = np.bincount(origin.astype(int), flow, size)
         fastest = leaving.max() or 1 / time
         self.ticks, self.least = fastest * time, 2 * sum(chain.states[1]) + len(chain.states[1])
+        self.work = 0.0  #: what the series would have cost so far
         everyone = np.arange(size)
         self.tick = sparse.csr_matrix((np.r_[flow, fastest - leaving] / fastest,
                                        (np.r_[to, everyone], np.r_[origin, everyone])), (size, size))
@@ -180,7 +181,8 @@ class Span:
         return matrix
 
     def advance(self, mass: Floats) -> Floats:
-        if mass.size <= DENSE_STATES and self.ticks > mass.size:
+        self.work += self.ticks + self.least
+        if mass.size <= DENSE_STATES and self.work > 5 * mass.size:
             return self.matrix @ mass
         return self._series(mass, self.ticks)
 
@@ -205,7 +207,18 @@ def tmrca(model: Graph) -> Law:
             masses[np.searchsorted(edges, end)] += alive[0]
             alive[0] = 0
         masses[-1] = alive.sum()
-        return np.where(np.r_[edges, np.inf] > 0, log(np.maximum(masses, 1e-300)), -np.inf)
+        return log(masses)
 
     varies = any(epoch.old_size != epoch.recent_size for epochs in demography.epochs for epoch in epochs)
     return Law(log_masses, accuracy=ACCURACY * varies)
+
+
+def sites_of_pair(model: Graph, mutation: float) -> Law:
+    """Given T, the sites of two genomes are Poisson with the mean 2 T `mutation`. T is taken in narrow bins,
+    which suits θ from 2 to 5."""
+    edges = np.r_[np.arange(0, 2, 0.01), np.arange(2, 20, 0.05), np.arange(20, 1200, 0.2)]
+    chances = np.exp(tmrca(model).log_masses(edges / (2 * mutation)))
+    means = (edges[:-1] + edges[1:]) / 2
+    p = [chances[1:-1] @ np.exp(sites * np.log(means) - means - math.lgamma(sites + 1))
+         for sites in range(1000)]
+    return whole([*p, chances[-1]], first=0, mean=math.nan, accuracy=1e-3)

@@ -144,6 +144,9 @@ class Comparison:
                            (np.isfinite(self.result.log10_p) & ~possible, "are impossible but have a value")):
             if where.any():
                 yield self.bins(where, are)
+        seen = np.flatnonzero(np.isfinite(self.result.log10_p))
+        if seen.size == 1 and max(self.truth["below"][seen[0]], self.truth["above"][seen[0]]) > -np.inf:
+            yield "It takes the score for a constant."
 
     def inside(self, tail: str, depth: float) -> Mask:
         """The possible bins from the median to a depth."""

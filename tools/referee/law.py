@@ -60,7 +60,7 @@ def whole(p: ArrayLike, first: int = 1, step: int = 1, **more: Any) -> Law:
     return atoms(values, log(p), **{"mean": float(values @ np.asarray(p, float)), **more})
 
 
-def from_tails(cdf: Callable[[Floats], Floats], sf: Callable[[Floats], Floats], **more: Any) -> Law:
+def from_tails(cdf: Callable[[Floats], Any], sf: Callable[[Floats], Any], **more: Any) -> Law:
     """From P(X ≤ x) and P(X > x). Each tail comes from its own small numbers."""
     def log_masses(edges: Floats) -> Floats:
         below, above = np.r_[0, cdf(edges), 1], np.r_[1, sf(edges), 0]

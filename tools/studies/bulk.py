@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from referee.demographies import deme
+
 from . import command, peer
-from .runner import Config, deme, seed_of
+from .runner import Config, seed_of
 from .study import Report, Setup, Study
 
 REPLICATES, SAMPLES = 10_000, 200_000

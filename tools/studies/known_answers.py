@@ -8,10 +8,11 @@ from functools import partial
 from scipy import stats
 
 from referee import demography, law, populations, processes
+from referee.demographies import deme, kingman, migration
 from referee.processes import Tandem
 
 from .questions import Question, Target, examine
-from .runner import Config, beta_model, deme, kingman, moran_model
+from .runner import Config, beta_model, moran_model
 from .study import Study
 
 SAMPLE, SIZE = 20, 10_000
@@ -111,8 +112,7 @@ POPULATIONS = {
     "jackpots": Question(JACKPOTS, to(60)),
     "jackpots-early": Question(JACKPOTS, to(8, "left")),
     "two-demes": in_demes(kingman({"A": 1, "B": 1}, [deme("A", 1000), deme("B", 4000)],
-                                  migrations=[{"source": "B", "dest": "A", "rate": 1e-4},
-                                              {"source": "A", "dest": "B", "rate": 3e-4}]), to(30)),
+                                  migrations=[migration("B", "A", 1e-4), migration("A", "B", 3e-4)]), to(30)),
 }
 
 

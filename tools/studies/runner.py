@@ -46,15 +46,6 @@ def moran_model(population: int) -> Config:
     return {"population": population, "offspring": {"law": "fixed", "count": 2}}
 
 
-def deme(name: str, size: float, **more: Any) -> Config:
-    return {"name": name, "epochs": [{"start_size": size}], **more}
-
-
-def kingman(sample: Config, demes: list[Config], **more: Any) -> Config:
-    return {"coalescent": "kingman", "sample": sample,
-            "demography": {"time_units": "generations", "demes": demes, **more}}
-
-
 def seed_of(series: str, number: int) -> int:
     """Each series has seeds of its own, so that pooled or compared series are independent."""
     return zlib.crc32(series.encode()) * 10**6 + number
