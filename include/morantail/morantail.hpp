@@ -67,8 +67,9 @@ namespace detail {
 /// `communicator` points to an MPI_Comm, or is null.
 Distribution run(const SimulatorFactory& simulators, const Options& options, const void* communicator);
 
-/// The rows of a stored history, once they are seen to replay to its score.
-Keys stored_history(const SimulatorFactory& simulators, const std::string& file, double score);
+/// Calls `use` with each row of a stored history, once that is seen to replay to its score.
+void replay_rows(const SimulatorFactory& simulators, const std::string& file, double score,
+                 const std::function<void(Row&)>& use);
 
 }  // namespace detail
 
@@ -88,12 +89,11 @@ Distribution run(P process, const Options& options) requires Process<P> || Funct
 template <Process P>
 std::vector<typename P::State> replay(P process, const std::string& file, double score) {
   std::vector<typename P::State> states{process.start()};
-  for (const std::uint64_t key : detail::stored_history(detail::simulators_of(process), file, score)) {
-    Row row(key);
+  detail::replay_rows(detail::simulators_of(process), file, score, [&](Row& row) {
     typename P::State state = states.back();
     process.step(state, row);
     states.push_back(std::move(state));
-  }
+  });
   return states;
 }
 
@@ -101,10 +101,9 @@ std::vector<typename P::State> replay(P process, const std::string& file, double
 template <Function F>
 std::vector<double> replay(F function, const std::string& file, double score) requires(!Process<F>) {
   std::vector<double> xi;
-  for (const std::uint64_t key :
-       detail::stored_history(detail::simulators_of(std::move(function)), file, score)) {
-    xi.push_back(Row(key).uniform());
-  }
+  const detail::SimulatorFactory simulators = detail::simulators_of(std::move(function));
+  detail::replay_rows(simulators, file, score,
+                      [&](Row& row) { xi.push_back(detail::draw_number(simulators.numbers, row)); });
   return xi;
 }
 

@@ -37,12 +37,12 @@ void map_specimens(const Mapping& map, std::vector<Specimen>& specimens) {
   map.column("drawer", specimens, &Specimen::drawer);
   map.column("ticket", specimens, &Specimen::ticket);
   map.column("score", specimens, &Specimen::score);
-  map.rows("keys", specimens, &Specimen::keys);
+  map_histories(map, specimens);
 }
 
 std::size_t bytes_of(const std::vector<Specimen>& specimens) {
   std::size_t bytes = 0;
-  for (const Specimen& specimen : specimens) bytes += specimen.keys.size() * sizeof(std::uint64_t);
+  for (const Specimen& specimen : specimens) bytes += bytes_of(specimen.xi);
   return bytes;
 }
 

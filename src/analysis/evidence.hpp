@@ -29,10 +29,24 @@ struct Specimen {
   std::int64_t drawer = 0;
   double ticket = 0;
   double score = 0;
-  Keys keys{};
+  Xi xi{};
 
-  static void fields(auto& self, auto& archive) { archive(self.drawer, self.ticket, self.score, self.keys); }
+  static void fields(auto& self, auto& archive) { archive(self.drawer, self.ticket, self.score, self.xi); }
 };
+
+/// Saves or restores the member `xi` of some items.
+void map_histories(const Mapping& map, auto& items) {
+  map.rows("keys", items, [](auto& item) -> Keys& { return item.xi.keys; });
+  std::vector<std::pair<int, Pin>> pins;
+  for (int i = 0; i < length(items); ++i) {
+    for (const Pin& pin : std::exchange(items[i].xi.pins, {})) pins.emplace_back(i, pin);
+  }
+  map.column("pin_owner", pins, [](auto& entry) -> int& { return entry.first; });
+  map.column("pin_row", pins, [](auto& entry) -> int& { return entry.second.row; });
+  map.column("pin_position", pins, [](auto& entry) -> int& { return entry.second.position; });
+  map.column("pin_z", pins, [](auto& entry) -> double& { return entry.second.z; });
+  for (const auto& [owner, pin] : pins) items.at(owner).xi.pins.push_back(pin);
+}
 
 void map_samples(const Mapping& map, std::vector<Sample>& samples);
 void map_specimens(const Mapping& map, std::vector<Specimen>& specimens);

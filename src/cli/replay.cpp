@@ -42,7 +42,7 @@ Exit replay(const Arguments& arguments, const Console& console) {
     view == table ? rows.push_back(row) : console.print(view == csv ? csv_line(row) : row.front() + "\n");
   };
   as_drawn_by(history.kernel, history.settings.model)
-      ->replay({history.kernel, history.specimen.keys, view, add_row});
+      ->replay({history.kernel, history.specimen.xi, view, add_row});
   if (view == table) console.print(heading(history) + aligned_text(rows));
   console.flush();
   if (!console.tell("replayed", "", history.specimen.score) && history.specimen.score != wanted) {

@@ -39,7 +39,7 @@ struct Origin {
 struct Replay {
   enum class View { table, csv, newick };
   std::string kernel;
-  std::span<const std::uint64_t> keys;
+  const detail::Xi& xi;
   View view;
   std::function<void(const std::vector<std::string>& cells)>
       add_row;  ///< the titles first; a tree is one cell
@@ -100,7 +100,7 @@ struct UserProcess final : Model {
 
   [[nodiscard]] yaml::Entries entries() const override { return {{"process", yaml::quoted_text(name)}}; }
   [[nodiscard]] Kernel kernel(const RunRequest& /*request*/, const Origin& origin) const override {
-    return user_kernel(origin.supplied);
+    return user_kernel(origin.supplied, origin.kernel);
   }
   [[nodiscard]] double read_t_max(const yaml::Field& field, Method method) const override;
 

@@ -35,10 +35,18 @@ void Counter::begin_sweep(int index, const Rung& rung, Row random) {
   tally_.cuts.resize(w_max_ + 2);
   tally_.arrival_steps.resize(w_max_ + 3);
   if (gauge_.by_cell) return;
+  tally_.coarse.resize(w_max_ + 2);
   tally_.block.recorded.resize(w_max_ + 2);
   tally_.block.counts.resize(rungs_);
   tally_.block.counts[index].resize(w_max_ + 2);
   counts_ = tally_.block.counts[index].data();
+}
+
+bool Counter::is_thinned(const Outcome& outcome) {
+  const double lift = rung_->lift(outcome);
+  if (lift == 0 || random_.uniform() < std::exp(-lift)) return false;
+  miss(outcome, lift);
+  return true;
 }
 
 /// A cell's weight takes the likelihood ratio to be the next power of 2. On a tilted rung, leaving out some
@@ -61,24 +69,25 @@ double Counter::favour(const Rung& rung, const Outcome& outcome) const {
 }
 
 /// Tickets are exponential, at a rate that undoes the rung's favour, so the lowest is a fair draw.
-void Counter::look_closer(const Outcome& outcome, std::span<const std::uint64_t> keys) {
+Xi* Counter::look_closer(const Outcome& outcome) {
   until_closer_look_ = moves_per_closer_look;
   tally_.fractional = tally_.fractional || outcome.score != std::floor(outcome.score);
   if (outcome.w == gauge_.explored && outliers_wanted_-- > 0) tally_.outliers.push_back(outcome.score);
-  if (best_ticket_.empty()) return;
+  if (best_ticket_.empty()) return nullptr;
   const Axis& axis = gauge_.axis;
   const std::int64_t multiple =
       axis.is_unit() ? static_cast<std::int64_t>(outcome.score) : axis.multiple_of(outcome.score);
   const std::int64_t below_last = axis.first + axis.bins - 1 - multiple;
-  if (below_last < 0 || below_last >= std::int64_t{gauge_.bins_per_drawer} * length(best_ticket_)) return;
+  if (below_last < 0 || below_last >= std::int64_t{gauge_.bins_per_drawer} * length(best_ticket_))
+    return nullptr;
   const int drawer = static_cast<int>(below_last) / gauge_.bins_per_drawer;
   const double u = random_.uniform();
   const double scale = favour(*rung_, outcome);
-  if (u * scale >= best_ticket_[drawer]) return;
+  if (u * scale >= best_ticket_[drawer]) return nullptr;
   const double ticket = -std::log1p(-u) * scale;
-  if (ticket >= best_ticket_[drawer]) return;
+  if (ticket >= best_ticket_[drawer]) return nullptr;
   best_ticket_[drawer] = ticket;
-  specimens_[drawer] = {drawer, ticket, outcome.score, {keys.begin(), keys.end()}};
+  return &(specimens_[drawer] = {drawer, ticket, outcome.score}).xi;
 }
 
 Tally Counter::take() {

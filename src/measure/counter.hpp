@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <map>
-#include <span>
 #include <utility>
 
 #include "measure/cell_table.hpp"
@@ -40,15 +39,28 @@ class Counter {
   Usage& usage() { return tally_.usage[index_]; }
   Tally& tally() { return tally_; }
 
-  void count(const Outcome& outcome, std::span<const std::uint64_t> keys, Excursion& excursion) {
+  /// Returns where to put the history if it is to be kept, or else null.
+  Xi* count(const Outcome& outcome, Excursion& excursion) {
+    if (rung_->pull > 0 && is_thinned(outcome)) return nullptr;
     if (gauge_.by_cell) {
       count_cell(outcome);
     } else {
       ++counts_[outcome.w];
       tally_.block.recorded[outcome.w] += outcome.recorded;
+      if (outcome.is_coarse()) ++tally_.coarse[outcome.w];
     }
     follow(outcome.w, excursion);
-    if (--until_closer_look_ == 0) look_closer(outcome, keys);
+    return --until_closer_look_ == 0 ? look_closer(outcome) : nullptr;
+  }
+
+  /// Of a history that would have counted with a weight higher by `price`, in ln.
+  void miss(const Outcome& outcome, double price) {
+    if (outcome.w == gauge_.explored) tally_.price = std::min(tally_.price, price);
+  }
+
+  Shaken& shaken(std::size_t index) {
+    if (tally_.shakes.size() <= index) tally_.shakes.resize(index + 1);
+    return tally_.shakes[index];
   }
 
   void count_cut(int kept, Excursion& excursion) {
@@ -86,7 +98,8 @@ class Counter {
   }
 
   void count_cell(const Outcome& outcome);
-  void look_closer(const Outcome& outcome, std::span<const std::uint64_t> keys);
+  bool is_thinned(const Outcome& outcome);
+  Xi* look_closer(const Outcome& outcome);
 
   Gauge gauge_;
   Axis cell_axis_;

@@ -33,6 +33,17 @@ inline std::function<void()> throw_on(Interrupt interrupt) {
   };
 }
 
+/// The result of an attempt on numbers so extreme that sound code may fail on them.
+auto unless_it_fails(const auto& attempt) -> std::optional<decltype(attempt())> {
+  try {
+    return attempt();
+  } catch (const Interrupted&) {
+    throw;
+  } catch (const std::exception&) {
+    return std::nullopt;
+  }
+}
+
 /// Where a run stands, from what is known without an analysis.
 struct Standing {
   bool tuning = false;

@@ -50,6 +50,10 @@ Tally& Tally::operator+=(const Tally& other) {
   std::inplace_merge(outliers.begin(), middle, outliers.end());
   fractional = fractional || other.fractional;
   add_specimens(specimens, other.specimens);
+  add_to(shakes, other.shakes);
+  draws += other.draws;
+  add_to(coarse, other.coarse);
+  price = std::min(price, other.price);
   return *this;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <limits>
@@ -61,6 +62,36 @@ struct Usage {
 
 Usage total_usage(const std::vector<Usage>& rungs);
 
+/// How one kind of shake has fared in one zone.
+struct Shaken {
+  static constexpr double unit = 0x1p-16;  ///< of the progress
+
+  std::int64_t tried = 0;
+  std::int64_t accepted = 0;
+  std::int64_t progress = 0;
+  std::int64_t effort = 0;
+
+  void operator+=(const Shaken& other) {
+    *this = {tried + other.tried, accepted + other.accepted, progress + other.progress,
+             effort + other.effort};
+  }
+  static void fields(auto& self, auto& archive) {
+    archive(self.tried, self.accepted, self.progress, self.effort);
+  }
+};
+
+/// How the steps have drawn from their rows, as in Meter.
+struct Draws {
+  std::int64_t drawn = 0;
+  int widest = 0;
+  bool declares = false;
+
+  void operator+=(const Draws& other) {
+    *this = {drawn + other.drawn, std::max(widest, other.widest), declares || other.declares};
+  }
+  static void fields(auto& self, auto& archive) { archive(self.drawn, self.widest, self.declares); }
+};
+
 /// Vectors by rung may end early.
 struct Tally {
   Block block{};
@@ -77,6 +108,12 @@ struct Tally {
   bool fractional = false;           ///< a score was not a whole number
   std::vector<Specimen> specimens{};
 
+  std::vector<Shaken> shakes{};  ///< by zone, side and kind
+  Draws draws{};
+  Histogram coarse{};  ///< by W: counts of histories with a coarse number
+  /// The least that the weight at the explored W would have had to rise, in ln, for a history there to count.
+  double price = infinity;
+
   Tally& operator+=(const Tally& other);
   [[nodiscard]] Histogram arrivals() const;
   /// Adds the excursions that have reached each end.
@@ -86,7 +123,8 @@ struct Tally {
   void tie(const Mapping& map);
   static void fields(auto& self, auto& archive) {
     archive(self.block, self.usage, self.cuts, self.arrival_steps, self.swaps_tried, self.swaps_made,
-            self.roots, self.bunches, self.outliers, self.fractional, self.specimens);
+            self.roots, self.bunches, self.outliers, self.fractional, self.specimens, self.shakes, self.draws,
+            self.coarse, self.price);
   }
 };
 

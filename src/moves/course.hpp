@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "base/numeric.hpp"
+#include "moves/beacon.hpp"
 #include "moves/marks.hpp"
 #include "moves/rare_draws.hpp"
 
@@ -33,8 +34,11 @@ struct Course {
   Marks marks{};
   Guidance guidance{};
   Tilt tilt{};
+  std::vector<Beacon> beacons{};
 
-  static void fields(auto& self, auto& archive) { archive(self.marks, self.guidance, self.tilt); }
+  static void fields(auto& self, auto& archive) {
+    archive(self.marks, self.guidance, self.tilt, self.beacons);
+  }
 };
 
 /// A guidance in the form that is quick to read at every step.

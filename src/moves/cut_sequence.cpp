@@ -8,8 +8,7 @@
 namespace morantail {
 
 void CutSequence::begin_sweep(const std::vector<double>& log_weight, int level, Row& random) {
-  pending_ = random.bits();
-  const double above_rail = -std::log2(1 - random.uniform() / 2);
+  const double above_rail = rails_.begin(random);
   const auto rail_of = [&](int t) {
     return std::floor((log_weight[t] - log_weight[level]) * std::numbers::log2e + above_rail);
   };
@@ -20,7 +19,7 @@ void CutSequence::begin_sweep(const std::vector<double>& log_weight, int level, 
   for (int t = 2; t < length(log_weight); ++t) {
     const double rail = rail_of(t);
     // No cut ever skips more rails than it remembers, so a greater jump in the weights acts like that many.
-    const auto crossed = rail - last < memory ? static_cast<int>(rail - last) : memory;
+    const auto crossed = rail - last < Rails::memory ? static_cast<int>(rail - last) : Rails::memory;
     for (int i = 0; i < crossed; ++i) level_below_.push_back(t - 1);
     rail_below_[t] = length(level_below_) - 1;
     last = rail;

@@ -1,42 +1,38 @@
 #pragma once
 
-#include "measure/rung.hpp"
+#include "measure/counter.hpp"
 #include "moves/history.hpp"
 
 namespace morantail {
 
-/// The Metropolis move: it changes some rows and keeps the later ones. It reaches what regrow can't: the
-/// left tail, the tails of a function, and a score that needs a good start.
+/// Drafts the replacement, the insertion or the removal of one row, or of several. Their number is spread
+/// over all scales, by a law that depends on the row alone, which the reverse move shares.
+void draft_rows(History& history, int row, bool several, Row& random);
+
+/// The Metropolis moves. They get over cliffs, since they can propose something very rare and pay for it with
+/// the weight that it gains. They also move the left tail of a count of steps.
 class Edit {
  public:
-  Edit(History& history, const RareProposals& proposals) : history_(history), proposals_(proposals) {}
+  /// `history` is the subject if that is one, and else null.
+  Edit(Subject& subject, History* history, const RareProposals& proposals, bool declares)
+      : subject_(subject), history_(history), proposals_(proposals), declares_(declares) {}
 
   /// Returns true if the change was accepted.
-  bool operator()(const Rung& rung, Row& random);
+  bool operator()(const Rung& rung, Row& random, Counter& counter);
 
  private:
-  enum class Change { remove, insert, replace };
-
-  /// What a draft must reach to be accepted.
-  struct Bar {
-    double log_weight = 0;
-    int longest = 0;  ///< a count of steps past this has failed
-    bool row_was_uniform = true;
-    bool same_rows = false;  ///< it must have as many rows as the history
-  };
+  bool leap(const Rung& rung, Row& random);
+  bool force(const Rung& rung, Row& random, Counter& counter);
+  double decide(const Rung& rung, const Outcome& tried, double log_hastings, Row& random);
 
   bool change_rows(const Rung& rung, Row& random);
   bool trade_rare_row(const Rung& rung, Row& random);
-  bool nudge(const Rung& rung, Row& random);
-  bool shift_all(const Rung& rung, Row& random);
-  bool decide(const Rung& rung, const Bar& bar, Row& random);
-  void splice(int row, Change change, int count, const auto& next_key);
-  [[nodiscard]] Change pick_change(Row& random) const;
-  [[nodiscard]] int choices(const Outcome& outcome) const;
-  [[nodiscard]] double log_choices(const Outcome& outcome) const;
+  bool decide_steps(const Rung& rung, double needed, int longest, bool row_was_uniform, Row& random);
 
-  History& history_;
+  Subject& subject_;
+  History* history_;
   const RareProposals& proposals_;
+  bool declares_;
 };
 
 }  // namespace morantail

@@ -1,45 +1,37 @@
 #pragma once
 
-#include <functional>
+#include <algorithm>
 #include <memory>
 #include <utility>
 #include <vector>
 
-#include "moves/course.hpp"
-#include "process/outcome.hpp"
+#include "moves/steering.hpp"
+#include "moves/subject.hpp"
 
 namespace morantail {
 
-/// One history: its rows, the states along it, and its outcome. Rows past its end are not part of it; they
-/// are drawn when a change first needs them.
-class History {
+/// One history of a process: its rows, the states along it, and its outcome. Rows past its end are not part
+/// of it; they are drawn when a change first needs them.
+class History final : public Subject {
  public:
-  /// The course must outlive it.
-  History(const Kernel& kernel, const Course& course, int stride_bits, std::function<void()> poll);
-  History(const History&) = delete;
-  History& operator=(const History&) = delete;
-  History(History&&) = delete;
-  History& operator=(History&&) = delete;
-  ~History() = default;
+  History(const Kernel& kernel, const Course& course, int width, int stride_bits, std::function<void()> poll);
 
-  [[nodiscard]] const Outcome& outcome() const { return outcome_; }
-  [[nodiscard]] std::span<const std::uint64_t> keys() const { return std::span(keys_).first(outcome_.rows); }
-  [[nodiscard]] const detail::Simulator& simulator() const { return *simulator_; }
-  [[nodiscard]] bool is_function() const { return is_function_; }
-  [[nodiscard]] bool counts_steps() const { return !marks_.scored; }
-  [[nodiscard]] int most_rows() const { return most_rows_; }
-
-  /// True if it ended at the ceiling, and so might have gone on to this score.
-  [[nodiscard]] bool was_cut_off(double score) const {
-    return outcome_.score > marks_.ceiling && score > outcome_.score;
+  [[nodiscard]] Xi xi() const override;
+  detail::Meter& meter() override { return *stepper_; }
+  void load(const Xi& xi, Row& fresh) override;
+  [[nodiscard]] double number(int index) const override {
+    return number_of(xi_, index / width_, index % width_);
   }
+  Outcome try_numbers(std::span<const Change> changes, Row& fresh) override;
+  void adopt(const Outcome& tried) override;
 
-  void load(std::span<const std::uint64_t> keys, Row& fresh);
+  [[nodiscard]] bool counts_steps() const { return !marks_.scored; }
+  [[nodiscard]] std::uint64_t key(int row) const { return xi_.keys[row]; }
+  [[nodiscard]] std::span<const Pin> pins(int row) const { return pins_of(xi_, row); }
 
   /// The fewest rows with which it is above a level; none for level 0.
   [[nodiscard]] int rows_to_pass(int level) {
     if (!watched_) return level;
-    if (is_function_) return 0;
     catch_up(outcome_.rows);
     auto first = milestones_.end() - 1;
     while (first != milestones_.begin() && (first - 1)->level > level) --first;
@@ -51,86 +43,86 @@ class History {
     if (kept == outcome_.rows && watched_) return;
     catch_up(kept);
     stale_from_ = limits::rows;
-    const detail::Leg leg{.from = kept, .known = kept, .limit = most_rows_, .keep = true};
+    const detail::Leg leg{.from = kept, .known = kept, .limit = most_rows, .keep = true};
     // Not through `simulate`: copying an outcome that was just written costs a twentieth of a plain run.
-    if (watched_) {
-      outcome_ = simulate_watched(keys_, leg, fresh, tilted);
+    if (is_plain(xi_)) {
+      outcome_ = outcome_of_steps(stepper_->run(xi_.keys, leg, fresh), most_rows);
     } else {
-      outcome_ = outcome_of_steps(simulator_->run(keys_, leg, fresh), most_rows_);
+      drop_pins(xi_, kept);
+      outcome_ = simulate(xi_, leg, fresh, tilted);
     }
   }
 
-  /// Makes a draft in which `added` keys from `next_key` take the place of `removed` ones from `row` on.
+  /// Makes a draft in which `added` keys from `next_key` take the place of `removed` rows from `row` on.
   void draft(int row, int removed, int added, const auto& next_key) {
-    const int rows = outcome_.rows;
-    if (is_function_) {
-      // The draft is kept equal to the history, but for the last change, so a change costs no more than
-      // itself.
-      std::copy(keys_.begin() + draft_from_, keys_.begin() + draft_end_, draft_.begin() + draft_from_);
-      draft_end_ = std::min(row + added, rows);
-      std::generate(draft_.begin() + row, draft_.begin() + draft_end_, next_key);
-    } else {
-      added = std::min(added, most_rows_ - row);
-      const int first_kept = std::min(row + removed, rows);
-      const int kept = std::min(rows - first_kept, most_rows_ - row - added);
-      draft_end_ = row + added + kept;
-      draft_.resize(std::max(length(draft_), draft_end_));
-      const auto end = std::generate_n(std::copy_n(keys_.begin(), row, draft_.begin()), added, next_key);
-      std::copy_n(keys_.begin() + first_kept, kept, end);
-    }
+    added = std::min(added, most_rows - row);
+    const int first_kept = std::min(row + removed, outcome_.rows);
+    const int kept = std::min(outcome_.rows - first_kept, most_rows - row - added);
     draft_from_ = row;
+    draft_end_ = row + added + kept;
+    Keys& keys = draft_.keys;
+    keys.resize(std::max(length(keys), draft_end_));
+    const auto end = std::generate_n(std::copy_n(xi_.keys.begin(), row, keys.begin()), added, next_key);
+    std::copy_n(xi_.keys.begin() + first_kept, kept, end);
+    draft_pins(first_kept, row + added - first_kept);
   }
+
+  /// Makes a draft that is regrown from `row` with forced outcomes. Returns the ln of its Hastings factor.
+  double draft_forced(int row, Row& random);
 
   /// What the draft would give. A count of steps is given up after `limit`.
   Outcome try_draft(int limit, Row& fresh) {
     catch_up(draft_from_);
-    const detail::Leg leg{draft_from_, is_function_ ? outcome_.rows : draft_end_,
-                          is_function_ ? draft_end_ : limit};
-    return simulate(draft_, leg, fresh, false);
+    return simulate(draft_, {draft_from_, draft_end_, limit}, fresh, false);
   }
-  void adopt_draft(const Outcome& tried);
+
+  /// Brings the states and milestones of the first rows up to date after an edit.
+  void catch_up(int rows) {
+    if (stale_from_ >= rows) return;
+    Row unused(0);
+    simulate(xi_, {std::exchange(stale_from_, rows), outcome_.rows, rows, true}, unused, false);
+  }
 
  private:
   /// How far the history had come after some rows. There is one for each row that changed it.
   struct Milestone {
     double score = 0;
-    double log_ratio = 0;
     int rows = 0;
     int w = 1;
     int level = 1;
-    int bands = 0;
+    Trail trail{};
   };
 
-  Outcome simulate(Keys& keys, const detail::Leg& leg, Row& fresh, bool tilted) {
-    if (watched_) return simulate_watched(keys, leg, fresh, tilted);
-    return outcome_of_steps(simulator_->run(keys, leg, fresh), leg.limit);
+  [[nodiscard]] bool is_plain(const Xi& xi) const {
+    return !watched_ && xi.pins.empty() && !steering_.box_muller;
   }
-  void catch_up(int rows) {
-    if (stale_from_ >= rows) return;
-    Row unused(0);
-    simulate(keys_, {std::exchange(stale_from_, rows), outcome_.rows, rows, true}, unused, false);
+  static void drop_pins(Xi& xi, int from_row);
+  void draft_pins(int first_kept, int shift);
+  Outcome simulate(Xi& xi, const detail::Leg& leg, Row& fresh, bool tilted) {
+    if (is_plain(xi)) return outcome_of_steps(stepper_->run(xi.keys, leg, fresh), leg.limit);
+    return simulate_watched(xi, leg, fresh, tilted);
   }
-  Outcome simulate_watched(Keys& keys, detail::Leg leg, Row& fresh, bool tilted);
-  void pass(Milestone& milestone, int rows, const Keys& keys) const;
-  Milestone pass_all(Milestone last, const detail::Leg& leg, int end, const Keys& keys);
+  Outcome simulate_watched(Xi& xi, detail::Leg leg, Row& fresh, bool tilted);
+  void pass(Milestone& milestone, int rows) const;
+  Milestone pass_all(Milestone last, const detail::Leg& leg, int end);
   Milestone keep_records(const Milestone& last, int from, int end);
   [[nodiscard]] Milestone highest(const Milestone& last, int from, int end) const;
 
   const Course& course_;
   const Marks& marks_;
   Levels levels_;
-  std::unique_ptr<detail::Simulator> simulator_;
-  std::function<std::uint64_t(int, Row&)> tilted_draw_;
-  bool is_function_;
+  std::unique_ptr<detail::Stepper> stepper_;
+  int stride_bits_;
+  Steering steering_;
+  Steering forcing_;
   bool watched_;  ///< false if the rows, the score and the level are one number
-  int most_rows_;
-  Keys keys_;
-  Keys draft_;
+  Xi xi_;         ///< with spare keys past its end, as the draft has
+  Xi draft_;
   int draft_from_ = 0;  ///< the first row in which the draft differs
-  int draft_end_ = 0;   ///< the number of its keys; for a function, the end of those that differ
+  int draft_end_ = 0;   ///< the number of its keys
   std::vector<Milestone> milestones_;
   int stale_from_ = limits::rows;  ///< after so many rows, the states and milestones are from before an edit
-  Outcome outcome_;
+  std::vector<double> z_;          ///< for the beacons
 };
 
 }  // namespace morantail

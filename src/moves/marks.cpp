@@ -17,17 +17,9 @@ int Marks::add(std::span<const double> marks) {
   return w_max - before;
 }
 
-void Marks::resize(int new_w_max, double highest) {
-  constexpr int marks_to_highest = 8;
-  if (scored) {
-    const int first = w_max - 1 - w_max / 4;
-    const double last = scores.back();
-    const double spacing = std::max((last - scores[first]) / std::max(w_max - 1 - first, 1),
-                                    (highest - last) / marks_to_highest);
-    for (int i = 1; w_max + i <= new_w_max; ++i) scores.push_back(last + i * spacing);
-    scores.resize(new_w_max);
-  }
+void Marks::resize(int new_w_max) {
   w_max = new_w_max;
+  if (scored) scores.resize(w_max);
 }
 
 void Marks::end_at(double score) {

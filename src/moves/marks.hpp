@@ -28,8 +28,8 @@ struct Marks {
 
   /// Returns how many of them are new.
   int add(std::span<const double> marks);
-  /// Drops the last marks, or adds some at their spacing, or so that a few reach `highest` if that is wider.
-  void resize(int new_w_max, double highest = -infinity);
+  /// A score's grid can only be shortened.
+  void resize(int new_w_max);
   /// Makes this score the last mark and the ceiling.
   void end_at(double score);
 

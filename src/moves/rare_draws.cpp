@@ -33,8 +33,9 @@ std::uint64_t key_of(const RareDraw& rare, Row& random) {
 }
 
 /// The rarest kind of draw that a number is.
-RareDraw rarity(std::uint64_t key, int position) {
-  const std::uint64_t number = number_in(key, position);
+RareDraw rarity(std::uint64_t key, std::span<const detail::Pin> pins, int position) {
+  const auto pin = std::ranges::find(pins, position, &detail::Pin::position);
+  const std::uint64_t number = pin == pins.end() ? number_in(key, position) : detail::bits_of(pin->z, 0);
   const std::uint64_t high = number >> 63U;
   return {position, high != 0, std::min(std::countl_zero(number ^ (0 - high)), most_bits)};
 }
@@ -84,7 +85,9 @@ std::vector<double> even_leads(int draws) {
 }
 
 RareProposals::RareProposals(const Kernel& kernel)
-    : draws_(kernel.draws), are_known_(!kernel.rare_draws.empty()), density_(2 * draws_ * (most_bits + 1)) {
+    : draws_(std::max(kernel.draws, 1)),
+      are_known_(!kernel.rare_draws.empty()),
+      density_(2 * draws_ * (most_bits + 1)) {
   const auto add = [&](const RareDraw& rare, double chance) {
     strata_.push_back(rare);
     cumulative_.push_back(chance + (cumulative_.empty() ? 0 : cumulative_.back()));
@@ -104,38 +107,37 @@ RareProposals::RareProposals(const Kernel& kernel)
   }
 }
 
-int RareProposals::position(Row& random) const { return random.below(random.below(draws_) + 1); }
-
 std::uint64_t RareProposals::draw(Row& random) const {
   const auto stratum = std::upper_bound(cumulative_.begin(), cumulative_.end() - 1, random.uniform());
   return key_of(strata_[stratum - cumulative_.begin()], random);
 }
 
-double RareProposals::log_density(std::uint64_t key) const {
+double RareProposals::log_density(std::uint64_t key, std::span<const detail::Pin> pins) const {
   double density = 0;
   for (int position = 0; position < draws_; ++position) {
-    const RareDraw rare = rarity(key, position);
+    const RareDraw rare = rarity(key, pins, position);
     density += density_[lead_of(rare) * (most_bits + 1) + rare.bits];
   }
   return std::log(density);
 }
 
 std::uint64_t Tilt::draw(int row, Row& random) const {
-  if (empty() || random.uniform() >= tilted_share(row)) return random.bits();
+  if (!has_bands() || random.uniform() >= tilted_share(row)) return random.bits();
   const int lead = pick(leads, random.uniform());
   const int band = first_band + random.below(last_band - first_band + 1);
   return key_of({lead / 2, lead % 2 == 1, band_bits(band, row)}, random);
 }
 
-Tilt::Surprise Tilt::surprise(int row, std::uint64_t key) const {
+Tilt::Surprise Tilt::surprise(int row, std::uint64_t key, std::span<const detail::Pin> pins) const {
   Surprise found;
-  if (empty()) return found;
+  if (!has_bands()) return found;
   const int fewest_bits = band_bits(first_band, row);
   const int positions = length(leads) / 2;
-  if (!has_rare_number(key, positions, fewest_bits)) return {.ratio = 1 / (1 - tilted_share(row))};
+  if (pins.empty() && !has_rare_number(key, positions, fewest_bits))
+    return {.ratio = 1 / (1 - tilted_share(row))};
   double density = 0;
   for (int position = 0; position < positions; ++position) {
-    const RareDraw rare = rarity(key, position);
+    const RareDraw rare = rarity(key, pins, position);
     if (rare.bits < fewest_bits || leads[lead_of(rare)] == 0) continue;
     for (int band = first_band; band <= last_band && band_bits(band, row) <= rare.bits; ++band) {
       density += std::ldexp(leads[lead_of(rare)], band_bits(band, row)) / (last_band - first_band + 1);
@@ -147,6 +149,7 @@ Tilt::Surprise Tilt::surprise(int row, std::uint64_t key) const {
 }
 
 double Tilt::fair_share(int band, int rows) const {
+  if (forces) return std::exp(-surprise_per_band * (band + 1)) * std::log(rows + 2);
   double share = 0;
   for (int row = 0; row < rows; row = 2 * row + 1) {
     share += std::ldexp(std::min(row + 1, rows - row), -band_bits(band, row));

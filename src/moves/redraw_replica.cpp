@@ -23,20 +23,20 @@ RedrawReplica::RedrawReplica(const ArrayForm& form, int rows, bool long_start, s
       keys_(xi_.size()) {}
 
 void RedrawReplica::load(const Walker& walker, Row fresh) {
-  if (walker.keys.empty()) {
+  if (walker.xi.keys.empty()) {
     start(fresh);
   } else {
-    require_replay(walker.keys.size() == xi_.size());
-    keys_ = walker.keys;
+    require_replay(walker.xi.keys.size() == xi_.size());
+    keys_ = walker.xi.keys;
     std::ranges::transform(keys_, xi_.begin(),
                            [](std::uint64_t bits) { return std::bit_cast<double>(bits); });
   }
   outcome_ = simulate();
-  require_replay(walker.keys.empty() || outcome_.score == walker.score);
+  require_replay(walker.xi.keys.empty() || outcome_.score == walker.score);
   excursion_ = walker.excursion;
 }
 
-Walker RedrawReplica::walker() const { return {keys_, outcome_.score, excursion_}; }
+Walker RedrawReplica::walker() const { return {{keys_}, outcome_.score, excursion_}; }
 
 void RedrawReplica::begin_sweep(const Rung& /*rung*/, Row random) {
   random_ = random;
@@ -52,7 +52,8 @@ void RedrawReplica::advance(const Rung& rung, std::int64_t moves, Counter& count
     ++usage.proposed[kind];
     usage.accepted[kind] += static_cast<int>(redraw(rung, kind));
     usage.effort += rung.redraw_counts[kind] / 2;
-    counter.count(outcome_, std::span(keys_).first(outcome_.rows * row_size_), excursion_);
+    if (Xi* kept = counter.count(outcome_, excursion_))
+      *kept = {{keys_.begin(), keys_.begin() + static_cast<std::ptrdiff_t>(outcome_.rows * row_size_)}};
   }
   usage.generations += generations_ - generations_before;
   usage.effort += (generations_ - generations_before) * static_cast<std::int64_t>(4 + row_size_ / 8);

@@ -11,11 +11,11 @@ namespace morantail {
 
 /// A history as it travels between ranks and into checkpoints. An empty one asks for a fresh start.
 struct Walker {
-  Keys keys;
+  Xi xi;
   double score = 0;  ///< NaN if it has not been simulated yet
   Excursion excursion;
 
-  static void fields(auto& self, auto& archive) { archive(self.keys, self.score, self.excursion); }
+  static void fields(auto& self, auto& archive) { archive(self.xi, self.score, self.excursion); }
 };
 
 /// The Markov chain on one history. It is told its rung at every sweep, so within a rank a swap of histories

@@ -56,20 +56,24 @@ struct Kernel {
   Support support{};
   std::optional<Recorder> recorder{};
   ArrayForm array_form{};
-  int draws = 4;                       ///< how many of a row's first numbers may decide something rare
+  int draws = 4;  ///< how many of a row's first numbers may decide something rare undeclared
   std::vector<RareDraw> rare_draws{};  ///< those that are known to; they only make the search quicker
+  bool unknown = false;  ///< nothing is known of its ways into a tail, so the heated scouts look for them
 };
 
-/// A process that gains a score is another process, whatever its name.
-inline Kernel user_kernel(detail::SimulatorFactory simulators) {
-  const bool is_function = simulators.size > 0;
-  Kernel kernel{is_function         ? "function/splitmix64"
-                : simulators.scored ? "scored/splitmix64"
-                                    : "user/splitmix64",
-                std::move(simulators),
-                {.power_law_factor = true}};
-  if (is_function) kernel.draws = 1;
-  return kernel;
+/// A process that gains a score is another process, whatever its name. `stored` is the kernel's name in a
+/// file: the first kernels draw a normal number from two uniform ones, and their histories replay only that
+/// way.
+inline Kernel user_kernel(detail::SimulatorFactory simulators, const std::string& stored = "") {
+  const std::string kind = simulators.is_function() ? "function" : simulators.scored ? "scored" : "user";
+  const std::array laws{"", "-normal", "-exponential"};
+  const std::string law = laws.at(static_cast<std::size_t>(simulators.numbers));
+  simulators.box_muller = stored == kind + law + "/splitmix64";
+  const std::string name = simulators.box_muller ? stored : kind + law + "-2/splitmix64";
+  return {.name = name,
+          .simulators = std::move(simulators),
+          .support = {.power_law_factor = true},
+          .unknown = true};
 }
 
 }  // namespace morantail

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
 
@@ -10,7 +12,13 @@
 namespace morantail {
 
 using detail::Keys;
+using detail::Pin;
 using detail::Sight;
+using detail::Xi;
+
+inline std::size_t bytes_of(const Xi& xi) {
+  return xi.keys.size() * sizeof(std::uint64_t) + xi.pins.size() * sizeof(Pin);
+}
 
 struct Outcome {
   int rows = 0;  ///< the steps that it made
@@ -22,9 +30,20 @@ struct Outcome {
   int level = 0;
   double log_ratio = 0;        ///< ln of its probability, over that with tilted rows
   std::uint64_t recorded = 0;  ///< the recorder's sum over its steps
+  int coarse_row =
+      limits::rows;  ///< the first that has read a number as uniform with too few digits, if any has
+  /// How far it has come toward a beacon of the left tail, and of the right one, as a depth in ln P.
+  std::array<double, 2> beacon{};
+
+  [[nodiscard]] bool is_coarse() const { return coarse_row < limits::rows; }
+  void follow(bool right, double log_depth) {
+    double& furthest = beacon[static_cast<std::size_t>(right)];
+    furthest = std::max(furthest, log_depth);
+  }
 
   static void fields(auto& self, auto& archive) {
-    archive(self.rows, self.score, self.w, self.level, self.log_ratio, self.recorded);
+    archive(self.rows, self.score, self.w, self.level, self.log_ratio, self.recorded, self.coarse_row,
+            self.beacon);
   }
 };
 

@@ -78,7 +78,7 @@ std::string file_named_after(const std::string& name) {
 /// What the settings can't be checked for until the process is known.
 void check_process(const Settings& settings, const detail::SimulatorFactory& simulators) {
   const Range& range = settings.range;
-  if (simulators.size < 0 || simulators.size > limits::rows)
+  if (simulators.is_function() && (simulators.size < 1 || simulators.size > limits::rows))
     throw InputError(fmt::format("a function's size() must be from 1 to {}", limits::rows));
   if (simulators.scored) {
     if (!settings.tempering.clock.empty())
@@ -140,9 +140,10 @@ Distribution detail::run(const SimulatorFactory& simulators, const Options& opti
   return word.distribution;
 }
 
-detail::Keys detail::stored_history(const SimulatorFactory& simulators, const std::string& file,
-                                    double score) {
-  return find_history(file, score, simulators).specimen.keys;
+void detail::replay_rows(const SimulatorFactory& simulators, const std::string& file, double score,
+                         const std::function<void(Row&)>& use) {
+  const StoredHistory history = find_history(file, score, simulators);
+  for_each_row(history.specimen.xi, use, history.box_muller);
 }
 
 }  // namespace morantail

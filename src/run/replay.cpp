@@ -7,7 +7,7 @@
 #include <cmath>
 
 #include "morantail/error.hpp"
-#include "moves/history.hpp"
+#include "moves/subject.hpp"
 #include "run/checkpoint.hpp"
 #include "run/samplers.hpp"
 
@@ -23,19 +23,21 @@ std::string why_none(const StoredRun& run, bool measured) {
   return "they are too large to keep. Take a smaller range";
 }
 
-double replayed_score(const Kernel& kernel, const Settings& settings, const Keys& keys) {
+double replayed_score(const Kernel& kernel, const Settings& settings, const Xi& xi) {
+  const Keys& keys = xi.keys;
   if (settings.tempering.moves == Moves::redraw) {
-    std::vector<double> xi(keys.size());
-    std::ranges::transform(keys, xi.begin(), [](std::uint64_t bits) { return std::bit_cast<double>(bits); });
-    return outcome_of_steps(kernel.array_form.make()(xi), length(keys)).score;
+    std::vector<double> numbers(keys.size());
+    std::ranges::transform(keys, numbers.begin(),
+                           [](std::uint64_t bits) { return std::bit_cast<double>(bits); });
+    return outcome_of_steps(kernel.array_form.make()(numbers), length(keys)).score;
   }
-  const Course course{
-      {.w_max = kernel.simulators.scored ? 0 : length(keys), .scored = kernel.simulators.scored}};
+  const bool scored = kernel.simulators.scored;
+  const Course course{{.w_max = scored ? 0 : length(keys), .scored = scored}};
   constexpr int no_kept_states = 30;
-  History history(kernel, course, no_kept_states, [] {});
+  const std::unique_ptr<Subject> subject = make_subject(kernel, course, 1, no_kept_states, [] {});
   Row fresh(0);
-  history.load(keys, fresh);
-  return history.outcome().rows == length(keys) ? history.outcome().score : not_a_number;
+  subject->load(xi, fresh);
+  return subject->outcome().rows == length(keys) ? subject->outcome().score : not_a_number;
 }
 
 }  // namespace
@@ -49,9 +51,9 @@ StoredHistory find_history(const std::filesystem::path& file, double score,
   if (evidence.specimens.empty()) {
     throw InputError(fmt::format("{} holds no histories: {}", name, why_none(run, !evidence.blocks.empty())));
   }
-  if (is_users_process(run.settings) != static_cast<bool>(user_process.make)) {
+  if (is_users_process(run.settings) == user_process.empty()) {
     throw InputError(fmt::format(
-        user_process.make
+        !user_process.empty()
             ? fmt::runtime("{} is of a built-in model; morantail replay shows its histories")
             : fmt::runtime(
                   "{} is of a process of your own; only your program can replay it, with morantail::replay"),
@@ -61,8 +63,8 @@ StoredHistory find_history(const std::filesystem::path& file, double score,
     return std::pair(evidence.axis.multiple_of(specimen.score) != evidence.axis.multiple_of(score),
                      std::abs(specimen.score - score));
   });
-  if (replayed_score(kernel_for(run.settings, user_process, run.checkpoint.kernel), run.settings,
-                     nearest.keys) != nearest.score) {
+  const Kernel kernel = kernel_for(run.settings, user_process, run.checkpoint.kernel);
+  if (replayed_score(kernel, run.settings, nearest.xi) != nearest.score) {
     throw InputError(fmt::format(
         "{}: a stored history does not replay to its value, {}; this is not the process that made the file",
         name, nearest.score));
@@ -71,7 +73,7 @@ StoredHistory find_history(const std::filesystem::path& file, double score,
   Estimate log10_p;
   if (const int bin = result.axis.bin_of(nearest.score); bin >= 1 && bin <= result.bins())
     log10_p = {result.log10_p.value[bin - 1], result.log10_p.error[bin - 1]};
-  return {run.settings, run.checkpoint.kernel, nearest, result.axis, log10_p};
+  return {run.settings, run.checkpoint.kernel, nearest, result.axis, log10_p, kernel.simulators.box_muller};
 }
 
 }  // namespace morantail

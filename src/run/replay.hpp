@@ -14,7 +14,8 @@ struct StoredHistory {
   std::string kernel;  ///< the name of the one that replays it
   Specimen specimen;
   Axis axis;
-  Estimate log10_p;  ///< of its bin
+  Estimate log10_p;         ///< of its bin
+  bool box_muller = false;  ///< as in Script
 };
 
 /// The one in the bin of `score`, or else the nearest. It is replayed, and checked against its stored score.

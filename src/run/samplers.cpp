@@ -27,7 +27,7 @@ Interrupt interrupt_after(std::optional<double> seconds) {
 Kernel kernel_for(const Settings& settings, const detail::SimulatorFactory& user_process,
                   const std::string& name) {
   Kernel kernel = as_drawn_by(name, settings.model)->kernel(settings.request(), {name, user_process});
-  if (name.empty() || name == kernel.name || !kernel.simulators.make) return kernel;
+  if (name.empty() || name == kernel.name || kernel.simulators.empty()) return kernel;
   throw InputError(
       is_users_process(settings)
           ? "the file is of a process of this name with another observable; choose another name, or "

@@ -7,6 +7,8 @@ void Measurements::add(Tally tally, const std::vector<Sample>& new_samples, std:
   blocks.add(std::exchange(tally.block, {}), new_sweeps);
   tally.count_trips(round_trips, gauge.left_end, gauge.right_end);
   tally.cuts.clear();
+  tally.coarse.clear();
+  tally.shakes.clear();
   tally.arrival_steps.clear();
   rest += tally;
   samples.insert(samples.end(), new_samples.begin(), new_samples.end());

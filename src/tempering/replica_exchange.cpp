@@ -23,8 +23,8 @@ TemperingReport replica_exchange(Replicas& replicas, const Segment& segment, std
       const auto& [below, above] = *outcomes;
       const Rung& lower = replicas.rung(pair.lower_rung);
       const Rung& upper = replicas.rung(pair.lower_rung + 1);
-      const double log_odds = (lower.log_weight_of(above) - lower.log_weight_of(below)) +
-                              (upper.log_weight_of(below) - upper.log_weight_of(above));
+      const double log_odds = (lower.lifted_log_weight(above) - lower.lifted_log_weight(below)) +
+                              (upper.lifted_log_weight(below) - upper.lifted_log_weight(above));
       // If two ranks hold the pair, both draw the same number, and so agree without another message.
       const double u = stream(seed, Purpose::swap, {pair.ladder, pair.lower_rung, sweep}).uniform();
       replicas.settle(pair, u < std::exp(log_odds));

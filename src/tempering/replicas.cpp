@@ -48,7 +48,8 @@ Replicas::Replicas(const Team& team, const Kernel& kernel, Share share, std::uin
 
 std::unique_ptr<Replica> Replicas::make_replica(const Kernel& kernel) const {
   if (!plan_.redraws())
-    return std::make_unique<KeyReplica>(kernel, plan_.course, proposals_, plan_.stride_bits, poll_);
+    return std::make_unique<KeyReplica>(kernel, plan_.course, plan_.gait, proposals_, plan_.stride_bits,
+                                        poll_);
   return std::make_unique<RedrawReplica>(kernel.array_form, plan_.w_max(), plan_.long_start, poll_);
 }
 

@@ -14,6 +14,7 @@ void TemperingReport::append(TemperingReport next) {
   add_to(blocks, next.blocks);
   tally += next.tally;
   std::move(next.censuses.begin(), next.censuses.end(), std::back_inserter(censuses));
+  std::move(next.finds.begin(), next.finds.end(), std::back_inserter(finds));
   std::move(next.walkers.begin(), next.walkers.end(), std::back_inserter(walkers));
   // The merge is stable and later ranks hold later rungs, so the order is that of a single rank.
   const auto middle = samples.insert(samples.end(), next.samples.begin(), next.samples.end());

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "moves/replica.hpp"
+#include "tuning/heat.hpp"
 #include "tuning/plan.hpp"
 #include "tuning/scout.hpp"
 
@@ -39,10 +40,11 @@ struct TemperingOrder {
   std::optional<Share> share{};
   std::optional<Segment> segment{};
   std::vector<Mission> missions{};
+  std::vector<Heat> heats{};
   int ranks = 1;  ///< how many get an order, and so add up their reports
 
   static void fields(auto& self, auto& archive) {
-    archive(self.share, self.segment, self.missions, self.ranks);
+    archive(self.share, self.segment, self.missions, self.heats, self.ranks);
   }
 };
 
@@ -55,13 +57,14 @@ struct TemperingReport {
   std::vector<Sample> samples{};
   std::vector<std::vector<int>> trace{};  ///< new points, by rung
   std::vector<Census> censuses{};
+  std::vector<Find> finds{};
 
   /// Adds the report of the next ranks.
   void append(TemperingReport next);
 
   static void fields(auto& self, auto& archive) {
     archive(self.interrupted, self.generations, self.blocks, self.tally, self.walkers, self.samples,
-            self.trace, self.censuses);
+            self.trace, self.censuses, self.finds);
   }
 };
 

@@ -4,7 +4,7 @@ namespace morantail {
 namespace {
 
 void map_walkers(const Mapping& map, std::vector<Walker>& walkers) {
-  map.rows("keys", walkers, &Walker::keys);
+  map_histories(map, walkers);
   map.column("score", walkers, &Walker::score);
   map.column(
       "highest", walkers, [](Walker & walker) -> auto& { return walker.excursion.highest; });

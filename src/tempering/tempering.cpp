@@ -63,8 +63,8 @@ bool Tempering::worth_filling_bins(const Findings& found) const {
 }
 
 std::int64_t Tempering::advance(std::int64_t sweeps) {
-  if (const std::vector<Mission> missions = run_.tuner.missions(); !missions.empty())
-    return send_scouts(missions) ? 1 : 0;
+  const TemperingOrder scouts{.missions = run_.tuner.missions(), .heats = run_.tuner.heats()};
+  if (!scouts.missions.empty() || !scouts.heats.empty()) return send_scouts(scouts) ? 1 : 0;
   if (!crew_has_plan_) hand_out_plan();
   const Measurements& measured = run_.measurements;
   const Segment segment{run_.sweep, std::min(sweeps, room()), measured.sweeps(), measured.sample_stride(),
@@ -86,7 +86,8 @@ void Tempering::take_in(TemperingReport report, const Segment& segment) {
     for (const Block& block : report.blocks) measured.blocks.add(block, measured.blocks.room());
     measured.add(report.tally, report.samples, segment.measured + segment.sweeps - measured.sweeps(),
                  run_.plan().gauge);
-    report.tally = {.usage = report.tally.usage, .arrival_steps = report.tally.arrival_steps};
+    report.tally.block = {};
+    report.tally.specimens.clear();
   }
   const Tuner::Phase before = run_.tuner.phase();
   if (run_.tuner.swept(report.tally, segment.sweeps, run_.walkers)) follow_tuner(before);
@@ -116,15 +117,19 @@ TemperingReport Tempering::gather(int tasks, const std::function<TemperingOrder(
   return unpack<TemperingReport>(answers.front());
 }
 
-bool Tempering::send_scouts(const std::vector<Mission>& missions) {
-  const int ranks = std::min(length(missions), crew_.size());
-  const auto first = [&](int rank) { return rank * length(missions) / ranks; };
+bool Tempering::send_scouts(const TemperingOrder& all) {
+  const int ranks = std::min(scouting_parties, crew_.size());
+  const auto share = [&](const auto& parties, int rank) {
+    const auto first = [&](int of) { return parties.begin() + of * length(parties) / ranks; };
+    return std::vector(first(rank), first(rank + 1));
+  };
   const TemperingReport report = gather(ranks, [&](int rank) {
-    return TemperingOrder{.missions = {missions.begin() + first(rank), missions.begin() + first(rank + 1)}};
+    return TemperingOrder{.missions = share(all.missions, rank), .heats = share(all.heats, rank)};
   });
   if (report.interrupted) return false;
   run_.generations += report.generations;
-  run_.tuner.scouted(report.censuses, run_.walkers);
+  all.heats.empty() ? run_.tuner.scouted(report.censuses, run_.walkers)
+                    : run_.tuner.heated(report.finds, run_.walkers);
   follow_tuner(Tuner::Phase::exploring);
   return true;
 }

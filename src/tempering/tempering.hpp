@@ -31,7 +31,7 @@ class Tempering final : public Sampler {
   [[nodiscard]] const Plan* plan() const { return run_.has_ladder() ? &run_.plan() : nullptr; }
 
  private:
-  bool send_scouts(const std::vector<Mission>& missions);
+  bool send_scouts(const TemperingOrder& all);
   void take_in(TemperingReport report, const Segment& segment);
   void follow_tuner(Tuner::Phase before);
   /// Only as many ranks take part as there are tasks.

@@ -107,19 +107,23 @@ void check_cliffs(const Result& result, const Evidence& evidence, int shortest_o
   }
 }
 
-/// The scouts' estimate is unbiased, so it is a thousand times the truth with a probability of 1e-3 at most.
+/// A result that is too high fails its other checks; only one that misses something can look sound.
 void check_scouts(const Snapshot& run, const Result& result, std::vector<std::string>& problems) {
-  constexpr double too_many_decades = 3;
-  const int bin = result.axis.bin_of(run.setup().scouted.score);
-  if (bin < 1 || bin > result.bins()) return;
-  const double decades =
-      -run.setup().scouted.log_depth / std::numbers::ln10 - result.log10_survival.value[bin - 1];
-  if (!(decades > too_many_decades)) return;
-  problems.push_back(
-      fmt::format("The scouts found P(T >= {:g}) to be {:.1f} powers of ten higher, so the chains miss a "
-                  "kind of history. "
-                  "Give the process a guide that tells it apart.",
-                  result.axis.edge(bin), decades));
+  constexpr double doubt = 3;  // in powers of ten, as a sighting has it
+  for (const auto& [score, log_depth, right] : run.setup().sightings) {
+    const int bin = right ? result.axis.bin_of(score) : std::max(result.axis.bin_of(score), 1);
+    if (bin < 1 || bin > result.bins()) continue;
+    const Curve& tail = right ? result.log10_survival : result.log10_cdf;
+    const double decades = -log_depth / std::numbers::ln10 - doubt - tail.value[bin - 1];
+    if (!(decades > 3 * tail.error[bin - 1])) continue;
+    problems.push_back(
+        fmt::format("The scouts found P(T {} {:g}) to be higher, by a factor of {:.2g} at least, so the "
+                    "chains miss a kind of history. "
+                    "Give the process a guide that tells it apart, and declare its rare draws with "
+                    "row.chance() or row.choice().",
+                    right ? ">=" : "<=", result.axis.edge(bin), std::pow(10, decades)));
+    return;
+  }
 }
 
 }  // namespace

@@ -33,6 +33,11 @@ class TemperingWorker {
             scout(kernel_, mission, stream(seed_, Purpose::scout, {mission.address}), poll_));
         report.generations += report.censuses.back().generations;
       }
+      for (const Heat& heat : order.heats) {
+        const std::vector<Find> finds = heat_and_cool(
+            kernel_, heat, stream(seed_, Purpose::scout, {heat.address, 1}), poll_, report.generations);
+        report.finds.insert(report.finds.end(), finds.begin(), finds.end());
+      }
     } catch (const Interrupted&) {
       return {.interrupted = true};
     }

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <set>
+
+#include "moves/steering.hpp"
 
 namespace morantail {
 namespace {
@@ -87,12 +90,32 @@ Tilt suspected_tilt(Censuses parties, int stops, int draws, double margin) {
 
 bool confirms(const Tilt& tilt, Censuses parties, int stops) {
   const std::vector<double> log_all = log_probability(parties, stops, 0, Tilt::bands);
-  for (int band = tilt.first_band; band <= tilt.last_band; ++band) {
+  for (int band = tilt.first_band; band + 1 < tilt.classes(); ++band) {
     if (matters(log_probability(parties, stops, band + 1, Tilt::bands), log_all,
                 tilt.fair_share(band, most_rows(parties))))
       return true;
   }
   return false;
+}
+
+bool hides_rare_choices(const Chart& chart) {
+  constexpr double cliff = 7;      // in ln P
+  constexpr double extreme = 3.6;  // a normal number that is as rare
+  const std::vector<double>& log_depth = chart.right.log_depth;
+  int cliffs = 0;
+  for (int w = 2; w <= chart.right.end(); ++w)
+    cliffs += static_cast<int>(log_depth[w] - log_depth[w - 1] > cliff);
+  const Gait& gait = chart.pace.gait.gait();
+  if (cliffs < 2 || gait.declares) return false;
+  std::set<std::pair<int, bool>> places;
+  std::vector<double> z;
+  for (const Walker& walker : chart.deepest[1]) {
+    numbers_of(walker.xi, length(walker.xi.keys), gait.width, z);
+    for (int i = 0; i < length(z); ++i) {
+      if (std::abs(z[i]) > extreme) places.emplace(i % gait.width, z[i] > 0);
+    }
+  }
+  return places.size() > 1;
 }
 
 }  // namespace morantail

@@ -11,11 +11,15 @@
 namespace morantail {
 namespace {
 
-void describe_wall(Setup& setup, const Marks& marks, int wall, const Support& support) {
+void describe_wall(Setup& setup, const Marks& marks, int wall, const Kernel& kernel) {
+  const Support& support = kernel.support;
+  const bool may_declare = kernel.unknown && !kernel.simulators.is_function() && !setup.plan.gait.declares;
+  const std::string cure =
+      may_declare ? " If a rare draw leads there, make it with row.chance() or row.choice()." : "";
   if (marks.scored) {
     setup.notes.push_back(
-        fmt::format("The right tail is resolved up to {:g}. Higher scores are out of reach, or impossible.",
-                    marks.highest_at(wall)));
+        fmt::format("The right tail is resolved up to {:g}. Higher scores are out of reach, or impossible.{}",
+                    marks.highest_at(wall), cure));
     return;
   }
   if (wall == support.longest) return;
@@ -23,8 +27,18 @@ void describe_wall(Setup& setup, const Marks& marks, int wall, const Support& su
   if (support.endless) {
     setup.problems.push_back(text + ", though longer ones exist: they are too rare for this method.");
   } else {
-    setup.notes.push_back(text + ", so the support is taken to end there.");
+    setup.notes.push_back(text + ", so the support is taken to end there." + cure);
   }
+}
+
+std::string coarse_end(const char* side, const char* way, double score) {
+  return fmt::format(
+      "The {} tail is resolved {} to {:g}. Beyond that it needs uniform numbers closer to an end than a "
+      "double can hold "
+      "them. Draw them with row.normal(), row.exponential() or row.chance(), or give a function numbers: "
+      "normal or "
+      "exponential.",
+      side, way, score);
 }
 
 }  // namespace
@@ -33,8 +47,9 @@ Axis axis_for(const Chart& chart, const Range& range, const Support& support) {
   const Marks& marks = chart.course.marks;
   const bool to_median = range.tails == Tails::left && marks.scored;
   const double surveyed = marks.highest_at(to_median ? chart.home : chart.right.w_max());
-  const double highest =
-      range.t_max.value_or(chart.target < infinity && chart.right.wall == 0 ? chart.target : surveyed);
+  const double highest = std::min(
+      range.t_max.value_or(chart.target < infinity && chart.right.wall == 0 ? chart.target : surveyed),
+      chart.coarse[1]);
   if (!marks.scored) return axis_between(1, highest, Scale::steps, range.bin);
   const double seen =
       range.tails == Tails::right ? chart.lowest : std::min(chart.lowest, marks.lowest_at(chart.left.end));
@@ -55,8 +70,16 @@ bool ends_too_soon(const Chart& chart, const Range& range, const Axis& axis) {
       axis.is_unit())
     return false;
   const double lower = axis.edge(axis.bins - 1);
-  const int w = chart.course.marks.w_of(axis.scale == Scale::real ? lower : lower + 1);
-  return chart.right.log_depth[w] < *range.depth * std::numbers::ln10;
+  const Marks& marks = chart.course.marks;
+  const int w = marks.w_of(axis.scale == Scale::real ? lower : lower + 1);
+  const std::vector<double>& log_depth = chart.right.log_depth;
+  if (log_depth[w] >= *range.depth * std::numbers::ln10 || chart.coarse[1] <= axis.ceiling()) return false;
+  if (!marks.scored) return true;
+  // Where the tail falls steeply within one bin, the next may begin far deeper than anyone has asked for.
+  const int before = std::max(marks.w_max - 6, 1);
+  const double slope =
+      (log_depth[marks.w_max] - log_depth[before]) / (marks.scores.back() - marks.highest_at(before));
+  return !(slope * (axis.ceiling() - marks.scores.back()) > log_depth.back());
 }
 
 Gauge fix_ends(Chart& chart, const Brief& brief) {
@@ -84,15 +107,35 @@ void describe_ends(Setup& setup, const Chart& chart, const Brief& brief) {
   const Marks& marks = chart.course.marks;
   const int wall = chart.right.wall;
   if (wall > 0 && wall <= marks.w_max && brief.range.tails != Tails::left)
-    describe_wall(setup, marks, wall, brief.kernel.support);
+    describe_wall(setup, marks, wall, brief.kernel);
+  const Gauge& gauge = setup.plan.gauge;
+  if (chart.coarse[1] <= gauge.axis.ceiling())
+    setup.notes.push_back(coarse_end("right", "up", chart.coarse[1]));
+  if (marks.scored && !chart.has_varied) {
+    setup.problems.push_back(
+        fmt::format("The score was never seen to differ from {:g}, so no tail was found. If it is flat over "
+                    "most inputs, let it "
+                    "also tell how near they come, such as x in place of max(x, 0).",
+                    chart.lowest));
+  }
   if (brief.range.tails == Tails::right) return;
-  const int end = setup.plan.gauge.left_end;
-  if (end == 0) {
+  const int end = gauge.left_end;
+  const double log_depth = end > 0 && end < length(chart.left.log_cdf) ? -chart.left.log_cdf[end] : 0;
+  const bool is_short = brief.range.depth && log_depth < brief.log_depth();
+  if (end > 0 && chart.coarse[0] > -infinity && marks.w_of(chart.coarse[0]) >= end) {
+    setup.notes.push_back(coarse_end("left", "down", chart.coarse[0]));
+  } else if (end == 0) {
     setup.notes.emplace_back("The left tail is out of reach: hardly any history ends by t_max.");
   } else if (!chart.left.reached_goal || end > chart.left.end) {
     const std::string reach = marks.scored ? fmt::format("{:g}. Lower scores", marks.lowest_at(end))
                                            : fmt::format("t = {}. Shorter times", end);
     setup.notes.push_back("The left tail is resolved down to " + reach + " are out of reach, or impossible.");
+  } else if (is_short && marks.scored && brief.kernel.support.lowest && !gauge.axis.is_unit()) {
+    setup.notes.push_back(
+        fmt::format("The left tail goes on within the first bin, which ends at {:g}, short of the depth "
+                    "asked for. A narrower "
+                    "range.bin shows more of it.",
+                    gauge.axis.edge(1)));
   }
 }
 

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "base/limits.hpp"
+#include "tuning/alarm.hpp"
 #include "tuning/ends.hpp"
 #include "tuning/forecast.hpp"
 #include "tuning/redraw_tuning.hpp"
@@ -83,7 +84,7 @@ Setup choose_ladder(const Brief& brief, Chart chart) {
   const bool given = !brief.options.temperatures.empty();
 
   Setup setup;
-  setup.scouted = chart.scouted;
+  setup.sightings = chart.sightings;
   setup.problems = chart.problems;
   setup.survey_effort = static_cast<double>(spent[0] + spent[1]);
   const std::vector<double> profile = joined_profile(chart);
@@ -99,12 +100,21 @@ Setup choose_ladder(const Brief& brief, Chart chart) {
   plan.ladders = ladder_count(brief.options, brief.rungs(), brief.ranks);
   plan.gauge.by_cell = marks.scored || plan.guided();
   if (given) check_given_ladder(setup, chart);
+  if (marks.scored && brief.kernel.unknown && !brief.kernel.simulators.is_function() &&
+      hides_rare_choices(chart)) {
+    setup.problems.emplace_back(
+        "The tail goes down several cliffs, which rare draws decide in several places. Only those next to 0 "
+        "and 1 can "
+        "be searched for, so others may be missed. Declare them with row.chance() or row.choice().");
+  }
   describe_ends(setup, chart, brief);
 
   const std::array<int, 3>& layout = brief.kernel.array_form.layout;
   if (brief.redraws()) begin_redraw(setup, brief);
-  plan_drawers(setup,
-               chart.pace.rows * (brief.redraws() ? std::accumulate(layout.begin(), layout.end(), 0.0) : 1));
+  // A pin takes as much room as two keys.
+  const int pins = marks.scored ? 2 * plan.gait.width : 0;
+  plan_drawers(setup, chart.pace.rows *
+                          (brief.redraws() ? std::accumulate(layout.begin(), layout.end(), 0.0) : 1 + pins));
   return setup;
 }
 

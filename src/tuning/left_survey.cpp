@@ -7,20 +7,22 @@
 namespace morantail {
 
 LeftSurvey::LeftSurvey(const Brief& brief, Chart chart, Walkers& walkers) : chart_(std::move(chart)) {
-  Marks& marks = chart_.course.marks;
+  const Marks& marks = chart_.course.marks;
   // With t_max given there is no depth to match, so the left tail goes at least as deep as by default.
   const double log_depth = std::max(brief.log_depth(), brief.range.depth ? 0 : chart_.right.log_depth.back());
   estimate_ = TailEstimate(chart_.home, log_depth, marks.scored ? 0 : brief.kernel.support.shortest);
-  if (marks.scored) marks.ceiling = marks.scores.back();
+  chart_.deepest[0].clear();
   stop_at_first_bin(brief);
   walkers.assign(brief.rungs(), {});
   start_cold(brief, walkers);
 }
 
 Plan LeftSurvey::plan(const Brief& brief) const {
-  const Marks& marks = chart_.course.marks;
+  Marks marks = chart_.course.marks;
+  if (marks.scored) marks.ceiling = marks.scores.back();
   return chart_.pace.plan(
-      {marks}, flat_ladder(estimate_.profile(marks.w_max), brief.rungs(), false),
+      {marks, {}, {}, chart_.course.beacons},
+      flat_ladder(estimate_.profile(marks.w_max), brief.rungs(), false),
       {.home = chart_.home, .left_end = estimate_.end(), .explored = marks.scored ? 1 : 0},
       chart_.right.log_depth.back());
 }
@@ -28,15 +30,14 @@ Plan LeftSurvey::plan(const Brief& brief) const {
 std::optional<Chart> LeftSurvey::learn(const Brief& brief, const Round& round, Walkers& walkers) {
   const Tally& tally = round.tally;
   estimate_.add(pooled_counts(tally.block.counts), tally.arrivals(),
-                plan(brief).ladder.log_weights(0, chart_.course.marks.w_max));
+                plan(brief).ladder.log_weights(0, chart_.course.marks.w_max), tally.price);
   sweeps_ += round.sweeps;
-  if (const std::vector<double> more = estimate_.next_marks(tally.outliers, false); !more.empty())
-    add_marks(more, walkers);
-  chart_.fractional = chart_.fractional || tally.fractional;
-  chart_.pace.balance_survey(tally, false, chart_.course.marks, walkers);
+  chart_.note(tally, false, walkers);
+  if (estimate_.wants_marks() && length(tally.outliers) >= scores_for_marks)
+    add_marks(marks_among(tally.outliers, false), walkers);
   stop_at_first_bin(brief);
   if (!estimate_.complete()) return std::nullopt;
-  chart_.left = {estimate_.log_p(), estimate_.profile(chart_.home), estimate_.end(),
+  chart_.left = {estimate_.log_p(), estimate_.log_cdf(), estimate_.profile(chart_.home), estimate_.end(),
                  estimate_.reached_goal()};
   return chart_;
 }
@@ -57,11 +58,13 @@ void LeftSurvey::add_marks(const std::vector<double>& marks, Walkers& walkers) {
   }
 }
 
-/// Where the first bin is known, nothing is gained by going further down within it.
+/// Where the first bin is known, nothing is gained by going further down within it. Nor does the survey go
+/// where numbers are coarse.
 void LeftSurvey::stop_at_first_bin(const Brief& brief) {
   const Support& support = brief.kernel.support;
-  if (support.lowest)
-    estimate_.stop_at(chart_.course.marks.w_of(axis_for(chart_, brief.range, support).edge(1)));
+  const double last =
+      std::max(chart_.coarse[0], support.lowest ? axis_for(chart_, brief.range, support).edge(1) : -infinity);
+  if (last > -infinity) estimate_.stop_at(chart_.course.marks.w_of(last));
 }
 
 bool start_cold(const Brief& brief, std::span<Walker> walkers) {
@@ -70,8 +73,8 @@ bool start_cold(const Brief& brief, std::span<Walker> walkers) {
   const RareProposals proposals(brief.kernel);
   Row random(walkers.size());
   for (std::size_t rung = 0; rung < walkers.size(); rung += 2) {
-    walkers[rung] = {Keys(cold_rows), not_a_number, {}};
-    std::ranges::generate(walkers[rung].keys, [&] { return proposals.draw(random); });
+    walkers[rung] = {{Keys(cold_rows)}, not_a_number, {}};
+    std::ranges::generate(walkers[rung].xi.keys, [&] { return proposals.draw(random); });
   }
   return true;
 }

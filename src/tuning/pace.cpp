@@ -51,11 +51,12 @@ void Pace::balance(const std::vector<Usage>& usage, const Marks& marks, std::spa
                    double histories) {
   rows = marks.scored ? 1 : marks.w_max;
   for (const Walker& walker : marks.scored ? walkers : walkers.first(0))
-    rows = std::max(rows, length(walker.keys));
+    rows = std::max(rows, length(walker.xi.keys));
   moves = balance_moves(usage, histories * std::max(rows, fewest_rows),
                         marks.scored ? fewest_moves_with_score : fewest_moves);
   const Usage& last = usage.back();
-  if (last.edits > 0 && last.edits < last.moves()) edit_share = share_of_edits(last, edit_effort);
+  if (edit_share < 1 && last.edits > 0 && last.edits < last.moves())
+    edit_share = share_of_edits(last, edit_effort);
 }
 
 void Pace::balance_survey(const Tally& round, bool right, const Marks& marks,
@@ -63,11 +64,13 @@ void Pace::balance_survey(const Tally& round, bool right, const Marks& marks,
   const Usage usage = total_usage(round.usage);
   spent[static_cast<std::size_t>(right)] += usage.effort;
   balance({usage}, marks, walkers, survey_sweep);
+  gait.learn(round, rows);
 }
 
 Plan Pace::plan(Course course, Ladder ladder, const Gauge& gauge, double log_depth) const {
   Plan made{.course = std::move(course), .ladder = std::move(ladder), .gauge = gauge, .moves = moves};
   made.moves.resize(made.ladder.size(), moves.back());
+  made.gait = gait.gait();
   made.edit_share = edit_share;
   made.stride_bits = stride_bits_for(rows, log_depth);
   return made;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "moves/replica.hpp"
+#include "tuning/gait_tuning.hpp"
 #include "tuning/plan.hpp"
 
 /// The parts of a plan that decide its speed and not its weights.
@@ -30,6 +31,7 @@ struct Pace {
   double edit_effort = 0.5;             ///< the share of the effort that they should take
   int rows = 1;                         ///< about the most of a history
   std::array<std::int64_t, 2> spent{};  ///< the effort of the surveys on the left, and on the right
+  GaitTuning gait{};
 
   /// Makes every rung's sweep cost as much as so many histories. A swap across ranks costs one.
   void balance(const std::vector<Usage>& usage, const Marks& marks, std::span<const Walker> walkers,
@@ -41,7 +43,7 @@ struct Pace {
   [[nodiscard]] Plan plan(Course course, Ladder ladder, const Gauge& gauge, double log_depth) const;
 
   static void fields(auto& self, auto& archive) {
-    archive(self.moves, self.edit_share, self.edit_effort, self.rows, self.spent);
+    archive(self.moves, self.edit_share, self.edit_effort, self.rows, self.spent, self.gait);
   }
 };
 

@@ -11,7 +11,7 @@ Chart blank_chart(const Brief& brief) {
   Chart chart;
   if (brief.range.tails != Tails::left) chart.target = brief.range.t_max.value_or(infinity);
   chart.course.marks = {.scored = true, .ceiling = chart.target};
-  chart.pace.edit_share = brief.kernel.simulators.size > 0 ? 1 : 0.5;
+  chart.pace.edit_share = brief.kernel.simulators.is_function() ? 1 : 0.5;
   chart.pace.rows = limits::rows;
   return chart;
 }
@@ -34,8 +34,7 @@ std::optional<Chart> Pilot::learn(const Brief& brief, const Round& round, const 
   chart.course.marks.add(marks);
   chart.home = chart.course.marks.w_of(median);
   chart.lowest = scores.front();
-  chart.fractional = round.tally.fractional;
-  chart.pace.balance_survey(round.tally, true, chart.course.marks, walkers);
+  chart.note(round.tally, true, walkers);
   // Too many bins are refused now, and not after the survey, when a deepened run has replaced its file.
   if (chart.target < infinity && brief.range.bin)
     axis_between(chart.lowest, chart.target, Scale::real, brief.range.bin);

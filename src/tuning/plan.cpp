@@ -1,5 +1,6 @@
 #include "tuning/plan.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace morantail {
@@ -30,6 +31,10 @@ Rung Plan::rung(int index) const {
     }
     rung.tilted = theta < 0 && !course.tilt.empty();
   }
+  if (!course.beacons.empty()) rung.pull = 1 / (rate * std::abs(theta));
+  rung.home_log_weight =
+      rung.seeks_left ? rung.log_weight[std::min(gauge.home, w_max() + 1)] : rung.log_weight[1];
+  rung.top_log_weight = std::ranges::max(rung.log_weight);
   if (gauge.by_cell) rung.usual_log_weight = usual_log_weights(*this, rung);
 
   const double share = rung.seeks_left ? 1 : theta < 0 ? edit_share : 0;
@@ -68,6 +73,22 @@ void Plan::tie(const Mapping& map) {
   map("tilt/first_band", course.tilt.first_band);
   map("tilt/last_band", course.tilt.last_band);
   map("tilt/leads", course.tilt.leads);
+  map("tilt/forces", course.tilt.forces);
+  map.column("beacons/right", course.beacons, &Beacon::right);
+  map.column("beacons/width", course.beacons, &Beacon::width);
+  map.rows("beacons/linear", course.beacons, &Beacon::linear);
+  map.rows("beacons/square", course.beacons, &Beacon::square);
+  map.rows("beacons/cumulants", course.beacons, &Beacon::cumulants);
+  map.column("beacons/log_depth", course.beacons, &Beacon::log_depth);
+  map.column("beacons/discount", course.beacons, &Beacon::discount);
+  map("gait/width", gait.width);
+  map("gait/numbers", gait.numbers);
+  map("gait/declares", gait.declares);
+  for (const bool right : {false, true}) {
+    std::vector<Gait::Zone>& zones = gait.zones[static_cast<std::size_t>(right)];
+    map.rows(right ? "gait/right_chances" : "gait/left_chances", zones, &Gait::Zone::chances);
+    map.rows(right ? "gait/right_steps" : "gait/left_steps", zones, &Gait::Zone::steps);
+  }
   map("plan/temperatures", ladder.temperatures);
   map.column("plan/clock_w", ladder.clock, &Knot::t);
   map.column("plan/clock_tau", ladder.clock, &Knot::tau);

@@ -7,6 +7,7 @@
 
 #include "measure/counter.hpp"
 #include "moves/course.hpp"
+#include "moves/gait.hpp"
 #include "tuning/ladder.hpp"
 
 namespace morantail {
@@ -22,6 +23,7 @@ struct Plan {
   std::vector<std::int64_t> moves;                     ///< in a sweep, by rung
   double edit_share = 0;                               ///< of those on a rung that seeks the right tail
   std::vector<std::array<double, 3>> redraw_counts{};  ///< by rung; empty unless the move is redraw
+  Gait gait{};
   bool long_start = false;
   bool swaps = false;   ///< pointless in a survey, where all rungs are alike
   int stride_bits = 0;  ///< replicas keep every 2^stride_bits-th state
@@ -47,7 +49,7 @@ struct Plan {
   void tie(const Mapping& map);
   static void fields(auto& self, auto& archive) {
     archive(self.course, self.ladder, self.rate, self.gauge, self.ladders, self.moves, self.edit_share,
-            self.redraw_counts, self.long_start, self.swaps, self.stride_bits);
+            self.gait, self.redraw_counts, self.long_start, self.swaps, self.stride_bits);
   }
 };
 

@@ -25,6 +25,8 @@ std::vector<T> mirrored(std::vector<T> by_w, int w_max) {
 
 ScoreSurvey::ScoreSurvey(const Brief& brief, Chart chart) : chart_(std::move(chart)) {
   const bool wanted = brief.range.tails != Tails::left;
+  chart_.target = wanted ? brief.range.t_max.value_or(infinity) : infinity;
+  chart_.deepest[1].clear();
   estimate_ = TailEstimate(mirror(chart_.home), wanted ? brief.log_depth() + margin_of_score : 0, 0);
   if (!wanted) estimate_.stop_at(mirror(0));
   aim_at_target();
@@ -40,19 +42,26 @@ std::optional<Chart> ScoreSurvey::learn(const Brief& brief, const Round& round, 
   Marks& marks = chart_.course.marks;
   const int w_max = marks.w_max;
   estimate_.add(mirrored(pooled_counts(tally.block.counts), w_max), mirrored(tally.arrivals(), w_max),
-                mirrored(plan(brief).ladder.log_weights(0, w_max), w_max));
+                mirrored(plan(brief).ladder.log_weights(0, w_max), w_max), tally.price);
   sweeps_ += round.sweeps;
-  if (std::vector<double> more = estimate_.next_marks(tally.outliers, true); !more.empty()) {
+  // Regrow has then carried the walkers into dead ends, as in a sum whose terms are used up.
+  if (estimate_.is_lagging()) chart_.pace.edit_effort = 1 - least_effort_of_move;
+  chart_.note(tally, true, walkers);
+  aim_at_target();
+  if (estimate_.wants_marks() && length(tally.outliers) >= scores_for_marks) {
+    std::vector<double> more = marks_among(tally.outliers, true);
     for (double& mark : more) mark = std::min(mark, chart_.target);
     estimate_.split(marks.add(more));
     aim_at_target();
     sweeps_ = 0;
   }
-  chart_.fractional = chart_.fractional || tally.fractional;
-  // Regrow has then carried the walkers into dead ends, as in a sum whose terms are used up.
-  if (estimate_.is_lagging()) chart_.pace.edit_effort = 1 - least_effort_of_move;
-  chart_.pace.balance_survey(tally, true, marks, walkers);
-  if (!estimate_.complete()) return std::nullopt;
+  if (!estimate_.complete()) {
+    if (has_called_ || !estimate_.is_at_cliff() || brief.range.tails == Tails::left ||
+        !chart_.course.beacons.empty())
+      return std::nullopt;
+    has_called_ = true;
+    return found();
+  }
 
   Chart chart = found();
   const Range& range = brief.range;
@@ -65,11 +74,11 @@ std::optional<Chart> ScoreSurvey::learn(const Brief& brief, const Round& round, 
   return std::nullopt;
 }
 
-/// With a target, the survey goes there whatever the depth.
+/// With a target, the survey goes there whatever the depth. It never goes where numbers are coarse.
 void ScoreSurvey::aim_at_target() {
-  if (chart_.target == infinity) return;
-  estimate_.ignore_depth();
-  estimate_.stop_at(mirror(chart_.course.marks.w_of(chart_.target)));
+  if (chart_.target < infinity) estimate_.ignore_depth();
+  const double last = std::min(chart_.target, chart_.coarse[1]);
+  if (last < infinity) estimate_.stop_at(mirror(chart_.course.marks.w_of(last)));
 }
 
 /// By W = 1 … w_max + 1.

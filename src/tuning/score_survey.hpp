@@ -15,11 +15,16 @@ class ScoreSurvey {
 
   [[nodiscard]] Plan plan(const Brief& brief) const;
   [[nodiscard]] std::int64_t sweeps() const { return round_after(sweeps_); }
+  /// At a cliff it returns its chart before it is complete, once, for both kinds of scouts to look for a way
+  /// down.
   std::optional<Chart> learn(const Brief& brief, const Round& round, const Walkers& walkers);
+  [[nodiscard]] bool complete() const { return estimate_.complete(); }
 
   [[nodiscard]] double log_depth() const { return profile().back(); }
   [[nodiscard]] static std::string awaited() { return "high scores"; }
-  static void fields(auto& self, auto& archive) { archive(self.chart_, self.estimate_, self.sweeps_); }
+  static void fields(auto& self, auto& archive) {
+    archive(self.chart_, self.estimate_, self.sweeps_, self.has_called_);
+  }
 
  private:
   [[nodiscard]] int mirror(int w) const { return chart_.course.marks.w_max + 2 - w; }
@@ -30,6 +35,7 @@ class ScoreSurvey {
   Chart chart_;
   TailEstimate estimate_;
   std::int64_t sweeps_ = 0;  ///< since the last new marks, so that rounds stay short while the grid grows
+  bool has_called_ = false;
 };
 
 }  // namespace morantail

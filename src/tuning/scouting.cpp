@@ -21,11 +21,16 @@ constexpr int closer_look = 3;  // times as many, once there is a table to learn
 constexpr double luck = 5;
 /// A scout that ends this far below the survey, in ln P, has lost its way: the score does not show progress.
 constexpr double lost = 3;
-constexpr int most_scoutings = 10;  // each may make the range four times as long
+constexpr int most_scoutings = 10;
+
+constexpr double most_doubt = 3;  // in ln P
+constexpr double negligible = 7;  // in ln P, past the end of the range
+constexpr int sightings = 8;      // along the range
+
+double wanted_depth(const Brief& brief) { return brief.log_depth() + safety_margin(brief.log_depth()); }
 
 /// The mean of a few skewed estimates is usually too low, by less than one of them scatters.
 double doubt_of(Censuses parties) {
-  constexpr double most = 5;
   double sum = 0;
   double squares = 0;
   for (std::size_t party = 0; party < parties.size(); ++party) {
@@ -35,35 +40,72 @@ double doubt_of(Censuses parties) {
     squares += log_p * log_p;
   }
   return std::min(std::sqrt(std::max(squares - sum * sum / length(parties), 0.0) / (length(parties) - 1)),
-                  most);
+                  most_doubt);
 }
 
-/// With a ladder or a move that the user has chosen, the scouts only report.
-bool may_steer(const Brief& brief) { return brief.options.temperatures.empty() && !brief.redraws(); }
+/// From the parties' estimates of one probability, in ln. Their mean is a thousand times the truth with a
+/// chance of 1e-3 at most, and all but one of them are four times the truth with less (Markov's inequality).
+Sighting sighting_of(double score, std::vector<double> log_p, bool right) {
+  std::ranges::sort(log_p);
+  const double log_mean = log_sum(log_p) - std::log(length(log_p));
+  return {score, -std::max(log_mean, log_p[1] + std::log(1000.0 / 4)), right};
+}
+
+int walkers_for(double log_depth) {
+  return static_cast<int>(std::clamp(walkers_per_depth * log_depth, fewest_walkers, most_walkers));
+}
 
 }  // namespace
 
+Scouting::Scouting(Chart chart) : chart_(std::move(chart)) {
+  if (chart_.pace.gait.gait().declares) errand_ = Errand::force;
+}
+
+/// The score that the range must reach, if that is known.
+double Scouting::target(const Brief& brief) const {
+  return std::min(chart_.coarse[1],
+                  chart_.course.marks.scored ? chart_.target : brief.range.t_max.value_or(infinity));
+}
+
 std::vector<Mission> Scouting::missions(const Brief& brief) const {
-  const double walkers =
-      std::clamp(walkers_per_depth * chart_.right.log_depth.back(), fewest_walkers, most_walkers);
-  const Mission common{{chart_.course.marks, {}, chart_.course.tilt},
-                       stops(),
-                       static_cast<int>(walkers * (errand_ == Errand::first_look ? 1 : closer_look))};
+  const double log_depth = chart_.right.log_depth.back();
+  Mission common{
+      {chart_.course.marks, {}, errand_ == Errand::force ? Tilt{.forces = true} : chart_.course.tilt},
+      stops(),
+      walkers_for(log_depth) * (is_rough() ? 1 : closer_look)};
+  const bool has_target = target(brief) < infinity;
+  common.further_score =
+      chart_.course.marks.scored ? target(brief) : std::min<double>(target(brief), limits::t_max);
+  // Most looks find nothing, and then the survey's range stands.
+  if (errand_ != Errand::first_look || brief.kernel.simulators.guided)
+    common.further_depth =
+        has_target ? 1.1 * limits::depth * std::numbers::ln10 : wanted_depth(brief) + most_doubt;
+  if (!has_target) common.negligible = std::max(log_depth, wanted_depth(brief)) + most_doubt + negligible;
   std::vector<Mission> missions(scouting_parties, common);
   for (int party = 0; party < scouting_parties; ++party) {
     missions[party].address = scoutings_ * scouting_parties + party;
-    if (common.course.tilt.empty()) missions[party].course.tilt = tilt_of_party(party, brief.kernel.draws);
+    if (common.course.tilt.empty() && brief.kernel.draws > 0)
+      missions[party].course.tilt = tilt_of_party(party, brief.kernel.draws);
   }
   return missions;
 }
 
 std::optional<Chart> Scouting::learn(const Brief& brief, Censuses parties) {
-  const RightTail found = tail_of(parties);
-  const int end = std::min(chart_.right.end(), found.end());
-  chart_.scouted = {chart_.course.marks.lowest_at(end), found.log_depth[end]};
-  ++scoutings_;
-  if (errand_ == Errand::first_look && is_lost(found)) return chart_;
-  errand_ = errand_ == Errand::confirm ? after_confirming(brief, parties) : after_look(brief, parties);
+  const std::vector<int> at = stops();
+  std::vector<std::vector<double>> by_stop(at.size());
+  for (std::size_t party = 0; party < parties.size(); ++party) {
+    const std::vector<double> log_p = log_probability(parties.subspan(party, 1), length(at), 0, Tilt::bands);
+    for (int stop = 0; stop < length(at); ++stop) by_stop[stop].push_back(log_p[stop]);
+  }
+  chart_.sightings.clear();
+  for (int stop = length(at) - 2; stop > 0; stop -= length(at) / sightings + 1)
+    chart_.sightings.push_back(sighting_of(chart_.course.marks.lowest_at(at[stop]), by_stop[stop], true));
+
+  const bool gives_up = scoutings_++ == 0 && is_lost(tail_of(parties));
+  errand_ = gives_up                     ? Errand::done
+            : errand_ == Errand::force   ? after_forcing(brief, parties)
+            : errand_ == Errand::confirm ? after_confirming(brief, parties)
+                                         : after_look(brief, parties);
   return errand_ == Errand::done ? std::optional(chart_) : std::nullopt;
 }
 
@@ -79,17 +121,22 @@ bool Scouting::is_lost(const RightTail& found) {
   return shortfall > lost;
 }
 
+Scouting::Errand Scouting::after_forcing(const Brief& brief, Censuses parties) {
+  const Tilt forcing{.forces = true};
+  if (!confirms(forcing, parties, length(stops())))
+    return brief.kernel.draws > 0 ? Errand::first_look : without_tilt(brief, parties);
+  chart_.course.tilt = forcing;
+  return after_confirming(brief, parties);
+}
+
 /// Until the run has a tilt, every errand is also a look for one.
 Scouting::Errand Scouting::after_look(const Brief& brief, Censuses parties) {
   Tilt& tilt = chart_.course.tilt;
-  if (!tilt.empty()) return map(brief, parties);
+  if (!tilt.empty() || brief.kernel.draws == 0) return map(brief, parties);
   const auto suspected = [&](double margin) {
     return suspected_tilt(parties, length(stops()), brief.kernel.draws, margin);
   };
-  if (suspected(1).empty()) {
-    const bool guided = errand_ == Errand::map || (may_steer(brief) && guide_is_useful(parties));
-    return guided ? map(brief, parties) : Errand::done;
-  }
+  if (suspected(1).empty()) return without_tilt(brief, parties);
   // Beside a useful guide even a slight alarm tends to be true: rare draws rescue its nearly doomed classes.
   if (errand_ == Errand::first_look && suspected(luck).empty() && !guide_is_useful(parties))
     return Errand::second_look;
@@ -99,56 +146,58 @@ Scouting::Errand Scouting::after_look(const Brief& brief, Censuses parties) {
 
 Scouting::Errand Scouting::after_confirming(const Brief& brief, Censuses parties) {
   const bool confirmed = confirms(chart_.course.tilt, parties, length(stops()));
-  if (!confirmed || !may_steer(brief)) chart_.course.tilt = {};
-  if (may_steer(brief)) return confirmed || guide_is_useful(parties) ? map(brief, parties) : Errand::done;
-  if (confirmed) {
-    chart_.problems.emplace_back(
-        "Part of the tail belongs to histories with a rare draw, which this ladder and move don't find. "
-        "Leave "
-        "tempering.temperatures and tempering.moves at auto.");
-  }
+  if (confirmed && brief.may_steer()) return map(brief, parties);
+  chart_.course.tilt = {};
+  if (!confirmed) return without_tilt(brief, parties);
+  chart_.problems.emplace_back(
+      "Part of the tail belongs to histories with a rare draw, which this ladder and move don't find. Leave "
+      "tempering.temperatures and tempering.moves at auto.");
   return Errand::done;
 }
 
-/// The scouts' tail takes the place of the survey's. A first look has too few walkers to be the last.
+/// A guide is also needed, whatever it seems to be worth, if the scouts have found more with it than the
+/// survey.
+Scouting::Errand Scouting::without_tilt(const Brief& brief, Censuses parties) {
+  const int end = chart_.right.end();
+  const RightTail found = tail_of(parties);
+  const bool finds_more = found.end() >= end && found.log_depth[end] < chart_.right.log_depth[end] - lost;
+  const bool needs_guide = brief.kernel.simulators.guided && (finds_more || guide_is_useful(parties));
+  return errand_ == Errand::map || (brief.may_steer() && needs_guide) ? map(brief, parties) : Errand::done;
+}
+
+/// The scouts' tail takes the place of the survey's. A rough look has too few walkers to be the last.
 Scouting::Errand Scouting::map(const Brief& brief, Censuses parties) {
   Course& course = chart_.course;
   course.guidance = {stops()};
   chart_.right = tail_of(parties);
-  learn_bonuses(course.guidance, parties, course.tilt.last_band + 2);
+  course.marks.resize(chart_.right.w_max());
+  learn_bonuses(course.guidance, parties, course.tilt.classes());
   if (scoutings_ >= most_scoutings) return Errand::done;
-  return reach_further(brief, parties) || errand_ == Errand::first_look ? Errand::map : Errand::done;
+  return reach_further(brief, parties) || is_rough() ? Errand::map : Errand::done;
 }
 
-/// The survey has missed what the scouts found, so its range is too short, or now and then too long.
+/// The survey has missed what the scouts found, so its range is too short, or now and then too long. Returns
+/// true if it has grown, by the marks of the party that has got furthest.
 bool Scouting::reach_further(const Brief& brief, Censuses parties) {
-  constexpr double overshoot = 1.2;  // the slope is still falling, and another scouting costs as much again
   RightTail& tail = chart_.right;
   Marks& marks = chart_.course.marks;
-  const std::optional<double>& t_max = brief.range.t_max;
-  const auto resize = [&](int w_max) {
-    tail.resize(w_max);
-    marks.resize(w_max, std::ranges::max(parties, {}, &Census::highest).highest);
-  };
-  const int w_max = tail.w_max();
-  if (tail.wall > 0 && t_max && !marks.scored) resize(static_cast<int>(*t_max));
   if (tail.wall > 0) return false;
-  if (t_max || chart_.target < infinity) {
-    const bool arrived = marks.scored ? marks.scores.back() >= chart_.target
-                                      : w_max >= t_max && chart_.course.guidance.stops.back() > w_max;
-    if (!arrived) resize(marks.scored ? 2 * w_max : static_cast<int>(std::min(4.0 * w_max, *t_max)));
-    return !arrived;
-  }
-  const double wanted = brief.log_depth() + safety_margin(brief.log_depth()) + doubt_of(parties);
-  const auto deep = std::ranges::lower_bound(tail.log_depth, wanted);
-  if (deep < tail.log_depth.end() - 1) {
-    resize(std::max(static_cast<int>(deep - tail.log_depth.begin()), std::min(chart_.home, w_max)));
+  const double wanted = target(brief) < infinity ? infinity : wanted_depth(brief) + doubt_of(parties);
+  if (const auto deep = std::ranges::lower_bound(tail.log_depth, wanted); deep < tail.log_depth.end() - 1) {
+    tail.resize(
+        std::max(static_cast<int>(deep - tail.log_depth.begin()), std::min(chart_.home, tail.w_max())));
+    marks.resize(tail.w_max());
     return false;
   }
-  const double more = std::min(overshoot * (wanted - tail.log_depth[w_max]) / tail.slope(), 3.0 * w_max) + 2;
-  if (w_max == limits::t_max)
-    throw TooDeep(brief.range.depth.value_or(default_depth), tail.log_depth[w_max] / std::numbers::ln10);
-  resize(std::min(w_max + static_cast<int>(more), limits::t_max));
+  if (!marks.scored && marks.w_max == limits::t_max && wanted < infinity)
+    throw TooDeep(brief.range.depth.value_or(default_depth), tail.log_depth.back() / std::numbers::ln10);
+  const Census& furthest = *std::ranges::max_element(parties, {}, [](const Census& party) {
+    return party.further_marks.empty() ? -infinity : party.further_marks.back();
+  });
+  if (furthest.further_marks.empty()) return false;
+  marks.scored ? static_cast<void>(marks.add(furthest.further_marks))
+               : marks.resize(static_cast<int>(furthest.further_marks.back()));
+  tail.extend(marks.w_max, furthest.further_depth);
   return true;
 }
 
@@ -157,9 +206,8 @@ std::vector<int> Scouting::stops() const {
   const RightTail& tail = chart_.right;
   std::vector<int> stops{1};
   for (int w = 2; w <= tail.end() + 1; ++w) {
-    // Short stretches at first keep the rare draws of one walker apart.
-    const bool due = chart_.course.marks.scored || 4 * w >= 5 * stops.back();
-    if (due || tail.log_depth[w] - tail.log_depth[stops.back()] >= stop_depth || w >= tail.end())
+    if (chart_.course.marks.scored || tail.log_depth[w] - tail.log_depth[stops.back()] >= stop_depth ||
+        w >= tail.end())
       stops.push_back(w);
   }
   return stops;
@@ -178,8 +226,40 @@ RightTail Scouting::tail_of(Censuses parties) const {
       tail.log_depth.push_back(std::lerp(from, std::max(from, -log_p[stop]), 1.0 * i / steps));
     }
   }
-  tail.resize(chart_.right.w_max());
+  tail.resize(tail.wall > 0 ? chart_.right.w_max() : chart_.right.end());
   return tail;
+}
+
+/// Just past the left end, and at a few W between that and home.
+std::vector<int> LeftScouting::stops() const {
+  std::vector<int> stops{1};
+  const int end = chart_.left.end;
+  for (int w = end + 1; w <= std::min(chart_.home, chart_.course.marks.w_max);
+       w += (chart_.home - end) / sightings + 1)
+    stops.push_back(w);
+  return stops;
+}
+
+std::vector<Mission> LeftScouting::missions(const Brief& /*brief*/) const {
+  const double log_depth = -chart_.left.log_cdf[chart_.left.end];
+  std::vector<Mission> missions(scouting_parties, {{chart_.course.marks, {}, {.forces = true}},
+                                                   stops(),
+                                                   walkers_for(log_depth),
+                                                   0,
+                                                   log_depth + negligible});
+  for (int party = 0; party < scouting_parties; ++party) missions[party].address = -1 - party;
+  return missions;
+}
+
+std::optional<Chart> LeftScouting::learn(const Brief& /*brief*/, Censuses parties) {
+  const std::vector<int> at = stops();
+  for (int stop = 1; stop < length(at); ++stop) {
+    std::vector<double> log_p;
+    for (const Census& party : parties)
+      log_p.push_back(party.log_ended[std::min(stop, length(party.log_ended)) - 1]);
+    chart_.sightings.push_back(sighting_of(chart_.course.marks.highest_at(at[stop] - 1), log_p, false));
+  }
+  return chart_;
 }
 
 }  // namespace morantail

@@ -23,7 +23,8 @@ std::optional<Chart> StepSurvey::learn(const Brief& brief, const Round& round, c
   chart_.pace.balance_survey(round.tally, true, chart_.course.marks, walkers);
   if (complete_) return chart_;
 
-  if (overdue_ || !brief.kernel.simulators.guided || brief.range.tails == Tails::left) return std::nullopt;
+  const bool scouts_may_help = brief.kernel.simulators.guided || chart_.pace.gait.gait().declares;
+  if (overdue_ || !scouts_may_help || brief.range.tails == Tails::left) return std::nullopt;
   const double trip = chart_.right.w_max() * chart_.right.log_depth.back();
   overdue_ = static_cast<double>(generations_) > overdue_trips * trip;
   return overdue_ ? std::optional(chart_) : std::nullopt;

@@ -15,8 +15,8 @@ class StepSurvey {
 
   [[nodiscard]] Plan plan(const Brief& brief) const;
   [[nodiscard]] std::int64_t sweeps() const { return round_after(sweeps_); }
-  /// Where a guide is much needed, a survey without it is dear. It then returns its chart before it is
-  /// complete, once, for the scouts to finish.
+  /// Where a guide or forcing is much needed, a survey without it is dear. It then returns its chart before
+  /// it is complete, once, for the scouts to finish.
   std::optional<Chart> learn(const Brief& brief, const Round& round, const Walkers& walkers);
   [[nodiscard]] bool complete() const { return complete_; }
 

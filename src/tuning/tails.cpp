@@ -2,11 +2,28 @@
 
 #include <algorithm>
 
+#include "moves/marks.hpp"
+
 namespace morantail {
 
 /// 3% for a shallow range, where a run's own error is the danger; for a deep one, five of the survey's
 /// errors.
 double safety_margin(double log_depth) { return std::min(0.03 * log_depth, 2.2 + 0.002 * log_depth); }
+
+/// They are about 0.45 apart in ln P, so a cut can fall near each rail.
+std::vector<double> marks_among(const std::vector<double>& scores, bool right) {
+  std::vector<double> marks;
+  for (const double share_beyond : {0.64, 0.4, 0.25}) {
+    const auto beyond = static_cast<std::size_t>(share_beyond * length(scores));
+    marks.push_back(right ? scores[scores.size() - 1 - beyond] : just_below(scores[beyond]));
+  }
+  return marks;
+}
+
+void RightTail::extend(int w_max, double last_depth) {
+  const double step = std::max(last_depth - log_depth.back(), 0.0) / (w_max - this->w_max());
+  while (length(log_depth) < w_max + 2) log_depth.push_back(log_depth.back() + step);
+}
 
 double RightTail::slope() const {
   const int last = w_max() + 1;

@@ -8,10 +8,11 @@
 
 namespace morantail {
 
-// The stages, in their order. Each gets the chart of the one before.
+// The stages, in their order. Each gets the chart of the one before, and is left out where it does not apply.
 //
-//   a count of steps:           StepSurvey ─┐
-//   a score:           Pilot → ScoreSurvey ─┴→ Scouting → LeftSurvey → choose_ladder → WarmUp
+//   right tail:  StepSurvey, or Pilot → ScoreSurvey;  Scouting;  Heating, and with new beacons ScoreSurvey
+//   again left tail:   LeftSurvey;  Heating, and with new beacons LeftSurvey again;  LeftScouting then:
+//   choose_ladder;  WarmUp
 
 Tuner::Tuner(Brief brief) : brief_(std::move(brief)) {
   if (!brief_.kernel.simulators.scored) stage_ = StepSurvey(brief_);
@@ -22,32 +23,60 @@ Tuner::Stage Tuner::after(const Pilot& /*pilot*/, Chart chart, Walkers& /*walker
   return ScoreSurvey(brief_, std::move(chart));
 }
 
-Tuner::Stage Tuner::after(const ScoreSurvey& /*survey*/, Chart chart, Walkers& walkers) {
-  return scouts(std::move(chart), walkers);
-}
-
 Tuner::Stage Tuner::after(const StepSurvey& survey, Chart chart, Walkers& walkers) {
-  if (!survey.complete()) paused_ = survey;
+  if (!survey.complete()) paused_steps_ = survey;
   return scouts(std::move(chart), walkers);
 }
 
-/// A function has no steps for a scout to walk; its edits meet rare draws themselves.
+Tuner::Stage Tuner::after(const ScoreSurvey& survey, Chart chart, Walkers& walkers) {
+  if (!survey.complete()) paused_score_ = survey;
+  return scouts(std::move(chart), walkers);
+}
+
+/// A function has no steps for a scout to walk, and beacons leave nothing to regrow.
 Tuner::Stage Tuner::scouts(Chart chart, Walkers& walkers) {
-  const bool can_scout = brief_.kernel.simulators.size == 0 && brief_.range.tails != Tails::left;
-  return can_scout ? Scouting(std::move(chart)) : left_survey(std::move(chart), walkers);
+  if (brief_.range.tails == Tails::left) return left_survey(std::move(chart), walkers);
+  const bool can_scout = !brief_.kernel.simulators.is_function() && chart.course.beacons.empty();
+  return can_scout ? Scouting(std::move(chart)) : heat(std::move(chart), true, walkers);
 }
 
 Tuner::Stage Tuner::after(const Scouting& /*scouting*/, Chart chart, Walkers& walkers) {
-  const std::optional<StepSurvey> unfinished = std::exchange(paused_, {});
-  return unfinished && chart.course.guidance.empty() ? *unfinished : left_survey(std::move(chart), walkers);
+  return heat(std::move(chart), true, walkers);
 }
 
+Tuner::Stage Tuner::heat(Chart chart, bool right, Walkers& walkers) {
+  if (Heating::is_possible(brief_, chart)) return Heating(std::move(chart), right);
+  return right ? left_survey(std::move(chart), walkers) : left_scouts(std::move(chart), walkers);
+}
+
+Tuner::Stage Tuner::after(const Heating& heating, Chart chart, Walkers& walkers) {
+  if (!heating.has_new_beacons())
+    return heating.is_right() ? left_survey(std::move(chart), walkers)
+                              : left_scouts(std::move(chart), walkers);
+  paused_score_.reset();
+  return heating.is_right() ? Stage(ScoreSurvey(brief_, std::move(chart)))
+                            : LeftSurvey(brief_, std::move(chart), walkers);
+}
+
+/// But first a survey that has called the scouts goes on, unless they have finished its work.
 Tuner::Stage Tuner::left_survey(Chart chart, Walkers& walkers) {
+  const std::optional<StepSurvey> steps = std::exchange(paused_steps_, {});
+  const std::optional<ScoreSurvey> score = std::exchange(paused_score_, {});
+  if ((steps || score) && chart.course.guidance.empty()) return steps ? Stage(*steps) : *score;
   if (brief_.range.tails == Tails::right) return warm_up(std::move(chart), walkers);
   return LeftSurvey(brief_, std::move(chart), walkers);
 }
 
 Tuner::Stage Tuner::after(const LeftSurvey& /*survey*/, Chart chart, Walkers& walkers) {
+  return heat(std::move(chart), false, walkers);
+}
+
+Tuner::Stage Tuner::left_scouts(Chart chart, Walkers& walkers) {
+  return chart.pace.gait.gait().declares ? LeftScouting(std::move(chart))
+                                         : warm_up(std::move(chart), walkers);
+}
+
+Tuner::Stage Tuner::after(const LeftScouting& /*scouting*/, Chart chart, Walkers& walkers) {
   return warm_up(std::move(chart), walkers);
 }
 
@@ -131,13 +160,29 @@ bool Tuner::swept(const Tally& tally, std::int64_t sweeps, Walkers& walkers) {
 }
 
 std::vector<Mission> Tuner::missions() const {
-  const auto* scouting = std::get_if<Scouting>(&stage_);
-  return scouting != nullptr ? scouting->missions(brief_) : std::vector<Mission>{};
+  if (const auto* scouting = std::get_if<Scouting>(&stage_)) return scouting->missions(brief_);
+  if (const auto* scouting = std::get_if<LeftScouting>(&stage_)) return scouting->missions(brief_);
+  return {};
 }
 
 void Tuner::scouted(Censuses parties, Walkers& walkers) {
-  auto& scouting = std::get<Scouting>(stage_);
-  if (auto chart = scouting.learn(brief_, parties)) stage_ = after(scouting, std::move(*chart), walkers);
+  const auto learn = [&](auto& scouting) {
+    if (auto chart = scouting.learn(brief_, parties)) stage_ = after(scouting, std::move(*chart), walkers);
+  };
+  std::holds_alternative<Scouting>(stage_) ? learn(std::get<Scouting>(stage_))
+                                           : learn(std::get<LeftScouting>(stage_));
+  begin_round();
+}
+
+std::vector<Heat> Tuner::heats() const {
+  const auto* heating = std::get_if<Heating>(&stage_);
+  return heating != nullptr ? heating->heats() : std::vector<Heat>{};
+}
+
+void Tuner::heated(std::span<const Find> finds, Walkers& walkers) {
+  auto& heating = std::get<Heating>(stage_);
+  Chart chart = heating.learn(brief_, finds);
+  stage_ = after(heating, std::move(chart), walkers);
   begin_round();
 }
 
@@ -157,14 +202,16 @@ bool Tuner::tie(const Mapping& map) {
   if (map.saves() && phase_ != Phase::measuring) {
     const auto index = static_cast<int>(stage_.index());
     words = to_words(std::visit(
-        [&](const auto& stage) { return pack(index, stage, paused_, round_, setup_.plan, setup_.depth); },
+        [&](const auto& stage) {
+          return pack(index, stage, paused_steps_, paused_score_, round_, setup_.plan, setup_.depth);
+        },
         stage_));
   }
   if (phase_ != Phase::measuring) map("tuning/stages_1", words);
   if (map.saves()) return true;
   if (words.empty()) {
     if (phase_ < Phase::warming_up) return false;
-    stage_ = WarmUp();
+    stage_ = WarmUp(setup_.plan);
     round_length_ = phase_ == Phase::measuring ? std::numeric_limits<std::int64_t>::max() : 1;
     return true;
   }
@@ -174,7 +221,9 @@ bool Tuner::tie(const Mapping& map) {
   reader(index);
   stage_ = alternative<Stage>(index);
   Round round;
-  std::visit([&](auto& stage) { reader(stage, paused_, round, setup_.plan, setup_.depth); }, stage_);
+  std::visit(
+      [&](auto& stage) { reader(stage, paused_steps_, paused_score_, round, setup_.plan, setup_.depth); },
+      stage_);
   begin_round();
   round_ = std::move(round);
   return true;

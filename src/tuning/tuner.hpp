@@ -3,6 +3,7 @@
 #include <optional>
 #include <variant>
 
+#include "tuning/heating.hpp"
 #include "tuning/left_survey.hpp"
 #include "tuning/pilot.hpp"
 #include "tuning/score_survey.hpp"
@@ -31,6 +32,8 @@ class Tuner {
   /// If there are any, they take the place of sweeps.
   [[nodiscard]] std::vector<Mission> missions() const;
   void scouted(Censuses parties, Walkers& walkers);
+  [[nodiscard]] std::vector<Heat> heats() const;
+  void heated(std::span<const Find> finds, Walkers& walkers);
 
   /// The sweeps left in this round.
   [[nodiscard]] std::int64_t room() const { return round_length_ - round_.sweeps; }
@@ -41,13 +44,18 @@ class Tuner {
   bool tie(const Mapping& map);
 
  private:
-  using Stage = std::variant<Pilot, StepSurvey, ScoreSurvey, Scouting, LeftSurvey, WarmUp>;
+  using Stage =
+      std::variant<Pilot, StepSurvey, ScoreSurvey, Scouting, Heating, LeftSurvey, LeftScouting, WarmUp>;
 
   Stage after(const Pilot& pilot, Chart chart, Walkers& walkers);
   Stage after(const ScoreSurvey& survey, Chart chart, Walkers& walkers);
   Stage after(const StepSurvey& survey, Chart chart, Walkers& walkers);
   Stage after(const Scouting& scouting, Chart chart, Walkers& walkers);
   Stage after(const LeftSurvey& survey, Chart chart, Walkers& walkers);
+  Stage after(const Heating& heating, Chart chart, Walkers& walkers);
+  Stage after(const LeftScouting& scouting, Chart chart, Walkers& walkers);
+  Stage heat(Chart chart, bool right, Walkers& walkers);
+  Stage left_scouts(Chart chart, Walkers& walkers);
   Stage scouts(Chart chart, Walkers& walkers);
   Stage left_survey(Chart chart, Walkers& walkers);
   Stage warm_up(Chart chart, Walkers& walkers);
@@ -57,7 +65,8 @@ class Tuner {
   Phase phase_ = Phase::exploring;
   Setup setup_;
   Stage stage_;
-  std::optional<StepSurvey> paused_;  ///< while the scouts try to finish its work
+  std::optional<StepSurvey> paused_steps_;  ///< while the scouts try to finish its work
+  std::optional<ScoreSurvey> paused_score_;
   Round round_;
   std::int64_t round_length_ = 0;
 };

@@ -38,7 +38,7 @@ Setup WarmUp::learn(const Brief& brief, Setup setup, const Round& round, const W
   sweeps_ += round.sweeps;
   add_to(usage_, round.tally.usage);
   round.tally.count_trips(trips_, plan.gauge.left_end, plan.gauge.right_end);
-  plan.redraws() ? adapt_redraw(plan, brief, round.tally.usage) : balance(brief, plan, walkers);
+  plan.redraws() ? adapt_redraw(plan, brief, round.tally.usage) : balance(brief, plan, round.tally, walkers);
   if (sweeps_ < (plan.redraws() ? 3 * redraw_round : 1) * fewest_rounds) return setup;
 
   if (cold_) setup.cold_sweeps = sweeps_;
@@ -54,10 +54,12 @@ Setup WarmUp::learn(const Brief& brief, Setup setup, const Round& round, const W
   return setup;
 }
 
-void WarmUp::balance(const Brief& brief, Plan& plan, const Walkers& walkers) {
+void WarmUp::balance(const Brief& brief, Plan& plan, const Tally& round, const Walkers& walkers) {
   const bool long_sweeps = brief.options.temperatures.empty() && plan.ladders > 1;
   pace_.edit_share = plan.edit_share;
   pace_.balance(usage_, plan.course.marks, walkers, long_sweeps ? sweep_of_many_ladders : measuring_sweep);
+  pace_.gait.learn(round, pace_.rows);
+  plan.gait = pace_.gait.gait();
   plan.moves = pace_.moves;
   plan.edit_share = pace_.edit_share;
 }

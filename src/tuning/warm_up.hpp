@@ -11,6 +11,8 @@ namespace morantail {
 class WarmUp {
  public:
   WarmUp() = default;
+  /// For a run whose walkers are already on its ladders.
+  explicit WarmUp(const Plan& plan) : pace_{.gait = GaitTuning(plan.gait)} {}
   /// Gives every slot of the ladders a walker.
   WarmUp(const Brief& brief, const Setup& setup, Pace pace, Walkers& walkers);
 
@@ -25,7 +27,7 @@ class WarmUp {
   }
 
  private:
-  void balance(const Brief& brief, Plan& plan, const Walkers& walkers);
+  void balance(const Brief& brief, Plan& plan, const Tally& round, const Walkers& walkers);
 
   Pace pace_;
   std::vector<Usage> usage_;  ///< by rung

@@ -58,7 +58,7 @@ void draw_balls(benchmark::State& state, int (*sampler)(Row&, int, int, int)) {
 /// Whole unbiased histories, whose first generations, with many families, are the dear ones.
 void history(benchmark::State& state, Moran (*model)(int)) {
   const Kernel kernel = moran_kernel(model(argument(state)));
-  const auto simulator = kernel.simulators.make(0);
+  const auto simulator = kernel.simulators.stepper(0);
   Keys rows(t_max);
   Row fresh(1);
   for ([[maybe_unused]] auto iteration : state)
@@ -93,8 +93,9 @@ void regrow(benchmark::State& state, Moran (*model)(int)) {
   const Rung rung{log_weights};
   const Kernel kernel = moran_kernel(model(argument(state)));
   const Course course{{t_max}};
+  const Gait gait;
   const RareProposals proposals(kernel);
-  KeyReplica replica(kernel, course, proposals, 0, [] {});
+  KeyReplica replica(kernel, course, gait, proposals, 0, [] {});
   Counter counter({.home = home}, 1, t_max, false);
   counter.begin_sweep(0, rung, Row(3));
   replica.load({}, Row(1));

@@ -25,6 +25,15 @@ def test_error_bars_match_the_scatter_around_the_exact_law():
              "direct", "selection")
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [
+    "brief-migration-2", "two-exponentials-by-hand", "box-muller", "first-bin", "exponentials-80",
+    *(pytest.param(name, marks=pytest.mark.long) for name in ("minus-log", "regions")),
+])
+def test_a_problem_that_can_fool_a_sampler_is_right_or_honest(name):
+    validate("problems", "--seeds", "1", "--only", name)
+
+
 def test_a_random_model_is_fixed_by_its_number():
     first, again = (validate("random-models", "--only", "1").partition("effort")[0] for _ in range(2))
     assert first == again and "right" in first

@@ -124,6 +124,12 @@ def test_what_is_missing_is_wrong_unless_a_note_tells_of_it(sound):
     assert judge(sound, LAW, {"depth": 12}).outcome == judge(sound, LAW, {"t_max": 99}).outcome == WRONG
 
 
+def test_a_score_that_is_taken_for_a_constant_is_wrong_whatever_the_notes(sound):
+    constant = changed(sound, slice(1, None), np.nan, P, P + "_error", SURVIVAL)
+    found = verdict(constant, notes=("The right tail is resolved up to 1.",))
+    assert found.outcome == WRONG and "constant" in found.why
+
+
 def test_a_left_tail_that_ends_in_its_first_bin_needs_a_note():
     run({"model": {"coalescent": "kingman", "population": 50, "sample": 2}, "method": "direct",
          "range": {"bin": 10}, "stop": {"samples": 20_000}, "seed": 1})

@@ -53,12 +53,16 @@ Rung rung_of(const Walk& walk) {
 /// One replica on one rung.
 class Chain {
  public:
-  Chain(Kernel kernel, Course course, Rung rung, int stride_bits = 0, bool redraw = false)
-      : kernel_(std::move(kernel)), course_(std::move(course)), proposals_(kernel_), rung_(std::move(rung)) {
+  Chain(Kernel kernel, Course course, Rung rung, int stride_bits = 0, bool redraw = false, Gait gait = {})
+      : kernel_(std::move(kernel)),
+        course_(std::move(course)),
+        gait_(std::move(gait)),
+        proposals_(kernel_),
+        rung_(std::move(rung)) {
     if (redraw) {
       replica_ = std::make_unique<RedrawReplica>(kernel_.array_form, course_.marks.w_max, false, no_poll);
     } else {
-      replica_ = std::make_unique<KeyReplica>(kernel_, course_, proposals_, stride_bits, no_poll);
+      replica_ = std::make_unique<KeyReplica>(kernel_, course_, gait_, proposals_, stride_bits, no_poll);
     }
     replica_->load({}, stream(1, Purpose::start));
   }
@@ -84,6 +88,7 @@ class Chain {
  private:
   Kernel kernel_;
   Course course_;
+  Gait gait_;
   RareProposals proposals_;
   Rung rung_;
   std::unique_ptr<Replica> replica_;
@@ -239,12 +244,12 @@ struct BentCoin {
 /// Counts by cell, each over its weight, must have the fair law: `above(k)` is P(score > k). Bins have width
 /// 1, and each must be known to the share `resolution`.
 void expect_fair(const detail::SimulatorFactory& process, const Course& course, const Rung& rung,
-                 const std::function<double(int)>& above, double resolution) {
+                 const std::function<double(int)>& above, double resolution, const Gait& gait = {}) {
   constexpr int batches = 100;
   const int bins = course.marks.w_max;
   const Gauge gauge{.axis = {bins, course.marks.scored ? Scale::real : Scale::steps}, .by_cell = true};
   const auto law = [&](int bin) { return above(bin - 1) - (bin <= bins ? above(bin) : 0); };
-  Chain chain(user_kernel(process), course, rung);
+  Chain chain(user_kernel(process), course, rung, 0, false, gait);
   chain.run(50, 100);
   std::vector<Average> excess(bins + 2);
   Average total;
@@ -278,14 +283,14 @@ TEST(Regrow, OnAScore) {
   expect_fair(detail::simulators_of(Excursions{}), course_to_7(), {tilt(7, 0.5)}, walk_above, 0.02);
 }
 
-TEST(Edit, OnAScoreInEitherDirectionAndBesideRegrow) {
+TEST(Shake, OnAScoreInEitherDirectionAndBesideRegrow) {
   const detail::SimulatorFactory walk = detail::simulators_of(Excursions{});
   const Rung left{.log_weight = tilt(7, -0.1), .seeks_left = true, .edits = 100};
   expect_fair(walk, course_to_7(), left, walk_above, 0.06);
   expect_fair(walk, course_to_7(), {.log_weight = tilt(7, 0.4), .edits = 80}, walk_above, 0.03);
 }
 
-TEST(Edit, OnAFunction) {
+TEST(Shake, OnAFunction) {
   for (const double slope : {-0.7, 0.05}) {
     const Rung rung{.log_weight = tilt(7, slope), .seeks_left = slope < 0, .edits = 100};
     const auto above = [](int k) { return 1 - std::pow(k / 8.0, 3); };
@@ -313,6 +318,101 @@ TEST(Regrow, WithTiltedRows) {
   expect_fair(detail::simulators_of(BentCoin{}), course, rung, above, 0.06);
   rung.edits = 50;
   expect_fair(detail::simulators_of(BentCoin{}), course, rung, above, 0.08);
+}
+
+/// A standard normal score, as a function of several numbers or as the largest partial sum of a process.
+struct Projection {
+  static constexpr auto numbers = Numbers::normal;
+  [[nodiscard]] static int size() { return 4; }
+  [[nodiscard]] static Score measure(std::span<const double> z) {
+    return std::max(z[0] - z[1] + z[2] + z[3], 0.0) + 0.5;
+  }
+};
+
+double projection_above(int k) { return k == 0 ? 1 : detail::normal_tail((k - 0.5) / 2); }
+
+Rung flat_for_projection() {
+  return {.log_weight = tabulate(7, [](int w) { return w > 0 ? -std::log(projection_above(w - 1)) : 0; }),
+          .edits = 100};
+}
+
+// Steps that change much from zone to zone show whether they follow the rail, and small ones whether a move
+// that is rejected, or hardly changes anything, leaves the rails right.
+TEST(Shake, KeepsTheLawWithAnyGait) {
+  Gait gait{.width = 1, .numbers = 4};
+  gait.zones[1] = {{{1, 0, 0, 0, 0}, {2, 1, 1, 1}},
+                   {{1, 0, 0, 1, 0}, {0.15, 1, 1, 0.3}},
+                   {{1, 0, 0, 0, 0}, {0.7, 1, 1, 1}}};
+  expect_fair(detail::simulators_of(Projection{}), course_to_7(), flat_for_projection(), projection_above,
+              0.08, gait);
+}
+
+TEST(Shake, KeepsTheLawWhereverABeaconLeads) {
+  Course course = course_to_7();
+  course.beacons = {Beacon::of(std::vector{3.0, 0.0, 1.0, -1.0}, std::vector{1.0, 3.0, 1.0, 1.0})};
+  Rung rung = flat_for_projection();
+  rung.pull = 1;
+  expect_fair(detail::simulators_of(Projection{}), course, rung, projection_above, 0.1,
+              {.width = 1, .numbers = 4});
+}
+
+/// Goes up with the chance `up`, and else ends. It draws one number more than it needs, for shakes to move.
+struct Climb {
+  using State = int;
+  double up;
+  bool declared;
+  [[nodiscard]] static State start() { return 1; }
+  bool step(State& at, Row& row) const {
+    const bool rises = declared ? row.choice({1 - up, up}) == 1 : row.uniform() < up;
+    row.normal();
+    at += static_cast<int>(rises);
+    return !rises;
+  }
+  [[nodiscard]] static Score score(const State& at) { return at; }
+};
+
+Course course_to_3() { return {{3, true, {1, 2, 3}, 3}}; }
+
+TEST(Edit, LeapsAndForcedOutcomesGetOverCliffs) {
+  const auto above = [](int k) { return std::pow(1e-30, k); };
+  const Rung rung{.log_weight = tilt(3, 30 * std::numbers::ln10), .top_log_weight = 300, .edits = 100};
+  expect_fair(detail::simulators_of(Climb{1e-30, true}), course_to_3(), rung, above, 0.1,
+              {.width = 2, .declares = true});
+  const Course one_cliff{{1, true, {1}, 1}};
+  expect_fair(detail::simulators_of(Climb{1e-9, false}), one_cliff,
+              {.log_weight = tilt(1, 9 * std::numbers::ln10), .top_log_weight = 30, .edits = 100},
+              [](int k) { return std::pow(1e-9, k); }, 0.2, {.width = 2});
+}
+
+// The weights read the likelihood ratio, so a shake that ignored the tilted law would be seen at once.
+TEST(Shake, KeepsTheTiltedLawBesideRegrowWithForcedOutcomes) {
+  const auto above = [](int k) { return std::pow(0.002, k); };
+  Course course = course_to_3();
+  course.tilt.forces = true;
+  course.guidance = {{1},
+                     tabulate(3, [&](int w) { return w > 0 ? -std::log(above(w - 1)) : 0; }),
+                     1,
+                     course.tilt.classes(),
+                     std::vector<double>(course.tilt.classes())};
+  Rung rung = rung_by_level(course);
+  rung.tilted = true;
+  for (const int edits : {0, 90}) {
+    rung.edits = edits;
+    expect_fair(detail::simulators_of(Climb{0.002, true}), course, rung, above, 0.03,
+                {.width = 2, .numbers = 4, .declares = true});
+  }
+}
+
+TEST(Point, SaysWhenAUniformNumberIsTooCloseToAnEnd) {
+  const Course course = course_to_7();
+  const Kernel kernel = user_kernel(detail::simulators_of(Largest{}));
+  const auto point = make_subject(kernel, course, 1, 0, no_poll);
+  Row fresh(1);
+  point->load({}, fresh);
+  for (const auto& [z, coarse] : {std::pair(6.5, false), {7.5, true}, {-20, false}, {-38, true}}) {
+    const Subject::Change change{1, z};
+    EXPECT_EQ(point->try_numbers({&change, 1}, fresh).is_coarse(), coarse) << z;
+  }
 }
 
 TEST(Redraw, TowardLongAndShortTimes) {
@@ -411,7 +511,7 @@ Tally tally_of(const std::vector<int>& times, std::uint64_t recorded) {
   Counter counter({.home = home}, 1, 7, false);
   counter.begin_sweep(0, rung, Row(1));
   Excursion excursion;
-  for (const int w : times) counter.count({.w = w, .recorded = recorded}, {}, excursion);
+  for (const int w : times) counter.count({.w = w, .recorded = recorded}, excursion);
   return counter.take();
 }
 

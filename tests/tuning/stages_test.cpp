@@ -3,10 +3,12 @@
 
 #include <cmath>
 #include <numbers>
+#include <numeric>
 
 #include "morantail/error.hpp"
 #include "support/saved.hpp"
 #include "support/synthetic.hpp"
+#include "tuning/alarm.hpp"
 #include "tuning/ends.hpp"
 #include "tuning/ladder_choice.hpp"
 #include "tuning/tuner.hpp"
@@ -240,7 +242,7 @@ Scouting scouting_of_steps() {
 
 /// Half of the walkers get through each stop. The last party finds `share` of the end in its band.
 std::vector<Census> censuses(double share) {
-  std::vector<Census> parties(scouting_parties, {{last_time, {{{}, {}, 0.5}}}, {1, 0}, last_time, last_time});
+  std::vector<Census> parties(scouting_parties, {{last_time, {{{}, {}, 0.5}}}, {1, 0}, last_time});
   if (share > 0) parties.back().flows.back().push_back({{}, {.bands = Tilt::bands}, 0.5 * share});
   return parties;
 }
@@ -312,9 +314,100 @@ TEST(Scouting, OnlyReportsARareDrawToAGivenLadder) {
   EXPECT_THAT(chart.problems, Contains(HasSubstr("rare draw")));
 }
 
+/// Two weak links in a row, which cost nothing to pass but are only taken by a forced outcome.
+struct Chain {
+  using State = int;
+  [[nodiscard]] static State start() { return 0; }
+  static bool step(State& links, Row& row) {
+    if (links < 2 && row.chance(1e-20)) ++links;
+    return row.chance(links == 2 ? 0.05 : 0.9);
+  }
+};
+
+TEST(Scout, ForcesAChainOfRareOutcomesAndGoesOnByMarksOfItsOwn) {
+  Mission mission{{{60}, {}, {.forces = true}}, {}, 200, 0, infinity, 110, 1e6};
+  for (int w = 1; w <= 61; ++w) mission.stops.push_back(w);
+  std::vector<Census> parties;
+  for (int party = 0; party < scouting_parties; ++party)
+    parties.push_back(scout(user_kernel(detail::simulators_of(Chain{})), mission, Row(party), [] {}));
+  // The second link is passed in step t, in one of t − 1 ways.
+  double truth = 0;
+  for (int t = 2; t <= 60; ++t) truth += (t - 1) * 1e-40 * std::pow(0.1, t - 1) * std::pow(0.95, 61 - t);
+  EXPECT_NEAR(log_probability(parties, 61, 0, Tilt::bands).back(), std::log(truth), 0.3);
+  EXPECT_TRUE(confirms(mission.course.tilt, parties, 61));
+  EXPECT_NEAR(parties[0].further_marks.back(), 60 + (110 + std::log(truth)) / -std::log(0.95), 60);
+}
+
+/// The greater of two ways, each a standard normal made of five numbers. The second wins only from 6.5 on.
+struct TwoWays {
+  static constexpr auto numbers = Numbers::normal;
+  [[nodiscard]] static int size() { return 10; }
+  [[nodiscard]] static Score measure(std::span<const double> z) {
+    if (std::ranges::max(z) > 12) throw std::overflow_error("too hot");
+    const auto way = [&](int first) {
+      return std::reduce(z.begin() + first, z.begin() + first + 5) / std::sqrt(5);
+    };
+    return std::max(way(0), 5 * way(5) - 26);
+  }
+};
+
+std::vector<Find> finds_beside(const std::vector<int>& known_ways) {
+  Heat heat{true, 8, 10, 1, {}, {}, 1e6};
+  Row random(1);
+  for (int i = 0; i < 32; ++i) {
+    const int first = known_ways[i % known_ways.size()];
+    Xi& xi = heat.known.emplace_back(Xi{Keys(10)});
+    for (int row = 0; row < 10; ++row)
+      xi.pins.push_back(
+          {row, 0, 0.9 * random.normal() + (row >= first && row < first + 5 ? 7.5 / std::sqrt(5) : 0)});
+    heat.known_depths.push_back(30);
+  }
+  std::int64_t generations = 0;
+  return heat_and_cool(
+      user_kernel(detail::simulators_of(TwoWays{})), heat, random, [] {}, generations);
+}
+
+TEST(Heat, FindsTheWayThatTheSurveyHasMissedAndNoOther) {
+  const std::vector<Find> finds = finds_beside({0});
+  ASSERT_FALSE(finds.empty());
+  EXPECT_NEAR(finds[0].log_p, std::log(detail::normal_tail(6.8)), 1);
+  EXPECT_NEAR(finds[0].beacon.log_depth, -std::log(detail::normal_tail(6.8)), 3);
+  EXPECT_TRUE(finds_beside({0, 5}).empty());
+}
+
+TEST(Heating, MakesABeaconOfAWayThatCountsOnce) {
+  const Brief brief = brief_for({.depth = 10}, true);
+  const auto find = [](double z) {
+    return Find{
+        Beacon::of(std::vector{z}, std::vector{1.0}), {z}, -z * z / 2 - 3, {{8, 0}, {z * z / 2 + 3, 30}}};
+  };
+  Heating heating(surveyed(brief), true);
+  const Chart chart = heating.learn(brief, std::vector{find(6), find(6.1), find(-9)});
+  EXPECT_TRUE(heating.has_new_beacons());
+  EXPECT_EQ(chart.course.beacons.size(), 1U);
+  EXPECT_EQ(chart.sightings.size(), 1U);
+  Heating again(chart, true);
+  again.learn(brief, std::vector{find(6)});
+  EXPECT_FALSE(again.has_new_beacons());
+}
+
+TEST(GaitTuning, ShortensAStepThatSeldomPassesAndFavoursProgress) {
+  GaitTuning tuning;
+  Tally round;
+  round.shakes.resize(2 * Gait::kinds, {100, 90, 1 << 16, 1000});
+  round.shakes[Gait::kinds] = {100, 5, 50 << 16, 1000};
+  round.draws = {.widest = 3};
+  tuning.learn(round, 10);
+  const Gait::Zone& zone = tuning.gait().zones[1][0];
+  EXPECT_LT(zone.steps[0], Gait::Zone().steps[0]);
+  EXPECT_GT(zone.steps[1], Gait::Zone().steps[1]);
+  EXPECT_GT(zone.chances[0], 20 * zone.chances[1]);
+  EXPECT_EQ(tuning.gait().numbers, 30);
+}
+
 TEST(Tuner, GoesThroughItsStagesInOrderAndCanBeRestoredInEach) {
   Brief brief = brief_for({.depth = 4, .tails = Tails::both}, true);
-  brief.kernel.simulators.size = 1;
+  brief.kernel.simulators.measure = [](std::span<const double> xi) { return xi[0]; };
   Tuner tuner(brief);
   Walkers walkers(brief.rungs());
   std::vector<std::string> awaited{tuner.awaited()};

@@ -189,18 +189,15 @@ TEST(HazardEstimate, RefusesARangePastTheLimits) {
   EXPECT_THROW(HazardEstimate(slow, {.depth = 20}, {}), InputError);
 }
 
-/// Surveys with rounds that are in perfect equilibrium, and that see nothing below `cliff`. From below `far`,
-/// only one walker comes back in a round.
-TailEstimate completed(TailEstimate survey, const Values& log_p, int cliff = 0, int far = 0) {
+/// Surveys with rounds that are in perfect equilibrium, and that see nothing below `cliff`.
+TailEstimate completed(TailEstimate survey, const Values& log_p, int cliff = 0) {
   const int t_max = length(log_p) - 2;
   for (int round = 0; round < 200 && !survey.complete(); ++round) {
     const Values weights = flat_ladder(survey.profile(t_max), 1, false).log_weights(0, t_max);
     Histogram counts;
     for (const double p : weighted_law(log_p, weights)) counts.push_back(std::llround(1e6 * p));
     std::fill_n(counts.begin(), cliff, 0);
-    Histogram arrivals = counts;
-    for (int t = 0; t < far; ++t) arrivals[t] = std::min<std::int64_t>(arrivals[t], 1);
-    survey.add(counts, arrivals, weights);
+    survey.add(counts, counts, weights);
   }
   return survey;
 }
@@ -239,11 +236,6 @@ TEST(TailEstimate, StopsAtTheShortestPossibleTime) {
   EXPECT_TRUE(TailEstimate(3, 20, 3).complete());
 }
 
-TEST(TailEstimate, WaitsForWalkersThatAreOnLongTrips) {
-  const TailEstimate survey = completed({50, 16, 5}, steep_left_tail(), 0, 48);
-  EXPECT_TRUE(survey.reached_goal());
-}
-
 TEST(TailEstimate, DoesNotTakeTrappedWalkersForACliff) {
   const auto stalls = [](std::int64_t counts_past_end) {
     TailEstimate survey(5, 100, 1);
@@ -253,6 +245,17 @@ TEST(TailEstimate, DoesNotTakeTrappedWalkersForACliff) {
   };
   EXPECT_TRUE(stalls(1000));
   EXPECT_FALSE(stalls(6'000'000));
+}
+
+TEST(TailEstimate, RaisesTheWeightBeyondACliffByItsPrice) {
+  TailEstimate survey(3, 100, 0);
+  const auto step_after = [&](std::int64_t counts, double price) {
+    survey.add({0, 0, counts, counts}, Histogram(4), Values(4), price);
+    return survey.profile(3)[2] - survey.profile(3)[1];
+  };
+  const double before = step_after(100, 30);
+  EXPECT_LT(before, 4);
+  EXPECT_NEAR(step_after(5000, 40), before + 30, 1e-9);
 }
 
 TEST(TailEstimate, GivesUpAtACliffAndSaysSo) {

@@ -23,8 +23,8 @@ BIASES = {
     "move": Bias(
         "one regrow in 200 keeps a row too few",
         "src/moves/key_replica.cpp",
-        "history_.regrow(kept,",
-        "history_.regrow(kept - (kept > 0 && random_.below(200) == 0),"),
+        "history_->regrow(kept,",
+        "history_->regrow(kept - (kept > 0 && random_.below(200) == 0),"),
     "swap": Bias("every swap is accepted", "src/tempering/replica_exchange.cpp", "std::exp(log_odds)",
                  "1 + std::exp(log_odds)"),
 }

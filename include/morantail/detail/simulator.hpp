@@ -11,17 +11,52 @@
 
 #include "morantail/process.hpp"
 
-/// Not part of the API. These are the loops that are compiled together with a process, so that a step makes
-/// no virtual call; everything above them sees only `Simulator`.
+/// Not part of the API. These are the loops that are compiled together with a process; everything above them
+/// sees only a `Stepper`, a `Pool`, or a function's `measure`.
 namespace morantail::detail {
 
 using Keys = std::vector<std::uint64_t>;
+
+/// The random input of a history, ξ: a key for each row, and the pins in the order of their rows and
+/// positions.
+struct Xi {
+  Keys keys{};
+  std::vector<Pin> pins{};
+
+  bool operator==(const Xi&) const = default;
+  static void fields(auto& self, auto& archive) { archive(self.keys, self.pins); }
+};
+
+/// Calls `use(Row&)` for each row in turn.
+void for_each_row(const Xi& xi, const auto& use, bool box_muller = false) {
+  Script script;
+  script.box_muller = box_muller;
+  auto pin = xi.pins.begin();
+  for (int t = 0; t < std::ssize(xi.keys); ++t) {
+    const auto first = pin;
+    while (pin != xi.pins.end() && pin->row == t) ++pin;
+    Row row(xi.keys[t], {first, pin}, script);
+    use(row);
+  }
+}
+
+/// One of a function's numbers, each of which is the first of a row.
+inline double draw_number(Numbers law, Row& row) {
+  return law == Numbers::uniform ? row.uniform() : law == Numbers::normal ? row.normal() : row.exponential();
+}
 
 /// What can be seen of a state from outside.
 struct Sight {
   double score = 0;
   std::int64_t guide = 0;
   bool stopped = false;
+};
+
+/// Makes the rows of a leg that has pins, or whose draws are steered or watched.
+struct Prompter : Script {
+  /// For a new row it also draws the key.
+  virtual Row row(int t, std::uint64_t& key, bool is_new, Row& fresh) = 0;
+  virtual void passed(int t) = 0;
 };
 
 /// A part of a history to simulate.
@@ -32,8 +67,8 @@ struct Leg {
   bool keep = false;   ///< the new history replaces the kept one
   bool watch = false;  ///< fills `sights`, lengthens the keys as needed, and heeds the members below
   bool guided = false;
-  double ceiling = std::numeric_limits<double>::infinity();                 ///< a higher score ends the leg
-  const std::function<std::uint64_t(int row, Row& fresh)>* draw = nullptr;  ///< in place of a fair draw
+  double ceiling = std::numeric_limits<double>::infinity();  ///< a higher score ends the leg
+  Prompter* prompter = nullptr;
 };
 
 struct LegEnd {
@@ -42,30 +77,20 @@ struct LegEnd {
   std::uint64_t recorded = 0;  ///< the sum that the process's recorder has kept, if it has one
 };
 
-/// Runs one history, and keeps its states so that it can go on from any time.
-class Simulator {
+/// What a simulation has cost, and how it has drawn.
+class Meter {
  public:
-  Simulator() = default;
-  Simulator(const Simulator&) = delete;
-  Simulator& operator=(const Simulator&) = delete;
-  Simulator(Simulator&&) = delete;
-  Simulator& operator=(Simulator&&) = delete;
-  virtual ~Simulator() = default;
-
-  virtual LegEnd run(Keys& keys, const Leg& leg, Row& fresh) = 0;
-
-  /// The scout uses the kept states as a pool instead. Place 0 holds the start, and the pool grows as needed.
-  virtual void copy(int /*from*/, int /*to*/) {}
-  virtual Sight step(int /*place*/, std::uint64_t /*key*/) { return {}; }
-
-  std::vector<Sight> sights{{}};  ///< entry t is after t steps of the last leg that was watched
   std::int64_t generations = 0;
   /// A stand-in for CPU time that is the same on every machine, so that the tuner may read it.
   std::int64_t effort = 0;
-  /// Called every few thousand steps, even within one history. It may throw, to abandon the simulator.
-  std::function<void()> poll = [] {};
+  std::int64_t drawn = 0;  ///< numbers, in legs that were watched
+  int widest = 0;          ///< the most of them in one row
+  bool declares = false;   ///< some draw was declared
 
- protected:
+  /// Called every few thousand steps, even within one history. It may throw, to abandon the simulation.
+  std::function<void()> poll = [] {};
+  int effort_between_polls = 4096;  // some 50 µs of our own models
+
   void poll_at(std::int64_t spent) {
     if (spent < next_poll_) [[likely]]
       return;
@@ -74,16 +99,51 @@ class Simulator {
   }
 
  private:
-  static constexpr int effort_between_polls = 4096;  // some 50 µs of our own models
   std::int64_t next_poll_ = 0;
 };
 
+/// The base of the two ways to run a process.
+struct Simulator : Meter {
+  Simulator() = default;
+  Simulator(const Simulator&) = delete;
+  Simulator& operator=(const Simulator&) = delete;
+  Simulator(Simulator&&) = delete;
+  Simulator& operator=(Simulator&&) = delete;
+  virtual ~Simulator() = default;
+};
+
+/// Runs one history, and keeps its states so that it can go on from any time.
+struct Stepper : Simulator {
+  virtual LegEnd run(Keys& keys, const Leg& leg, Row& fresh) = 0;
+  std::vector<Sight> sights{{}};  ///< entry t is after t steps of the last leg that was watched
+};
+
+/// Holds the states of many histories, for the scouts. Place 0 has the start, and the pool grows as needed.
+struct Pool : Simulator {
+  virtual void copy(int from, int to) = 0;
+  virtual Sight step(int place, Row& row) = 0;
+  Sight start;
+};
+
+/// A process has a stepper and a pool, which must not outlive the factory. A function has `measure`.
 struct SimulatorFactory {
-  /// The simulator keeps the state of every 2^`stride_bits`-th time, and must not outlive the factory.
-  std::function<std::unique_ptr<Simulator>(int stride_bits)> make{};
+  /// It keeps the state of every 2^`stride_bits`-th time.
+  std::function<std::unique_ptr<Stepper>(int stride_bits)> stepper{};
+  std::function<std::unique_ptr<Pool>()> pool{};
+  std::function<double(std::span<const double>)> measure{};
   bool scored = false;
   bool guided = false;
-  int size = 0;  ///< of a function; 0 for a process
+  int size = 0;  ///< of a function
+  Numbers numbers = Numbers::uniform;
+  bool slow = false;        ///< a step or a call may take seconds, so each is followed by a poll
+  bool box_muller = false;  ///< as in Script
+
+  [[nodiscard]] bool is_function() const { return measure != nullptr; }
+  [[nodiscard]] bool empty() const { return !stepper && !measure; }
+  void attach(Meter& meter, std::function<void()> poll) const {
+    meter.poll = std::move(poll);
+    if (slow) meter.effort_between_polls = 0;
+  }
 };
 
 template <class P>
@@ -96,34 +156,57 @@ concept Guided = requires(const P& process, const typename P::State& state) {
   { process.guide(state) } -> std::same_as<Guide>;
 };
 
+/// Member by member: a copy of a whole sight that was just written would cost more than a simple step.
 template <Process P>
-class SimulatorOf final : public Simulator {
+void look([[maybe_unused]] const P& process, [[maybe_unused]] const typename P::State& state, bool stopped,
+          [[maybe_unused]] bool guided, Sight& sight) {
+  sight.stopped = stopped;
+  if constexpr (Scored<P>) sight.score = process.score(state).value;
+  if constexpr (Guided<P>) sight.guide = guided && !stopped ? process.guide(state).value : 0;
+}
+
+template <Process P>
+int effort_of([[maybe_unused]] const typename P::State& state) {
+  if constexpr (requires { P::morantail_effort(state); }) return P::morantail_effort(state);
+  return 2;
+}
+
+/// States by their place.
+template <class State>
+class Shelf {
  public:
-  SimulatorOf(const P& process, int stride_bits)
-      : process_(process), stride_bits_(stride_bits), state_(process.start()), kept_{Kept{state_}} {
-    look(state_, false, true, sights[0]);
+  explicit Shelf(const State& first) : places_{Place{first}} {}
+  State& operator[](std::size_t place) { return places_[place].state; }
+  void make_room(std::size_t place) {
+    if (places_.size() <= place) grow(place + 1);
+  }
+
+ private:
+  /// Apart, so that the test above is inlined in the step loop. It copies, since GCC 12 sees a read out of
+  /// bounds where a temporary small_vector is moved.
+  [[gnu::noinline]] void grow(std::size_t size) { places_.resize(size, Place{places_[0].state}); }
+
+  /// A struct, or a state that is a bool would be packed.
+  struct Place {
+    State state;
+  };
+  std::vector<Place> places_;
+};
+
+template <Process P>
+class StepperOf final : public Stepper {
+ public:
+  StepperOf(const P& process, int stride_bits)
+      : process_(process), stride_bits_(stride_bits), state_(process.start()), kept_(state_) {
+    look(process_, state_, false, true, sights[0]);
   }
 
   LegEnd run(Keys& keys, const Leg& leg, Row& fresh) override {
     if constexpr (!Scored<P>) {
-      if (!leg.watch) return run_leg<false>(keys, leg, fresh);
+      if (!leg.watch) return run_leg<false, false>(keys, leg, fresh);
     }
-    return run_leg<true>(keys, leg, fresh);
-  }
-
-  void copy(int from, int to) override {
-    make_room(to);
-    kept_[to] = kept_[from];
-  }
-
-  Sight step(int place, std::uint64_t key) override {
-    Row row(key);
-    ++generations;
-    poll_at(effort += effort_of(kept_[place].state));
-    const bool stopped = process_.step(kept_[place].state, row);
-    Sight sight;
-    look(kept_[place].state, stopped, true, sight);
-    return sight;
+    return leg.prompter != nullptr ? run_leg<true, true>(keys, leg, fresh)
+                                   : run_leg<true, false>(keys, leg, fresh);
   }
 
  private:
@@ -131,59 +214,48 @@ class SimulatorOf final : public Simulator {
   /// Such a state is stepped in a local copy. Any other is stepped in `state_`, whose storage is reused.
   static constexpr bool fits_registers = std::is_trivially_copyable_v<State> && sizeof(State) <= 64;
 
-  template <bool watch>
+  template <bool watch, bool prompted>
   LegEnd run_leg(Keys& keys, const Leg leg, Row& fresh) {
     const int between = (1 << stride_bits_) - 1;
     const int first = leg.from & ~between;
-    if (!watch && leg.keep) make_room(leg.limit >> stride_bits_);
-    std::conditional_t<fits_registers, State, State&> state = state_ = kept_[first >> stride_bits_].state;
+    if (!watch && leg.keep) kept_.make_room(leg.limit >> stride_bits_);
+    std::conditional_t<fits_registers, State, State&> state = state_ = kept_[first >> stride_bits_];
     std::int64_t spent = effort;
+    std::int64_t numbers = 0;
+    int most = 0;
     bool stopped = false;
     int t = first;
     for (int room = t; t < leg.limit;) {
       if (watch && t == room) room = make_room_for_rows(keys, t);
-      if (t >= leg.known) keys[t] = watch && leg.draw != nullptr ? (*leg.draw)(t, fresh) : fresh.bits();
-      Row row(keys[t++]);
-      poll_at(spent += effort_of(state));
+      if (!prompted && t >= leg.known) keys[t] = fresh.bits();
+      Row row = prompted ? leg.prompter->row(t, keys[t], t >= leg.known, fresh) : Row(keys[t]);
+      poll_at(spent += effort_of<P>(state));
       stopped = process_.step(state, row);
-      if constexpr (watch) look(state, stopped, leg.guided, sights[t]);
+      if (row.has_declared()) declares = true;
+      if constexpr (prompted) leg.prompter->passed(t);
+      ++t;
+      if constexpr (watch) {
+        look(process_, state, stopped, leg.guided, sights[t]);
+        numbers += row.drawn();
+        most = std::max(most, row.drawn());
+      }
       if (stopped || (watch && Scored<P> && !(sights[t].score <= leg.ceiling))) break;
       if (leg.keep && (t & between) == 0) {
-        if constexpr (watch) make_room(t >> stride_bits_);
-        kept_[t >> stride_bits_].state = state;
+        if constexpr (watch) kept_.make_room(t >> stride_bits_);
+        kept_[t >> stride_bits_] = state;
       }
     }
     generations += t - first;
     effort = spent;
+    if constexpr (watch) drawn += numbers, widest = std::max(widest, most);
     return {t, stopped, recorded(state)};
   }
-
-  void make_room(std::size_t place) {
-    if (kept_.size() <= place) grow(place + 1);
-  }
-
-  /// Apart, so that the test above is inlined in the step loop. It copies, since GCC 12 sees a read out of
-  /// bounds where a temporary small_vector is moved.
-  [[gnu::noinline]] void grow(std::size_t size) { kept_.resize(size, Kept{state_}); }
 
   /// Returns the first row for which there is none.
   int make_room_for_rows(Keys& keys, std::size_t row) {
     if (keys.size() <= row) keys.resize(2 * row + 1);
     if (sights.size() <= row + 1) sights.resize(2 * row + 2);
     return static_cast<int>(std::min(keys.size(), sights.size() - 1));
-  }
-
-  /// Member by member: a copy of a whole sight that was just written would cost more than a simple step.
-  void look([[maybe_unused]] const State& state, bool stopped, [[maybe_unused]] bool guided,
-            Sight& sight) const {
-    sight.stopped = stopped;
-    if constexpr (Scored<P>) sight.score = process_.score(state).value;
-    if constexpr (Guided<P>) sight.guide = guided && !stopped ? process_.guide(state).value : 0;
-  }
-
-  [[nodiscard]] static int effort_of([[maybe_unused]] const State& state) {
-    if constexpr (requires { P::morantail_effort(state); }) return P::morantail_effort(state);
-    return 2;
   }
 
   [[nodiscard]] static std::uint64_t recorded([[maybe_unused]] const State& state) {
@@ -194,57 +266,57 @@ class SimulatorOf final : public Simulator {
   const P& process_;
   int stride_bits_;
   State state_;
-  /// Each in a struct, or a state that is a bool would be packed.
-  struct Kept {
-    State state;
-  };
-  std::vector<Kept> kept_;
+  Shelf<State> kept_;
 };
 
-/// Each number is the first of a row. The whole history is one step, whose sight is the first.
-template <Function F>
-class EvaluatorOf final : public Simulator {
+template <Process P>
+class PoolOf final : public Pool {
  public:
-  explicit EvaluatorOf(const F& function) : function_(function), xi_(function.size()) {}
+  explicit PoolOf(const P& process) : process_(process), states_(process.start()) {
+    look(process_, states_[0], false, true, start);
+  }
 
-  LegEnd run(Keys& keys, const Leg& leg, Row& fresh) override {
-    const auto size = static_cast<int>(xi_.size());
-    keys.resize(size);
-    for (int i = leg.known; i < size; ++i) keys[i] = fresh.bits();
-    // A trial differs from the kept history only up to its limit, and so did the last one.
-    const std::pair<int, int> changed =
-        leg.keep || leg.known == 0 ? std::pair(0, size) : std::pair(leg.from, leg.limit);
-    for (const auto& [first, end] : {std::exchange(changed_, changed), changed}) {
-      for (int i = first; i < end; ++i) xi_[i] = Row(keys[i]).uniform();
-    }
-    if (leg.keep) changed_ = {};
-    generations += size;
-    poll_at(effort += 8 + size / 16);
-    sights[0] = {function_.measure(std::span<const double>(xi_)).value, 0, true};
-    return {size, true, 0};
+  void copy(int from, int to) override {
+    states_.make_room(to);
+    states_[to] = states_[from];
+  }
+
+  Sight step(int place, Row& row) override {
+    ++generations;
+    poll_at(effort += effort_of<P>(states_[place]));
+    const bool stopped = process_.step(states_[place], row);
+    Sight sight;
+    look(process_, states_[place], stopped, true, sight);
+    return sight;
   }
 
  private:
-  const F& function_;
-  std::vector<double> xi_;
-  std::pair<int, int> changed_;
+  const P& process_;
+  Shelf<typename P::State> states_;
 };
 
 template <Process P>
 SimulatorFactory simulators_of(P process) {
-  const auto make = [shared = std::make_shared<const P>(std::move(process))](int stride_bits) {
-    return std::make_unique<SimulatorOf<P>>(*shared, stride_bits);
-  };
-  return {make, Scored<P>, Guided<P>, 0};
+  const auto shared = std::make_shared<const P>(std::move(process));
+  return {
+      .stepper = [shared](int stride_bits) { return std::make_unique<StepperOf<P>>(*shared, stride_bits); },
+      .pool = [shared] { return std::make_unique<PoolOf<P>>(*shared); },
+      .scored = Scored<P>,
+      .guided = Guided<P>};
 }
 
-/// A size that is not positive is passed on as −1, to be refused with the options.
 template <Function F>
 SimulatorFactory simulators_of(F function) requires(!Process<F>) {
   const auto shared = std::make_shared<const F>(std::move(function));
-  const int size = shared->size();
-  const auto make = [shared](int /*stride_bits*/) { return std::make_unique<EvaluatorOf<F>>(*shared); };
-  return {make, true, false, size > 0 ? size : -1};
+  SimulatorFactory made{.measure = [shared](std::span<const double> xi) { return shared->measure(xi).value; },
+                        .scored = true,
+                        .size = static_cast<int>(shared->size())};
+  if constexpr (requires {
+                  made.numbers = shared->numbers;
+                  requires std::is_enum_v<decltype(shared->numbers)>;
+                })
+    made.numbers = shared->numbers;
+  return made;
 }
 
 }  // namespace morantail::detail

@@ -152,7 +152,7 @@ std::optional<AnyModel> CoalescentModel::spelt_like(const AnyModel& other) const
 }
 
 void CoalescentModel::replay(const Replay& replay) const {
-  genealogy_of(CoalescentKernel(model), replay.keys, model.sample, deme_names()).show(replay);
+  genealogy_of(CoalescentKernel(model), replay.xi, model.sample, deme_names()).show(replay);
 }
 
 ExactLaw CoalescentModel::solve(const Range& range, const Poll& poll) const {

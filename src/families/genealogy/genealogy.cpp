@@ -30,7 +30,7 @@ std::string newick_label(const std::string& name) {
 }  // namespace
 
 Genealogy::Genealogy(const std::vector<std::string>& names, const std::vector<int>& sample,
-                     std::span<const std::uint64_t> rows, const std::function<bool(Row&, Genealogy*)>& step)
+                     const detail::Xi& xi, const std::function<bool(Row&, Genealogy*)>& step)
     : names_(names),
       leaves_(std::reduce(sample.begin(), sample.end())),
       lineages_(sample.size()),
@@ -43,12 +43,12 @@ Genealogy::Genealogy(const std::vector<std::string>& names, const std::vector<in
     }
   }
   std::uint64_t seed = 0;
-  for (const std::uint64_t key : rows) seed = Row(seed ^ key).bits();
+  for (const std::uint64_t key : xi.keys) seed = Row(seed ^ key).bits();
   choices_ = stream(seed, Purpose::genealogy);
-  for (const std::uint64_t key : rows) {
-    if (Row row(key); step(row, this)) return;
-  }
-  throw InputError("this history leaves the range before its lineages have met, so it has no tree");
+  bool have_met = false;
+  detail::for_each_row(xi, [&](Row& row) { have_met = have_met || step(row, this); });
+  if (!have_met)
+    throw InputError("this history leaves the range before its lineages have met, so it has no tree");
 }
 
 int Genealogy::take(int deme) {

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "morantail/process.hpp"
+#include "morantail/detail/simulator.hpp"
 
 namespace morantail {
 
@@ -19,8 +19,8 @@ class Genealogy {
   /// The tree of a history, which must reach the common ancestor. `step` is a kernel's. The same rows always
   /// give the same tree. Leaves are called "name.1", "name.2", … by their deme, or by number where that has
   /// no name.
-  Genealogy(const std::vector<std::string>& names, const std::vector<int>& sample,
-            std::span<const std::uint64_t> rows, const std::function<bool(Row&, Genealogy*)>& step);
+  Genealogy(const std::vector<std::string>& names, const std::vector<int>& sample, const detail::Xi& xi,
+            const std::function<bool(Row&, Genealogy*)>& step);
 
   void merge(int deme, int lineages, double time);
   void move(int from, int to, int lineages);
@@ -55,10 +55,10 @@ class Genealogy {
 };
 
 /// For a kernel whose step tells a tree of its events.
-Genealogy genealogy_of(const auto& kernel, std::span<const std::uint64_t> rows,
-                       const std::vector<int>& sample, const std::vector<std::string>& names = {""}) {
+Genealogy genealogy_of(const auto& kernel, const detail::Xi& xi, const std::vector<int>& sample,
+                       const std::vector<std::string>& names = {""}) {
   auto state = kernel.start();
-  return {names, sample, rows, [&](Row& row, Genealogy* tree) { return kernel.step(state, row, tree); }};
+  return {names, sample, xi, [&](Row& row, Genealogy* tree) { return kernel.step(state, row, tree); }};
 }
 
 }  // namespace morantail

@@ -53,22 +53,22 @@ bool is_of_individuals(const Replay& replay) {
 }
 
 int generations_in(const Moran& model, const Replay& replay) {
-  return length(replay.keys) / (is_of_individuals(replay) ? IndividualKernel::row_size(model) : 1);
+  return length(replay.xi.keys) / (is_of_individuals(replay) ? IndividualKernel::row_size(model) : 1);
 }
 
 /// Shows `visit` the start and every generation.
 void replay_evolution(const Moran& model, const Replay& replay, const ForwardStep& step, const Visit& visit) {
   if (is_of_individuals(replay)) {
-    auto next = replay.keys.begin();
+    auto next = replay.xi.keys.begin();
     return evolve_individuals(
         model, generations_in(model, replay), [&] { return std::bit_cast<double>(*next++); }, visit);
   }
   std::uint64_t seed = 0;
-  for (const std::uint64_t key : replay.keys) seed = Row(seed ^ key).bits();
+  for (const std::uint64_t key : replay.xi.keys) seed = Row(seed ^ key).bits();
   Seating seating(Schedule(model), stream(seed, Purpose::evolution));
   VariantKernel::State state = VariantKernel(model).start();
   visit(seating.generation(0, false));
-  for (const std::uint64_t key : replay.keys) {
+  for (const std::uint64_t key : replay.xi.keys) {
     Row row(key);
     const bool fixed = step(state, row, &seating);
     visit(seating.generation(state.t, fixed));
@@ -92,7 +92,7 @@ void show_headcounts(const Moran& model, const Replay& replay, const ForwardStep
     });
   }
   VariantKernel::State state = VariantKernel(model).start();
-  for (const std::uint64_t key : replay.keys) {
+  for (const std::uint64_t key : replay.xi.keys) {
     Row row(key);
     state.offspring = 0;
     step(state, row, nullptr);

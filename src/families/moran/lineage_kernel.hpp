@@ -49,10 +49,10 @@ class LineageKernel {
 };
 
 /// For a kernel like that, which knows neither the time nor a tree.
-Genealogy lineage_genealogy(const auto& kernel, std::span<const std::uint64_t> rows) {
+Genealogy lineage_genealogy(const auto& kernel, const detail::Xi& xi) {
   LineageKernel::State state = kernel.start();
   int time = 0;
-  return {{""}, {state.lineages}, rows, [&](Row& row, Genealogy* tree) {
+  return {{""}, {state.lineages}, xi, [&](Row& row, Genealogy* tree) {
             const int before = state.lineages;
             const bool stopped = kernel.step(state, row);
             ++time;

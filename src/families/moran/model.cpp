@@ -142,8 +142,8 @@ void MoranModel::replay(const Replay& replay) const {
   if (model.direction == Direction::forward)
     return show_evolution(model, replay, step_of(VariantKernel(model)));
   if (replay.kernel != skipping_kernel_name)
-    return lineage_genealogy(LineageKernel(model), replay.keys).show(replay);
-  genealogy_of(SkippingKernel(model), replay.keys, {lineage_count(model)}).show(replay);
+    return lineage_genealogy(LineageKernel(model), replay.xi).show(replay);
+  genealogy_of(SkippingKernel(model), replay.xi, {lineage_count(model)}).show(replay);
 }
 
 ExactLaw MoranModel::solve(const Range& range, const Poll& poll) const {

@@ -97,7 +97,7 @@ struct FirstCoalescentModel final : CoalescentModel {
   }
 
   void replay(const Replay& replay) const override {
-    genealogy_of(UndeclaredKernel(model), replay.keys, model.sample, deme_names()).show(replay);
+    genealogy_of(UndeclaredKernel(model), replay.xi, model.sample, deme_names()).show(replay);
   }
 };
 

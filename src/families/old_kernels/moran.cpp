@@ -71,7 +71,7 @@ struct FirstMoranModel final : MoranModel {
   void replay(const Replay& replay) const override {
     if (model.direction == Direction::forward)
       return show_evolution(model, replay, step_of(VariantsInTurn(model)));
-    lineage_genealogy(ByAlias<LineageKernel>(model), replay.keys).show(replay);
+    lineage_genealogy(ByAlias<LineageKernel>(model), replay.xi).show(replay);
   }
 };
 
