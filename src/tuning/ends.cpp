@@ -111,7 +111,7 @@ void describe_ends(Setup& setup, const Chart& chart, const Brief& brief) {
   const Gauge& gauge = setup.plan.gauge;
   if (chart.coarse[1] <= gauge.axis.ceiling())
     setup.notes.push_back(coarse_end("right", "up", chart.coarse[1]));
-  if (marks.scored && !chart.has_varied) {
+  if (marks.scored && !chart.has_varied && chart.course.guidance.empty()) {
     setup.problems.push_back(
         fmt::format("The score was never seen to differ from {:g}, so no tail was found. If it is flat over "
                     "most inputs, let it "

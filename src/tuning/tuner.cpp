@@ -30,7 +30,10 @@ Tuner::Stage Tuner::after(const StepSurvey& survey, Chart chart, Walkers& walker
 
 Tuner::Stage Tuner::after(const ScoreSurvey& survey, Chart chart, Walkers& walkers) {
   if (!survey.complete()) paused_score_ = survey;
-  return scouts(std::move(chart), walkers);
+  // A cliff that no declared draw decides may need many numbers to agree, and a tilt would find only a part
+  // of that.
+  const bool can_scout = survey.complete() || chart.pace.gait.gait().declares;
+  return can_scout ? scouts(std::move(chart), walkers) : heat(std::move(chart), true, walkers);
 }
 
 /// A function has no steps for a scout to walk, and beacons leave nothing to regrow.

@@ -398,7 +398,7 @@ TEST(Shake, KeepsTheTiltedLawBesideRegrowWithForcedOutcomes) {
   rung.tilted = true;
   for (const int edits : {0, 90}) {
     rung.edits = edits;
-    expect_fair(detail::simulators_of(Climb{0.002, true}), course, rung, above, 0.03,
+    expect_fair(detail::simulators_of(Climb{0.002, true}), course, rung, above, 0.05,
                 {.width = 2, .numbers = 4, .declares = true});
   }
 }

@@ -247,7 +247,7 @@ TEST(TailEstimate, DoesNotTakeTrappedWalkersForACliff) {
   EXPECT_FALSE(stalls(6'000'000));
 }
 
-TEST(TailEstimate, RaisesTheWeightBeyondACliffByItsPrice) {
+TEST(TailEstimate, RaisesTheWeightBeyondACliffTowardItsPrice) {
   TailEstimate survey(3, 100, 0);
   const auto step_after = [&](std::int64_t counts, double price) {
     survey.add({0, 0, counts, counts}, Histogram(4), Values(4), price);
@@ -255,7 +255,8 @@ TEST(TailEstimate, RaisesTheWeightBeyondACliffByItsPrice) {
   };
   const double before = step_after(100, 30);
   EXPECT_LT(before, 4);
-  EXPECT_NEAR(step_after(5000, 40), before + 30, 1e-9);
+  EXPECT_NEAR(step_after(5000, 40), before + 3, 1e-9);
+  EXPECT_NEAR(step_after(5000, 1), before + 4, 1e-9);
 }
 
 TEST(TailEstimate, GivesUpAtACliffAndSaysSo) {
