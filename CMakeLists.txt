@@ -8,7 +8,7 @@ project(
 
 option(MORANTAIL_BUILD_TESTS "Build the tests" OFF)
 option(MORANTAIL_BUILD_BENCHMARKS "With the tests, build tests/benchmarks too" ON)
-set(MORANTAIL_UNITY ON CACHE STRING "Compile each layer as one source; OFF is slow from scratch, but quick after an edit")
+set(MORANTAIL_UNITY ON CACHE STRING "Compile many sources as one; OFF is slow from scratch, but quick after an edit")
 option(MORANTAIL_WERROR "Treat warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -23,8 +23,6 @@ set(CMAKE_OPTIMIZE_DEPENDENCIES ON) # lets make compile the layers side by side
 if(NOT MORANTAIL_UNITY STREQUAL OFF) # most of the time for a small source goes into the headers
   set(CMAKE_UNITY_BUILD ON)
   set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
-else()
-  set(CMAKE_DISABLE_PRECOMPILE_HEADERS ON)
 endif()
 
 set(MPI_CXX_SKIP_MPICXX ON)
@@ -39,20 +37,7 @@ find_package(Eigen3 REQUIRED NO_MODULE)
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -ffp-contract=off -fno-math-errno
                     -fno-semantic-interposition $<$<BOOL:${MORANTAIL_WERROR}>:-Werror>)
 
-# Keeps a target quick to compile. In a release a `hot` one is optimised fully, and any other only lightly. The
-# targets of a kind share a precompiled header, which would carry its own optimisation into those of another.
-function(morantail_economise target kind)
-  target_compile_options(${target} PRIVATE -fPIC $<$<AND:$<CONFIG:Release>,$<NOT:$<STREQUAL:${kind},hot>>>:-O1>)
-  get_property(first GLOBAL PROPERTY morantail_first_${kind})
-  if(CMAKE_DISABLE_PRECOMPILE_HEADERS)
-  elseif(first)
-    target_precompile_headers(${target} REUSE_FROM ${first})
-  else()
-    set_property(GLOBAL PROPERTY morantail_first_${kind} ${target})
-    target_precompile_headers(${target} PRIVATE <algorithm> <chrono> <cmath> <filesystem> <functional> <map> <memory>
-                              <numeric> <optional> <span> <sstream> <variant> <fmt/format.h> <fmt/ranges.h> ${ARGN})
-  endif()
-endfunction()
+set(morantail_cold $<$<CONFIG:Release>:-O1>)
 
 add_subdirectory(src)
 add_subdirectory(tools/simulator)

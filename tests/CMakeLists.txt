@@ -9,7 +9,7 @@ file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${sources})
 target_include_directories(test_support PUBLIC .)
 target_compile_definitions(test_support PUBLIC MORANTAIL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(test_support PUBLIC morantail_families GTest::gmock GTest::gtest_main)
+target_link_libraries(test_support PUBLIC morantail_core GTest::gmock GTest::gtest_main)
 
 # A program for each layer that has a folder of *_test.cpp here. The parallel layer needs real ranks, so the
 # end-to-end tests cover it.
@@ -19,8 +19,8 @@ list(REMOVE_DUPLICATES layers)
 foreach(layer ${layers})
   file(GLOB sources ${layer}/*_test.cpp)
   add_executable(test_${layer} ${sources})
-  target_link_libraries(test_${layer} PRIVATE morantail_${layer} test_support)
-  morantail_economise(test_${layer} test <gmock/gmock.h>)
+  target_link_libraries(test_${layer} PRIVATE test_support)
+  target_compile_options(test_${layer} PRIVATE ${morantail_cold})
   set_target_properties(test_${layer} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${layer})
   gtest_discover_tests(test_${layer} TEST_PREFIX "${layer}." DISCOVERY_MODE PRE_TEST
                        PROPERTIES LABELS unit TIMEOUT 600)

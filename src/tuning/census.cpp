@@ -94,7 +94,7 @@ class Chain {
 };
 
 /// Weighted sums for the covariance of two variables.
-struct Moments {
+struct PairMoments {
   double weight = 0;
   double a = 0;
   double b = 0;
@@ -149,9 +149,9 @@ bool guide_is_useful(Censuses parties) {
   const Chain first(parties.first(parties.size() / 2), 1);
   const Chain second(parties.subspan(parties.size() / 2), 1);
   const std::size_t stops = std::min(first.share.size(), second.share.size());
-  Moments sum;
+  PairMoments sum;
   for (std::size_t stop = 0; stop < stops; ++stop) {
-    Moments here;
+    PairMoments here;
     for (const auto& [kind, a] : first.prospect[stop]) {
       const auto b = second.prospect[stop].find(kind);
       if (kind.guide == Class::ended || b == second.prospect[stop].end()) continue;

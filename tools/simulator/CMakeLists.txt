@@ -13,7 +13,7 @@ set_source_files_properties("${src}/cli/main.cpp" PROPERTIES SKIP_UNITY_BUILD_IN
 target_include_directories(morantail_simulated SYSTEM PRIVATE "${SMPI_INCLUDE_DIR}" "${SMPI_INCLUDE_DIR}/..")
 target_compile_definitions(morantail_simulated PRIVATE SMPI_NO_OVERRIDE_MALLOC)
 # SimGrid comes first, so the real MPI is left with nothing to supply.
-target_link_libraries(morantail_simulated PRIVATE "${SIMGRID_LIBRARY}" morantail_cli)
+target_link_libraries(morantail_simulated PRIVATE "${SIMGRID_LIBRARY}" morantail_core)
 target_link_options(morantail_simulated PRIVATE LINKER:--as-needed,-Bsymbolic)
 foreach(function MPI_Testall MPI_Finalize clock _ZNSt6chrono3_V212steady_clock3nowEv)
   target_link_options(morantail_simulated PRIVATE LINKER:--wrap=${function})
