@@ -8,15 +8,15 @@
 
 namespace morantail {
 
-Beacon Beacon::of(std::span<const double> mean, std::span<const double> variance) {
+Beacon Beacon::of(std::span<const double> means, std::span<const double> variances, bool right, int width) {
   constexpr int lambdas = 32;  // a power of 2, for the bisection below
-  Beacon beacon;
+  Beacon beacon{right, width};
   beacon.cumulants.resize(lambdas);
   double typical = 0;
-  for (std::size_t i = 0; i < mean.size(); ++i) {
-    const double b = beacon.linear.emplace_back(mean[i] / variance[i]);
-    const double a = beacon.square.emplace_back(1 - 1 / variance[i]);
-    typical += b * mean[i] + a * (variance[i] + mean[i] * mean[i]) / 2;
+  for (std::size_t i = 0; i < means.size(); ++i) {
+    const double b = beacon.linear.emplace_back(means[i] / variances[i]);
+    const double a = beacon.square.emplace_back(1 - 1 / variances[i]);
+    typical += b * means[i] + a * (variances[i] + means[i] * means[i]) / 2;
     for (int k = 0; k < lambdas; ++k) {
       const double lambda = (k + 1.0) / lambdas;
       beacon.cumulants[k] += (lambda * lambda * b * b / (1 - lambda * a) - std::log1p(-lambda * a)) / 2;

@@ -22,7 +22,10 @@ struct Beacon {
   double discount = 0;              ///< −ln of its share of the tail, by which it is wanted less
 
   /// No variance may be below 1.
-  static Beacon of(std::span<const double> mean, std::span<const double> variance);
+  static Beacon of(std::span<const double> means, std::span<const double> variances, bool right = true,
+                   int width = 1);
+  [[nodiscard]] double variance(std::size_t i) const { return 1 / (1 - square[i]); }
+  [[nodiscard]] double mean(std::size_t i) const { return linear[i] * variance(i); }
 
   /// `z` may end early.
   [[nodiscard]] double statistic(std::span<const double> z) const;

@@ -75,7 +75,7 @@ class HeatedParty {
       const auto is_near = [&](const Way& way) { return dot(place, way.features) > alike * way.length; };
       if (std::ranges::any_of(ways_, is_near)) continue;
       const Beacon beacon = fit();
-      if (!is_known(beacon)) finds.push_back({beacon, z_, estimate(beacon), path_to(beacon)});
+      if (!is_known(beacon)) finds.push_back({beacon, estimate(beacon), path_to(beacon)});
     }
     return finds;
   }
@@ -175,10 +175,7 @@ class HeatedParty {
     Way way{first, dot(first, second)};
     if (way.length > 1) ways_.push_back(way);
 
-    Beacon beacon = Beacon::of(mean_, variance_);
-    beacon.right = heat_.right;
-    beacon.width = heat_.width;
-    return beacon;
+    return Beacon::of(mean_, variance_, heat_.right, heat_.width);
   }
 
   /// One history could have come there by luck.

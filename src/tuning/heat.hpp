@@ -32,12 +32,11 @@ struct Heat {
 /// A way to the event that the known histories don't take.
 struct Find {
   Beacon beacon;
-  std::vector<double> example;  ///< the numbers of one history
   double log_p = 0;  ///< an unbiased estimate of the event's probability, by drawing from the beacon
   /// At some points on the straight way there: their depth toward the beacon, and their median score.
   std::vector<std::array<double, 2>> path{};
 
-  static void fields(auto& self, auto& archive) { archive(self.beacon, self.example, self.log_p, self.path); }
+  static void fields(auto& self, auto& archive) { archive(self.beacon, self.log_p, self.path); }
 };
 
 /// Adds its steps to `generations`.

@@ -14,6 +14,43 @@ constexpr int most_beacons = 16;
 constexpr double largest_discount = 4;  // in ln P: a way with 2% of the tail still gets a beacon
 constexpr double least_barrier = 2.5;   // in ln P; the chains get over a lower one often enough
 
+/// By the angle between them. They may be of different widths only if they come from different surveys.
+bool are_alike(const Beacon& a, const Beacon& b) {
+  const auto product = [](const Beacon& x, const Beacon& y) {
+    double sum = 0;
+    for (std::size_t i = 0; i < std::min(x.linear.size(), y.linear.size()); ++i)
+      sum += x.mean(i) * y.mean(i) + (x.variance(i) - 1) * (y.variance(i) - 1) / 8;
+    return sum;
+  };
+  return a.width == b.width && product(a, b) > 0.7 * std::sqrt(product(a, a) * product(b, b));
+}
+
+/// Several parties find the same way, each with its own noise. Their mean is a far better beacon.
+std::vector<Find> joined(const std::vector<Find>& finds) {
+  std::vector<Find> ways;
+  std::vector<int> members;
+  for (const Find& find : finds) {
+    const auto way =
+        std::ranges::find_if(ways, [&](const Find& any) { return are_alike(any.beacon, find.beacon); });
+    if (way == ways.end()) {
+      ways.push_back(find);
+      members.push_back(1);
+      continue;
+    }
+    const double share = 1.0 / ++members[way - ways.begin()];
+    std::vector<double> mean;
+    std::vector<double> variance;
+    for (std::size_t i = 0; i < find.beacon.linear.size(); ++i) {
+      const double apart = find.beacon.mean(i) - way->beacon.mean(i);
+      mean.push_back(way->beacon.mean(i) + share * apart);
+      variance.push_back(std::lerp(way->beacon.variance(i), find.beacon.variance(i), share) +
+                         share * (1 - share) * apart * apart);
+    }
+    way->beacon = Beacon::of(mean, variance, find.beacon.right, find.beacon.width);
+  }
+  return ways;
+}
+
 }  // namespace
 
 bool Heating::is_possible(const Brief& brief, const Chart& chart) {
@@ -63,14 +100,16 @@ bool Heating::is_hidden(const Find& find) const {
 
 bool Heating::needs_beacon(const Brief& brief, const Find& find, double log_depth) const {
   const auto covers = [&](const Beacon& beacon) {
-    return beacon.right == right_ && beacon.depth_of(find.example) > 0.75 * beacon.log_depth;
+    return beacon.right == right_ && are_alike(beacon, find.beacon);
   };
   if (std::ranges::any_of(chart_.course.beacons, covers)) return false;
   const double surveyed = goal().log_depth;
   if (surveyed == infinity) return log_depth < 2 * brief.log_depth() + largest_discount;
   if (-find.log_p < surveyed - 1) return true;
-  // Scouts that have steered the run know ways that the survey's histories don't show.
-  if (right_ && !chart_.course.guidance.empty()) return false;
+  // Scouts that have steered the run know this way. A beacon does better than a guide only if it fits well.
+  if (right_ && !chart_.course.guidance.empty() &&
+      (!chart_.course.tilt.empty() || -find.log_p > surveyed + 1))
+    return false;
   return log_depth < surveyed + largest_discount && is_hidden(find);
 }
 
@@ -84,7 +123,7 @@ Chart Heating::learn(const Brief& brief, std::span<const Find> finds) {
     chart_.sightings.push_back({right_ ? std::nextafter(aim.score, infinity) : aim.score,
                                 std::log(length(sorted)) - sorted[0].log_p, right_});
   }
-  for (Find& find : sorted) {
+  for (Find& find : joined(sorted)) {
     // By either measure a poor fit makes a way look rarer than it is.
     const double log_depth = std::min(-find.log_p, find.beacon.log_depth);
     if (!needs_beacon(brief, find, log_depth)) continue;

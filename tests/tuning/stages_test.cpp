@@ -378,8 +378,7 @@ TEST(Heat, FindsTheWayThatTheSurveyHasMissedAndNoOther) {
 TEST(Heating, MakesABeaconOfAWayThatCountsOnce) {
   const Brief brief = brief_for({.depth = 10}, true);
   const auto find = [](double z) {
-    return Find{
-        Beacon::of(std::vector{z}, std::vector{1.0}), {z}, -z * z / 2 - 3, {{8, 0}, {z * z / 2 + 3, 30}}};
+    return Find{Beacon::of(std::vector{z}, std::vector{1.0}), -z * z / 2 - 3, {{8, 0}, {z * z / 2 + 3, 30}}};
   };
   Heating heating(surveyed(brief), true);
   const Chart chart = heating.learn(brief, std::vector{find(6), find(6.1), find(-9)});
