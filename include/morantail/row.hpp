@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdint>
@@ -151,7 +152,7 @@ class Row {
     aim_at_next_pin();
   }
   [[nodiscard]] int drawn() const { return static_cast<int>((counter_ - key_) * inverse_increment); }
-  [[nodiscard]] bool has_declared() const { return has_declared_; }
+  [[nodiscard]] bool had_rare_outcome() const { return had_rare_outcome_; }
 
  private:
   static constexpr std::uint64_t increment = 0x9e3779b97f4a7c15U;
@@ -189,7 +190,8 @@ class Row {
     return advance() ? detail::Deviate::of_normal(unpin()) : detail::Deviate::of_bits(mixed());
   }
   detail::Deviate declared(std::span<const double> weights) {
-    has_declared_ = true;
+    const double least = std::ranges::max(weights) / detail::rare_odds;
+    for (const double weight : weights) had_rare_outcome_ |= weight > 0 && weight < least;
     const detail::Deviate fair = deviate();
     return watched() ? script_->steer(weights, drawn() - 1, fair) : fair;
   }
@@ -199,7 +201,7 @@ class Row {
   std::uint64_t next_pinned_;  ///< the counter at the next pin; one that has passed if there is none
   std::span<const detail::Pin> pins_;
   detail::Script* script_ = nullptr;
-  bool has_declared_ = false;
+  bool had_rare_outcome_ = false;
 };
 
 }  // namespace morantail

@@ -24,7 +24,7 @@ struct Gait {
 
   int width = 4;          ///< how many of a row's first numbers are moved
   int numbers = 64;       ///< about how many a history has
-  bool declares = false;  ///< the process has declared draws
+  bool declares = false;  ///< the process has declared draws with rare outcomes
   std::array<std::vector<Zone>, 2> zones{
       {{Zone{}}, {Zone{}}}};  ///< on the left, and on the right; the last goes on
 

@@ -21,7 +21,7 @@ KeyReplica::KeyReplica(const Kernel& kernel, const Course& course, const Gait& g
       edit_(*subject_, history_, proposals, gait.declares),
       shake_(*subject_, history_, marks_, gait),
       edit_share_(!marks_.scored  ? 1
-                  : gait.declares ? 1.0 / 4
+                  : gait.declares ? 1.0 / 8
                                   : 1.0 / 16) {}
 
 void KeyReplica::load(const Walker& walker, Row fresh) {

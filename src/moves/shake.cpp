@@ -11,8 +11,11 @@ namespace morantail {
 
 Shake::Shake(Subject& subject, History* history, const Marks& marks, const Gait& gait)
     : subject_(subject), history_(history), marks_(marks), gait_(gait) {
-  for (int kind = 0; kind < Gait::shakes; ++kind)
-    spacings_[kind] = static_cast<int>(std::lround(std::pow(gait.numbers, kind / (Gait::shakes - 1.0))));
+  // The second takes the same number of every row, which often means the same thing, such as a wait.
+  const auto root = [&](double power) {
+    return static_cast<int>(std::lround(std::pow(gait.numbers, power)));
+  };
+  spacings_ = {1, gait.width > 1 ? gait.width : root(1.0 / 3), root(2.0 / 3), gait.numbers};
 }
 
 void Shake::begin_sweep(const Rung& rung, Row& random) {

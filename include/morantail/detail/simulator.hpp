@@ -85,7 +85,7 @@ class Meter {
   std::int64_t effort = 0;
   std::int64_t drawn = 0;  ///< numbers, in legs that were watched
   int widest = 0;          ///< the most of them in one row
-  bool declares = false;   ///< some draw was declared
+  bool declares = false;   ///< some declared draw could have had a rare outcome
 
   /// Called every few thousand steps, even within one history. It may throw, to abandon the simulation.
   std::function<void()> poll = [] {};
@@ -231,7 +231,7 @@ class StepperOf final : public Stepper {
       Row row = prompted ? leg.prompter->row(t, keys[t], t >= leg.known, fresh) : Row(keys[t]);
       poll_at(spent += effort_of<P>(state));
       stopped = process_.step(state, row);
-      if (row.has_declared()) declares = true;
+      if (row.had_rare_outcome()) declares = true;
       if constexpr (prompted) leg.prompter->passed(t);
       ++t;
       if constexpr (watch) {
