@@ -25,7 +25,7 @@ endfunction()
 morantail_part(commands cold
                "yaml|config|format|run|cli|families/(genealogy|(.*/)?(read|model|reach|demes|demes_text|evolution)[.])"
                ${yaml_cpp} ${HDF5_HL_LIBRARIES} HDF5::HDF5 Boost::program_options ${CMAKE_DL_LIBS})
-morantail_part(kernels hot families)
+morantail_part(kernels hot families Eigen3::Eigen)
 morantail_part(chain hot "base|random|process|analysis/blocks|measure|moves|tuning/scout[.]|tempering/replica")
 morantail_part(ranks cold parallel MPI::MPI_CXX) # tools/simulator has its own
 morantail_part(sampler cold . Eigen3::Eigen)

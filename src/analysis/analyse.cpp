@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "analysis/bounds.hpp"
 #include "analysis/reconstruction.hpp"
 #include "analysis/tail_fit.hpp"
 #include "base/numeric.hpp"
@@ -52,6 +53,8 @@ class Analysis {
     add_tail(result);
     add_precision(result);
     add_problems(result.problems);
+    if (const std::optional<std::string> problem = broken_bound(result, support_))
+      result.problems.push_back(*problem);
     return result;
   }
 

@@ -12,6 +12,13 @@
 /// The one door through which a process reaches the samplers, be it ours or a user's.
 namespace morantail {
 
+/// ln of a lower and of an upper bound on P(X > value), for each of some values.
+struct Bounds {
+  std::vector<double> lower;
+  std::vector<double> upper;
+  std::string cause{};  ///< what to tell a user whose run lies outside them
+};
+
 /// Which values are possible at all, as far as counting can tell. The default claims nothing.
 struct Support {
   int shortest = 1;              ///< no history has fewer steps
@@ -26,6 +33,8 @@ struct Support {
   bool power_law_factor = false;  ///< the tail may fall as t^β δ^t
   /// Where rare draws are known to end histories sooner: the fewest steps without them.
   std::optional<int> shortest_ordinary{};
+  /// Proven ones, for values in increasing order. Only the verdict may read them.
+  std::function<Bounds(std::span<const double> values)> bounds{};
 };
 
 /// A quantity that a process sums over its steps. Its mean is reported given the observable.

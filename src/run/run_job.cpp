@@ -47,12 +47,15 @@ Conclusion start(Crew& crew, Job job, const Callbacks& callbacks,
 Checkpoint deepened(const StoredRun& stored, const Settings& settings, const Callbacks& callbacks,
                     const detail::SimulatorFactory& user_process, const std::string& kernel) {
   const bool has_measured = stored.report.status != Status::tuning;
-  Checkpoint checkpoint{kernel_for(settings, user_process, kernel).name, stored.evidence(),
-                        stored.checkpoint.deepenings + (has_measured ? 1 : 0), stored.report.generations};
+  const Kernel deeper = kernel_for(settings, user_process, kernel);
+  Checkpoint checkpoint{deeper.name, stored.evidence(), stored.checkpoint.deepenings + (has_measured ? 1 : 0),
+                        stored.report.generations};
   if (is_users_process(settings)) kernel_for(settings, user_process, stored.checkpoint.kernel);
   Evidence& earlier = *checkpoint.pooled;
   if (checkpoint.kernel != stored.checkpoint.kernel) earlier.specimens.clear();
-  if (!earlier.blocks.empty() && (!has_measured || analyse(earlier, {}).converged())) return checkpoint;
+  if (!earlier.blocks.empty() &&
+      (!has_measured || analyse(earlier, {.bounds = deeper.support.bounds}).converged()))
+    return checkpoint;
   if (!earlier.blocks.empty())
     callbacks.message("warning: the shallower run had not converged, so what it measured is left out");
   checkpoint.pooled = stored.checkpoint.pooled;

@@ -56,6 +56,26 @@ TEST(Analyse, FindsTheLawItsMeanAndDelta) {
   EXPECT_EQ(result.log10_survival.error[0], 0);
 }
 
+TEST(Analyse, ATailOutsideItsProvenBoundsIsNotConverged) {
+  const Evidence evidence = evidence_of(geometric_law(60, 0.6), ladder, blocks, 3000, 1);
+  // The truth, moved by so much in ln P from t = 30 on.
+  const auto problems = [&](double lower, double upper) {
+    const auto bounds = [&](std::span<const double> values) {
+      Bounds found{{}, {}, "The cause."};
+      for (const double t : values) {
+        found.lower.push_back(t * std::log(0.6) + (t >= 30 ? lower : 0));
+        found.upper.push_back(t * std::log(0.6) + (t >= 30 ? upper : 0));
+      }
+      return found;
+    };
+    return analyse(evidence, {.bounds = bounds}).problems;
+  };
+  EXPECT_THAT(problems(0, 0), IsEmpty());
+  EXPECT_THAT(problems(-infinity, 5), IsEmpty());
+  EXPECT_THAT(problems(0.3, 5), ElementsAre(testing::ContainsRegex("at least .* The cause")));
+  EXPECT_THAT(problems(-5, -0.3), ElementsAre(HasSubstr("at most")));
+}
+
 /// The z of the mean, δ, and a bin of each curve, by seed, for δ = 0.9.
 std::vector<std::vector<double>> z_over_seeds(int t_max) {
   const std::vector<double> law = geometric_law(t_max, 0.9);

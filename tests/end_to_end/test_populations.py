@@ -11,6 +11,7 @@ from scipy import stats
 
 from harness import BAD_INPUT, Result, attempt, beta, fixed, morantail, only_message, run
 from morantail import load_run
+from referee import demographies, demography
 from referee.law import SURVIVAL, P, of, solved
 from truth import assert_near, assert_right
 
@@ -47,6 +48,16 @@ def test_an_exact_left_tail_ends_at_the_median():
     assert t[0] == 10 and 0 <= t[-1] - 1e4 * np.log(2) <= 20
     assert result["distribution/log10_cdf"] == pytest.approx(np.log10(-np.expm1(-t / 1e4)))
     assert "as P(X <= 10) = " in morantail("show", "run.h5").stdout
+
+
+@pytest.mark.parametrize("model", [
+    demographies.two_migrations(5), demographies.SHORTCUT, demographies.out_of_africa({"YRI": 1, "CHB": 2})])
+def test_the_exact_law_in_several_demes_is_the_referees(model):
+    result = run({"model": model, "method": "exact", "range": {"t_max": 1e5, "bin": 5000}})
+    law = demography.tmrca(model)
+    truth = law.on(np.r_[0, result["distribution/t"]])
+    for curve in ("log10_p", "log10_survival", "log10_cdf"):
+        assert result[f"distribution/{curve}"] == pytest.approx(truth[curve], abs=law.accuracy + 1e-9)
 
 
 def test_times_past_a_doubles_whole_numbers_are_written_in_full():

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "base/numeric.hpp"
+#include "families/coalescent/exact/several_demes.hpp"
 #include "families/coalescent/kernel.hpp"
 #include "families/coalescent/model.hpp"
 #include "families/moran/lineage_kernel.hpp"
@@ -259,6 +260,14 @@ Coalescent admixed_model(CoalescentLaw law) {
   return {.law = law, .demography = graph, .ploidy = 1, .sample = {0, 1, 1, 2}};
 }
 
+TEST(SeveralDemes, FollowTheMasterEquation) {
+  for (const CoalescentLaw& law : {coalescent_laws[1], coalescent_laws[3]}) {
+    const Numbers cdf = MasterEquation(admixed_model(law)).cdf(25);
+    const ExactLaw found = solve_in_bins(admixed_model(law), {.t_max = 24});
+    for (int t = 1; t < 25; ++t) EXPECT_NEAR(std::pow(10, found.log10_cdf[t - 1]), cdf[t], 2e-5) << t;
+  }
+}
+
 TEST(CoalescentKernel, FollowsMigrationsPulsesAndAdmixture) {
   for (const CoalescentLaw& law : {coalescent_laws[0], coalescent_laws[1]}) {
     const Coalescent model = admixed_model(law);
@@ -425,7 +434,7 @@ TEST(BackwardKernels, TakeTwoRowsForAMergerWhateverTheSize) {
 }
 
 Genealogy coalescent_genealogy(const Coalescent& model, const Keys& keys) {
-  return genealogy_of(CoalescentKernel(model), keys, model.sample, CoalescentModel(model).deme_names());
+  return genealogy_of(CoalescentKernel(model), {keys}, model.sample, CoalescentModel(model).deme_names());
 }
 
 struct TreeShape {
@@ -469,7 +478,7 @@ TEST(Genealogy, HasTheHeightAndLengthOfItsHistory) {
   const Moran model{
       .population = 100, .offspring = BetaLaw{0.3}, .sample = 30, .observable = Observable::branch_length};
   const auto state = history_of(SkippingKernel(model), source, keys);
-  expect_tree(genealogy_of(SkippingKernel(model), keys, {30}).newick(), 30, state.time, state.value);
+  expect_tree(genealogy_of(SkippingKernel(model), {keys}, {30}).newick(), 30, state.time, state.value);
 
   const LineageKernel plain(model);
   history_of(plain, source, keys);
@@ -479,7 +488,7 @@ TEST(Genealogy, HasTheHeightAndLengthOfItsHistory) {
     Row row(key);
     plain.step(now, row);
   }
-  expect_tree(lineage_genealogy(plain, keys).newick(), 30, length(keys), branch_length);
+  expect_tree(lineage_genealogy(plain, {keys}).newick(), 30, length(keys), branch_length);
 }
 
 TEST(Genealogy, NamesLeavesByDemeAndMergesAnyPairAlike) {

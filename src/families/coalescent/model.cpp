@@ -4,12 +4,14 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <memory>
 #include <tuple>
 
 #include "base/limits.hpp"
 #include "base/numeric.hpp"
 #include "families/coalescent/demes.hpp"
 #include "families/coalescent/exact/one_deme.hpp"
+#include "families/coalescent/exact/several_demes.hpp"
 #include "families/coalescent/kernel.hpp"
 
 namespace morantail {
@@ -45,6 +47,27 @@ Demography plain_demography(const Coalescent& model) {
   std::ranges::sort(demography.migrations, {},
                     [](const Demography::Migration& m) { return std::tuple(m.source, m.dest, m.end_time); });
   return demography;
+}
+
+/// Up to n lineages in D demes have C(n + D, D) states.
+void check_states(const yaml::Field& sample, const Coalescent& model) {
+  int demes = 0;
+  for (const std::set<int>& occupied : Timeline(model.demography).occupied_demes(model.sample))
+    demes = std::max(demes, length(occupied));
+  if (demes > most_exact_demes) {
+    sample.refuse(
+        fmt::format("method: exact follows lineages in up to {} demes at a time, not {}; use tempering",
+                    most_exact_demes, demes));
+  }
+  int most = 0;
+  for (std::int64_t states = demes + 1; states <= most_exact_states && most < most_scattered_lineages;
+       states = states * (most + 1 + demes) / (most + 1))
+    ++most;
+  if (lineage_count(model) <= most) return;
+  sample.refuse(
+      fmt::format("where they can be in {} deme{} at a time, method: exact follows up to {} lineages, not "
+                  "{}; use tempering",
+                  demes, demes > 1 ? "s" : "", most, lineage_count(model)));
 }
 
 /// What `write` makes of the name and the genomes of each deme in the sample.
@@ -113,7 +136,18 @@ ModelLabels CoalescentModel::labels() const {
 }
 
 Kernel CoalescentModel::kernel(const RunRequest& /*request*/, const Origin& /*origin*/) const {
-  return coalescent_kernel(model);
+  Kernel kernel = coalescent_kernel(model);
+  // Each analysis of a run asks for the same values.
+  auto last = std::make_shared<std::pair<std::vector<double>, Bounds>>();
+  kernel.support.bounds = [model = model, last](std::span<const double> values) {
+    if (!std::ranges::equal(values, last->first))
+      *last = {{values.begin(), values.end()}, bounds_from_pairs(model, values)};
+    last->second.cause =
+        "The bound comes from the exact law of a pair of genomes. The run has missed a rare kind of history, "
+        "such as one with a weak migration or pulse: start afresh with --overwrite, or use method: exact.";
+    return last->second;
+  };
+  return kernel;
 }
 
 Reach CoalescentModel::reach(const RunRequest& /*request*/) const {
@@ -127,10 +161,7 @@ void CoalescentModel::check(const yaml::Field& root, const RunRequest& request) 
   const yaml::Field section = root["model"];
   if (model.observable != Observable::tmrca)
     section["observable"].refuse("method: exact solves a coalescent only for tmrca; use tempering or direct");
-  if (!in_one_deme(model)) {
-    section["coalescent"].refuse(
-        "method: exact solves a coalescent only while all lineages are in one deme; use tempering or direct");
-  }
+  if (!in_one_deme(model)) return check_states(section["sample"], model);
   if (lineage_count(model) > limits::exact_lineages) {
     section["sample"].refuse(fmt::format("method: exact follows up to {} lineages, not {}; use tempering",
                                          limits::exact_lineages, lineage_count(model)));
@@ -156,7 +187,8 @@ void CoalescentModel::replay(const Replay& replay) const {
 }
 
 ExactLaw CoalescentModel::solve(const Range& range, const Poll& poll) const {
-  return solve_over(in_one_deme(model).value(), range, poll);
+  const std::optional<TimedCoalescent> together = in_one_deme(model);
+  return together ? solve_over(*together, range, poll) : solve_over(model, range, poll);
 }
 
 std::vector<std::string> CoalescentModel::deme_names() const {

@@ -87,26 +87,37 @@ int Timeline::phase_at(int deme, double time) const {
   return static_cast<int>(found - phases.begin());
 }
 
-std::vector<int> Timeline::demes_apart(const std::vector<int>& sample) const {
+std::vector<double> Timeline::changes() const {
+  std::set<double> times{0};
+  for (const Phase& phase : phases) times.insert({phase.until, phase.epoch.end_time});
+  for (const Move& move : moves) times.insert(move.time);
+  return {times.begin(), times.find(forever)};
+}
+
+std::vector<std::set<int>> Timeline::occupied_demes(const std::vector<int>& sample) const {
   std::set<int> occupied;
   for (int deme = 0; deme < length(sample); ++deme) {
     if (sample[deme] > 0) occupied.insert(deme);
   }
-  std::set<double> changes{0};
-  for (const Phase& phase : phases) changes.insert({phase.until, phase.epoch.end_time});
-  for (const Move& move : moves) changes.insert(move.time);
-  changes.erase(forever);
+  std::vector<std::set<int>> in_turn;
   auto move = moves.begin();
-  for (const double time : changes) {
+  for (const double time : changes()) {
     for (; move->time == time; ++move) {
       if (occupied.contains(move->from)) occupied.insert(move->to);
       if (move->probability == 1) occupied.erase(move->from);
     }
     spread(*this, time, occupied);
+    if (in_turn.empty() || in_turn.back() != occupied) in_turn.push_back(occupied);
   }
+  return in_turn;
+}
+
+std::vector<int> Timeline::demes_apart(const std::vector<int>& sample) const {
+  const std::set<int> occupied = occupied_demes(sample).back();
+  const double last_change = changes().back();
   // A deme that leads to the fewest others is never left for good. Lineages meet if all demes lead to it.
   std::vector<std::set<int>> reach(sample.size());
-  for (const int deme : occupied) spread(*this, *changes.rbegin(), reach[deme] = {deme});
+  for (const int deme : occupied) spread(*this, last_change, reach[deme] = {deme});
   const int sink = *std::ranges::min_element(occupied, {}, [&](int deme) { return reach[deme].size(); });
   for (const int deme : occupied) {
     if (!reach[deme].contains(sink)) return {sink, deme};

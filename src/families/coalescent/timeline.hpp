@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <vector>
 
 #include "families/coalescent/demography.hpp"
@@ -29,6 +30,12 @@ struct Timeline {
 
   /// The index of the phase of a deme that exists at that time.
   [[nodiscard]] int phase_at(int deme, double time) const;
+
+  /// The finite times at which anything changes, from 0 on.
+  [[nodiscard]] std::vector<double> changes() const;
+
+  /// In turn, the sets of demes that lineages of the sample can be in.
+  [[nodiscard]] std::vector<std::set<int>> occupied_demes(const std::vector<int>& sample) const;
 
   /// Two demes, in which lineages of the sample may end up and never meet. Empty if they always do.
   [[nodiscard]] std::vector<int> demes_apart(const std::vector<int>& sample) const;
