@@ -29,7 +29,7 @@ double where_it_falls_to(const Tail& tail, double log_p) {
 /// `precision`, as those of tempering do: half by the fall of P, and half by the distance.
 int fitted_runs(const Tail& tail, double depth, double precision) {
   constexpr int intervals = 12;
-  constexpr int blocks = 64;
+  constexpr int parts = 64;
   const double fall = depth * std::numbers::ln10;
   const double first = where_it_falls_to(tail, -std::numbers::ln2);
   const double width = (where_it_falls_to(tail, -fall) - first) / intervals;
@@ -40,8 +40,8 @@ int fitted_runs(const Tail& tail, double depth, double precision) {
     std::map<int, Jackknifed> measured{{100, {}}};
     for (int i = 0; i < intervals; ++i) {
       Jackknifed step{tail.log_survival(first + (i + 1) * width) - tail.log_survival(first + i * width)};
-      const double error = precision * std::sqrt((1.0 / intervals - step.value / fall) / 2 / blocks);
-      for (int b = 0; b < blocks; ++b) step.value += step.shifts.emplace_back(error * random.normal());
+      const double error = precision * std::sqrt((1.0 / intervals - step.value / fall) / 2 / parts);
+      for (int b = 0; b < parts; ++b) step.value += step.shifts.emplace_back(error * random.normal());
       measured[nodes.back() + 100] = measured[nodes.back()] + step;
       nodes.push_back(nodes.back() + 100);
     }
