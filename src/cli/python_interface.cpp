@@ -6,14 +6,26 @@
 #include <stdexcept>
 #include <utility>
 
+#include "base/archive.hpp"
 #include "cli/program.hpp"
 #include "cli/progress.hpp"
 #include "config/configuration.hpp"
 #include "morantail/morantail.hpp"
+#include "parallel/launch.hpp"
+#include "parallel/team.hpp"
 #include "run/signals.hpp"
 
 namespace morantail::cli {
 namespace {
+
+/// No exception may pass through Python's frames, so Python raises its own for a −1.
+std::int64_t or_refusal(const auto& draw) {
+  try {
+    return draw();
+  } catch (const std::domain_error&) {
+    return -1;
+  }
+}
 
 /// A row as Python sees it: its methods, in the order of DRAWS in tools/morantail/_row.py.
 struct Draws {
@@ -29,11 +41,23 @@ struct Draws {
     __extension__ using Product = unsigned __int128;
     return static_cast<std::int64_t>((Product{self->row->bits()} * whole) >> 64U);
   };
+  std::int64_t (*chance)(Draws*, double) = [](Draws* self, double p) {
+    return or_refusal([&] { return self->row->chance(p) ? 1 : 0; });
+  };
+  std::int64_t (*poisson)(Draws*, double) = [](Draws* self, double mean) {
+    return or_refusal([&] { return self->row->poisson(mean); });
+  };
+  std::int64_t (*choice)(Draws*, const double*, std::size_t) = [](Draws* self, const double* weights,
+                                                                  std::size_t count) {
+    return or_refusal([&] { return self->row->choice(std::span(weights, count)); });
+  };
   Row* row = nullptr;
 };
 
 /// Returns 0 if the user's code has raised an exception, and 2 if the process has stopped.
 using Callback = int (*)(double* numbers, Draws* row, double* value);
+
+using Hear = void (*)(const char* event);
 
 struct Request {
   const char* name;  ///< Python completes it when it hears of the output, which may hold an older one
@@ -42,14 +66,16 @@ struct Request {
   const char* output;
   const char* default_output;  ///< for where neither `output` nor the settings name one
   int overwrite;
+  int slow;              ///< the code is not compiled
   const double* replay;  ///< null for a run, or else the value of a history in the file `output`
   int size;              ///< of the state, or of a function's numbers
+  Numbers numbers;       ///< the law of a function's
   const double* start;
   Callback step;  ///< null for a function; its value is the new state's score
   Callback score;
   Callback guide;
   const char* raised;  ///< the exception of the callback that has just failed, as text
-  void (*hear)(const char* event);
+  Hear hear;
   void (*keep)(const double* numbers);  ///< takes a replayed history, `size` numbers at a time
 };
 
@@ -66,10 +92,10 @@ bool call(const Request& request, Callback callback, double* numbers, double& va
   return status == 2;
 }
 
-template <class Numbers, bool scored>
+template <class Storage, bool scored>
 struct PythonProcess {
   struct State {
-    mutable Numbers numbers{};  ///< a callback that only reads them has the same type as one that writes
+    mutable Storage numbers{};  ///< a callback that only reads them has the same type as one that writes
     double score = 0;           ///< comes with the step, which saves a call
   };
   const Request* request;
@@ -97,7 +123,9 @@ struct PythonProcess {
   }
 };
 
+template <Numbers law>
 struct PythonFunction {
+  static constexpr Numbers numbers = law;
   const Request* request;
   mutable std::vector<double> copy{};  ///< so that the function may sort or change its numbers
 
@@ -113,6 +141,7 @@ struct PythonFunction {
 
 void run_for_python(detail::SimulatorFactory simulators, const Request& request, const Console& console) {
   simulators.guided = request.guide != nullptr;
+  simulators.slow = request.slow != 0;
   Options options{.output = request.output,
                   .settings = {request.settings, request.settings_length},
                   .overwrite = request.overwrite != 0};
@@ -143,15 +172,19 @@ void serve(const P& process, const Request& request, const Console& console) {
   }
 }
 
-template <class Numbers>
+template <class Storage>
 void serve_process(const Request& request, const Console& console) {
-  if (request.score != nullptr) return serve(PythonProcess<Numbers, true>{&request}, request, console);
-  serve(PythonProcess<Numbers, false>{&request}, request, console);
+  if (request.score != nullptr) return serve(PythonProcess<Storage, true>{&request}, request, console);
+  serve(PythonProcess<Storage, false>{&request}, request, console);
 }
 
 /// States are copied at every step, and a small one is copied fastest in place.
 void serve_any(const Request& request, const Console& console) {
-  if (request.step == nullptr) return serve(PythonFunction{&request}, request, console);
+  if (request.numbers == Numbers::normal)
+    return serve(PythonFunction<Numbers::normal>{&request}, request, console);
+  if (request.numbers == Numbers::exponential)
+    return serve(PythonFunction<Numbers::exponential>{&request}, request, console);
+  if (request.step == nullptr) return serve(PythonFunction<Numbers::uniform>{&request}, request, console);
   if (request.size <= 1) return serve_process<std::array<double, 1>>(request, console);
   if (request.size <= 7) return serve_process<std::array<double, 7>>(request, console);
   serve_process<std::vector<double>>(request, console);
@@ -170,15 +203,55 @@ Exit answer(const Request& request, const Console& console) {
   }
 }
 
-}  // namespace
-}  // namespace morantail::cli
-
 /// Gives the program's exit status.
-extern "C" int morantail_python_2(const void* address) {
-  using namespace morantail::cli;
-  const auto& request = *static_cast<const Request*>(address);
+int heard_by(Hear hear, const std::function<Exit(const Console&)>& action) {
   std::ostringstream unread;
-  const Console console(unread, unread, false,
-                        [&](const std::string& event) { request.hear(event.c_str()); });
-  return static_cast<int>(reporting_failure([&] { return answer(request, console); }, console));
+  const Console console(unread, unread, false, [&](const std::string& event) { hear(event.c_str()); });
+  return static_cast<int>(reporting_failure([&] { return action(console); }, console));
 }
+
+std::vector<Bytes> from_every_rank(const Team& team, const Bytes& own) {
+  if (team.rank() > 0) {
+    team.send(0, own);
+    return unpack<std::vector<Bytes>>(team.receive(0));
+  }
+  std::vector<Bytes> parts{own};
+  for (int rank = 1; rank < team.size(); ++rank) parts.push_back(team.receive(rank));
+  const Bytes all = pack(parts);
+  for (int rank = 1; rank < team.size(); ++rank) team.send(rank, all);
+  return parts;
+}
+
+}  // namespace
+
+extern "C" int morantail_python_3(const void* address) {
+  const auto& request = *static_cast<const Request*>(address);
+  return heard_by(request.hear, [&](const Console& console) { return answer(request, console); });
+}
+
+// The other two are for a script that a launcher has started, whose own processes are the ranks.
+
+/// The program. `words` ends with a null.
+extern "C" int morantail_python_command(const char* const* words, Hear hear) {
+  std::vector<std::string> all;
+  while (*words != nullptr) all.emplace_back(*words++);
+  return heard_by(hear, [&](const Console& console) { return run_program(all, console); });
+}
+
+/// Gives `take` the bytes of each rank in turn, and returns this one's rank.
+extern "C" int morantail_python_gather(const void* bytes, std::size_t length,
+                                       void (*take)(const void* bytes, std::size_t length), Hear hear) {
+  int rank = 0;
+  heard_by(hear, [&](const Console& /*console*/) {
+    static const MpiScope mpi;  // MPI can be started only once, so it stays until the script ends
+    const Team team(nullptr);
+    rank = team.rank();
+    const auto* first = static_cast<const Bytes::value_type*>(bytes);
+    for (const Bytes& part : from_every_rank(team, Bytes(first, first + length)))
+      take(part.data(), part.size());
+    return Exit::success;
+  });
+  return rank;
+}
+
+}  // namespace morantail::cli

@@ -1,5 +1,6 @@
 """morantail.run, and processes written in Python. Each compilation takes seconds, so one run checks much."""
 
+import functools
 import os
 import re
 import resource
@@ -39,6 +40,13 @@ def assert_agrees(result, law):
     assert np.all(np.abs(result.log10_survival - exact) <= 4.5 * result.log10_survival_error + 1e-3)
 
 
+def sags_more(seen, t):
+    """The load's tail, averaged over the other two inputs."""
+    (z, normal), (u, uniform) = np.polynomial.hermite_e.hermegauss(60), np.polynomial.legendre.leggauss(12)
+    per_load = np.outer([seen["sag"]([1, 40, taper]) for taper in 0.3 + 0.1 * u], np.exp(-0.1 * z))
+    return uniform @ seen["laws"][0].sf((t - 0.002) / per_load) @ normal / (uniform.sum() * normal.sum())
+
+
 def test_the_tutorial_runs_and_agrees_with_the_closed_forms():
     page = (SOURCE / "docs/notebook.md").read_text(encoding="utf-8")
     seen = {"__name__": "__main__"}
@@ -53,6 +61,7 @@ def test_the_tutorial_runs_and_agrees_with_the_closed_forms():
     heights = seen["states"][:, 0]
     assert (heights[0], heights[-1], set(np.diff(heights))) == (1, 60, {-1, 1})
     assert (seen["xi"].size, np.sum(seen["xi"] < 0.5)) == (50, 48)
+    assert_agrees(seen["sags"], functools.partial(sags_more, seen))
     with pytest.raises(ValueError, match="only the code that made a history"):
         seen["walk"].replay(seen["height"], 60)
 
@@ -142,15 +151,46 @@ def test_each_method_of_a_row_has_its_law():
     def step(state, row):
         state[0], state[1], state[2] = row.uniform(), row.exponential(), row.normal()
         state[3], state[4], state[5] = row.below(10), row.below(2**40) / 2**40, row.bits() / 2.0**64
-        state[6] += 1
-        return state[6] == 2000
+        state[6], state[7], state[8] = row.chance(0.3), row.choice((1, 0, 3.0)), row.poisson(4)
+        state[9] += 1
+        return state[9] == 2000
 
-    process = morantail.Process("draws", np.zeros(7), step)
+    process = morantail.Process("draws", np.zeros(10), step)
     run = morantail.run({"method": "direct", "stop": {"samples": 1000}, "seed": 1}, process=process)
     columns = process.replay(run, 2000)[1:].T
     laws = [stats.uniform, stats.expon, stats.norm, None, stats.uniform, stats.uniform]
     assert all(stats.kstest(x, law.cdf).pvalue > 1e-3 for x, law in zip(columns, laws) if law)
     assert stats.chisquare(np.bincount(columns[3].astype(int), minlength=10)).pvalue > 1e-3
+    for x, mean in zip(columns[6:], [0.3, 1.5, 4]):
+        assert stats.ttest_1samp(x, mean).pvalue > 1e-3
+
+
+@pytest.mark.long
+def test_declared_draws_find_a_rare_failure():
+    """Three units fail at 1e-6 and are repaired at 1. The score is the most that are down at once."""
+    def step(state, row):
+        state[0] += 1 if row.choice([(3 - state[0]) * 1e-6, state[0]]) == 0 else -1
+        return state[0] == 0 or state[0] == 3
+
+    process = morantail.Process("units", [1], step, score=lambda state: state[0])
+    odds = np.cumsum([1, 1 / 2e-6, 1 / 2e-6 * 2 / 1e-6])
+    run = morantail.run({"range": {"t_max": 3}, "seed": 1}, process=process)
+    assert run.t[-1] == 3
+    assert_agrees(run, lambda k: 1 / odds[max(k, 1) - 1])
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("arguments, law", [
+    ({"size": 2, "numbers": "normal"}, stats.norm(0, 2**0.5)),
+    ({"size": 2, "numbers": "exponential"}, stats.gamma(2)),
+    ({"inputs": [stats.gamma(0.5), stats.gamma(2.5)]}, stats.gamma(3)),
+])
+def test_a_functions_numbers_have_no_wall(arguments, law):
+    function = morantail.Function("sum", measure=lambda x: x[0] + x[1], **arguments)
+    run = morantail.run({"range": {"depth": 45}, "seed": 1}, process=function)
+    assert run.log10_survival[-1] < -44
+    assert_agrees(run, lambda t: law.sf(t - run.bin))
+    assert function.replay(run, run.t[-3]).sum() == pytest.approx(run.t[-3], rel=0.05)
 
 
 def test_python_that_means_something_else_is_refused_and_leaves_no_file():

@@ -62,3 +62,15 @@ def test_the_command_draws_a_count_of_sites(make, tmp_path):
     for words in (["survival", "--log-x"], ["report"]):
         assert main([*words, str(path), "-o", str(tmp_path / "figure.svg")]) == 0
         assert "segregating sites" in (tmp_path / "figure.svg").read_text(encoding="utf-8")
+
+
+def test_p_values_take_an_array(tempering):
+    run, values = morantail.load(tempering), np.array([[3, 10], [7.5, 20]])
+    together = np.array(run.p_values(values))
+    assert together.shape == (3, 2, 2, 2) and type(run.p_values(np.int8(3)).at_least.log10) is float
+    for index, value in np.ndenumerate(values):
+        assert np.array_equal(together[(..., *index)], run.p_values(value))
+    assert run.p_values([]).equal.log10.shape == (0,)
+    for outside in (1e9, np.nan):
+        with pytest.raises(ValueError, match=f"t = {outside} is not in"):
+            run.p_values([3, outside])

@@ -31,7 +31,7 @@ def compiled(start=(0,), **roles):
     """As a rank has them."""
     frozen = pickle.loads(pickler().dumps(Freezer("p", np.array(start, float), roles).frozen))
     ours, python = compile_roles(frozen)
-    _compare.compare("p", frozen.start, ours, python)
+    _compare.compare(frozen, ours, python)
     return ours
 
 
@@ -120,6 +120,8 @@ def keeps_bits(state, row):
 @pytest.mark.parametrize("roles, values", [
     ({"step": lambda state, row: row.uniform() < 0.1 + N**-1}, "gives False .* in Python True"),
     ({"step": lambda state, row: row.uniform() < N**-9}, "gives False .* in Python True"),
+    ({"step": lambda state, row: row.chance(N**-30)}, r"with \[0.0\], but in Python .* with \[1e-30\]"),
+    ({"step": lambda state, row: row.choice([1, N**-9]) > 0}, r"in Python .* with \[1.0, 1e-09\]"),
     ({"step": doubles}, r"\[63.0, -9.22\d+e\+18\], but in Python .* \[63.0, 9.22\d+e\+18\]"),
     ({"step": keeps_bits}, r"state \[-\d.*, but in Python .* state \[\d"),
     ({"step": lambda state, row: True, "score": lambda state: N**-2}, "score .* 0.0, but in Python 0.01"),
@@ -146,8 +148,8 @@ def mixed(row):
 def waits(state, row):
     while row.uniform() > 0.1:
         state[0] += 1 / (1 + math.exp(100 * row.normal()))
-    state[1] = mixed(row)
-    return row.below(3) == 0
+    state[1], state[2] = mixed(row), row.bits() % np.uint64(6) + (row.bits() & 1)
+    return row.below(3) + row.poisson(2) + row.choice(np.arange(6)[::2]) < 3 and row.chance(0.9)
 
 
 @pytest.mark.parametrize("roles", [
@@ -196,6 +198,11 @@ def test_mistakes_are_named(roles, words):
     (lambda state, row: 1 / state[0] > 0, ZeroDivisionError, "division"),
     (lambda state, row: None, TypeError, "must return True if"),
     (lambda state, row: row.below(2.5) > 0, ValueError, "whole number n"),
+    (lambda state, row: row.chance(math.nan), ValueError, "probability p from 0 to 1"),
+    (lambda state, row: row.poisson(-1) > 0, ValueError, "mean from 0"),
+    (lambda state, row: row.choice(state) > 0, ValueError, "not all are 0"),
+    (lambda state, row: row.choice((2, -1.5)) > 0, ValueError, "none is negative"),
+    (lambda state, row: row.choice(5) > 0, ValueError, "needs a list"),
 ])
 def test_mistakes_in_a_step_raise(step, error, words):
     script = _compare._Script()

@@ -19,6 +19,6 @@ else()
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libopenmpi-dev, slurm-client")
 endif()
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-h5py, python3-matplotlib, python3-numpy, python3-scipy, python3-yaml, \
-python3-numba, python3-tqdm")
+python3-numba, python3-tqdm, python3-cloudpickle")
 
 include(CPack)

@@ -49,6 +49,7 @@ requirements:
     - pyyaml
     - scipy
     - tqdm
+    - cloudpickle
 
 tests:
   - script:

@@ -3,7 +3,8 @@
 
 build_packages=(g++ make cmake openmpi-bin libopenmpi-dev libhdf5-dev libboost-dev
     libboost-program-options-dev libyaml-cpp-dev libfmt-dev libeigen3-dev)
-plot_packages=(python3-h5py python3-numpy python3-scipy python3-matplotlib python3-yaml python3-tqdm)
+plot_packages=(python3-h5py python3-numpy python3-scipy python3-matplotlib python3-yaml python3-tqdm
+    python3-cloudpickle)
 test_packages=(libgtest-dev libgmock-dev libbenchmark-dev python3-pytest python3-pymbar python3-dendropy
     python3-numba fonts-wqy-microhei scrm)
 slurm_packages=(slurmctld slurmd slurm-client munge iproute2)

@@ -19,6 +19,7 @@ import numpy as np
 from numba.core.compiler_lock import global_compiler_lock
 from scipy.special import log_ndtr, ndtr
 
+from ._freeze import Frozen
 from ._result import Floats
 from ._row import DRAWS, Draws, Row
 
@@ -35,9 +36,10 @@ class _TooSlow(BaseException):
     pass
 
 
-def compare(name: str, start: Floats, compiled: dict[str, Any], python: dict[str, Any]) -> None:
+def compare(frozen: Frozen, compiled: dict[str, Any], python: dict[str, Any],
+            inputs: Callable[[Floats], Floats] | None = None) -> None:
     """Raises TypeError with both values where they differ by more than rounding."""
-    trial = _Trial(name, compiled, python)
+    trial, start = _Trial(frozen.name, compiled, python, inputs or NUMBERS[frozen.numbers]), frozen.start
     end = time.process_time() + SECONDS
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
@@ -61,20 +63,33 @@ class _Script:
         self.drawn: list[str] = []
 
     def drawing(self, name: str) -> Callable[..., Any]:
-        def draw(_row: int, *arguments: Any) -> Any:
+        def scripted(_row: int, *arguments: Any) -> Any:
             count = len(self.drawn)
             z = self.normals[count] if count < self.normals.size else self.fair.gauss(0, 1)
+            if name == "choice":
+                arguments = tuple((ctypes.c_double * arguments[1]).from_address(arguments[0]))
             self.asked += arguments
-            value = self.value(name, z, float(_uniform(z)), *arguments)
+            value = _drawn(name, z, float(_uniform(z)), arguments)
             self.drawn.append(f"{name}({', '.join(map(repr, arguments))}) = {value!r}")
             return value
-        return draw
+        return scripted
 
-    def value(self, name: str, z: float, u: float, n: float = 1) -> Any:
-        if name == "below":
-            return int(u * n) if 1 <= n < 2**63 and n % 1 == 0 else -1
-        bits = int(u * 2**53) << 11 | int(abs(z) * 1e6) % 2**11
-        return {"bits": bits, "uniform": u, "normal": float(z), "exponential": -float(log_ndtr(-z))}[name]
+
+def _drawn(name: str, z: float, u: float, given: tuple[float, ...]) -> Any:
+    """Any possible outcome will do. A declared one is drawn as if all were alike, as a scout would."""
+    if name in NUMBERS:
+        return float(NUMBERS[name](z))
+    if name == "bits":
+        return int(u * 2**53) << 11 | int(abs(z) * 1e6) % 2**11
+    weights = (1 - given[0], given[0]) if name == "chance" else given
+    if not all(0 <= weight < (np.inf if name == "choice" else 2**62) for weight in weights):
+        return -1
+    if name == "below":
+        return int(u * given[0]) if given[0] >= 1 and given[0] % 1 == 0 else -1
+    if name == "poisson":
+        return max(0, round(given[0] + z * (given[0]**0.5 + (given[0] > 0))))
+    possible = np.flatnonzero(weights)
+    return int(possible[int(u * possible.size)]) if possible.size else -1
 
 
 def _uniform(z: Any) -> Any:
@@ -82,15 +97,19 @@ def _uniform(z: Any) -> Any:
     return ndtr(np.minimum(z, 6 + z / 50))
 
 
+NUMBERS: dict[str, Callable[[Any], Any]] = {
+    "uniform": _uniform, "normal": lambda z: z, "exponential": lambda z: -log_ndtr(-z)}
+
+
 class _Trial:
-    def __init__(self, name: str, compiled: dict[str, Any], python: dict[str, Any]) -> None:
-        self.name, self.compiled, self.python = name, compiled, python
+    def __init__(self, name: str, compiled: dict[str, Any], python: dict[str, Any], numbers: Any) -> None:
+        self.name, self.compiled, self.python, self.numbers = name, compiled, python, numbers
         self.random = np.random.default_rng(1)
         self.script = _Script()
 
     def sample(self, start: Floats, tilt: tuple[float, float]) -> Iterator[None]:
         for _ in range(TRIES):
-            self.agreed("measure", _uniform(self.random.normal(*tilt, start.size)), np.zeros(1), tilt)
+            self.agreed("measure", self.numbers(self.random.normal(*tilt, start.size)), np.zeros(1), tilt)
             yield
 
     def walk(self, start: Floats, tilt: tuple[float, float]) -> Iterator[None]:
@@ -143,7 +162,7 @@ class _Trial:
             f"the {role} of {self.name!r} means something else when Numba compiles it. For {given}"
             f"{drawn and ' and the draws '}{drawn} it gives {_told(ours, role, numbers.size)}, but in Python "
             f"{_told(theirs, role, numbers.size)}. Numba's integers have 64 bits and stay integers: write "
-            "2.0**k for 2**k, and np.uint64(2048) beside row.bits()")
+            "2.0**k for 2**k, and row.bits() % np.uint64(n) for row.bits() % n; or pass compile=False")
 
     def is_rounding(self, ours: Floats, theirs: Floats, role: str, numbers: Floats, normals: Floats) -> bool:
         """Cancellation and chaos magnify rounding, but then they also magnify a tiny change of the input."""
@@ -168,7 +187,7 @@ class _Trial:
 def _patience() -> Iterator[None]:
     def give_up(_signal: int, frame: Any) -> None:
         # An exception can't leave a draw, and would leave Numba's compiler in disorder.
-        while frame is not None and frame.f_code.co_name != "draw":
+        while frame is not None and frame.f_code.co_name != "scripted":
             frame = frame.f_back
         if frame is None and not global_compiler_lock.is_locked():
             raise _TooSlow

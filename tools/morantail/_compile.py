@@ -17,17 +17,16 @@ from numba.extending import intrinsic, overload
 
 from ._freeze import Frozen, FrozenClass, FrozenFunction, Helper, Namespace
 from ._numba_row import ROW
-from ._row import DRAWS
+from ._row import DRAWS, GOES_ON, STOPPED
 
 #: One that raises returns 0, and Numba gives the exception to sys.unraisablehook.
 CALLBACK = types.intc(types.CPointer(types.float64), ROW, types.CPointer(types.float64))
-GOES_ON, STOPPED = 1, 2
 LONGEST_TUPLE = 1000  # Numba's limit
 MOST_TRIES = 16
 ROLES = ("step", "score", "guide", "measure")
 ADVICE = ("It compiles numbers, arrays, loops, `math`, much of NumPy, and functions that keep to these. The "
           "calls are step(state, row), score(state), guide(state) and measure(xi). Only step may change the "
-          f"state, and a row has the methods {', '.join(DRAWS)}.")
+          f"state, and a row has the methods {', '.join(DRAWS)}. With compile=False they may call anything.")
 
 
 def compile_roles(frozen: Frozen) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -51,10 +50,11 @@ def compile_roles(frozen: Frozen) -> tuple[dict[str, Any], dict[str, Any]]:
     raise complaint or TypeError
 
 
-def callbacks(frozen: Frozen, compiled: dict[str, Any]) -> dict[str, Any]:
+def callbacks(frozen: Frozen, compiled: dict[str, Any], inputs: Any = None) -> dict[str, Any]:
     """The "step", "score" and "guide" that the process has. A function's measure is its "score"."""
     shape = frozen.start.shape
     step, score, guide, measure = (compiled.get(role, _nothing) for role in ROLES)
+    values = numba.njit(inputs or (lambda xi: xi))
 
     def call_step(numbers: Any, row: Any, value: Any) -> int:
         stopped = step(carray(numbers, shape), row)
@@ -72,7 +72,7 @@ def callbacks(frozen: Frozen, compiled: dict[str, Any]) -> dict[str, Any]:
         return GOES_ON
 
     def call_measure(numbers: Any, _row: Any, value: Any) -> int:
-        value[0] = measure(carray(numbers, shape))
+        value[0] = measure(values(carray(numbers, shape)))
         return GOES_ON
 
     calls = {"step": call_step, "score": call_score, "guide": call_guide, "measure": call_measure}

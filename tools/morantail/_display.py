@@ -31,6 +31,7 @@ class Display:
             self.bar.set_description_str("finished" if finished else "stopped, unfinished", refresh=False)
             self.bar.n = 100 if finished else self.bar.n
             self.bar.close()
+            self.bar = None
 
 
 def warn(message: str) -> None:

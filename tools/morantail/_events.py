@@ -48,8 +48,11 @@ def pickler() -> Any:
     """Unlike pickle, it can send the functions and classes of a script or a notebook."""
     try:
         import cloudpickle
-    except ImportError:
-        from numba import cloudpickle
+    except ImportError as error:
+        try:
+            from numba import cloudpickle
+        except ImportError:
+            raise error from None
     return cloudpickle
 
 

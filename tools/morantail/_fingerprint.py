@@ -33,7 +33,9 @@ NOT_COMPUTED = ("annotation", "returns", "type_comment", "kind", "ctx")
 
 def names_of(frozen: Frozen) -> list[str]:
     """The name to record, and the one that the same code gets where its text can't be found."""
-    parts = (frozen.start, frozen.roles, frozen.functions, frozen.overloads)
+    parts: tuple[Any, ...] = (frozen.start, frozen.roles, frozen.functions, frozen.overloads)
+    if frozen.numbers != "uniform":
+        parts += (frozen.numbers, frozen.inputs)
     return [_name(frozen, parts, spell) for spell in (_by_text, _by_bytecode)]
 
 

@@ -12,6 +12,7 @@ import marshal
 import numbers
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -66,6 +67,8 @@ class Frozen:
     roles: dict[str, int] = field(default_factory=dict)  #: where "step", "score" … are in `functions`
     functions: list[Any] = field(default_factory=list)
     overloads: list[tuple[Any, Helper]] = field(default_factory=list)  #: a function, and what overloads it
+    numbers: str = "uniform"  #: the law of a function's numbers
+    inputs: list[str] = field(default_factory=list)  #: the fingerprints of the laws that they are turned into
 
 
 class Freezer:
@@ -79,9 +82,9 @@ class Freezer:
             self.frozen.roles[role] = self.role(role, function).index
 
     def role(self, role: str, function: Any) -> Helper:
-        if not _is_function(function):
+        if not is_function(function):
             raise TypeError(f"Numba can't compile {function!r} as the {role} of {self.frozen.name!r}. Write "
-                            "it with def or lambda; a function around it can give it parameters")
+                            "it with def or lambda, or pass compile=False")
         return self.function(function)
 
     def enter(self, given: Any, frozen: Any) -> Helper:
@@ -107,7 +110,10 @@ class Freezer:
             own.options["locals"] = dict(given.locals)
             own.signatures = [] if given._can_compile else given.nopython_signatures
         cells = zip(code.co_freevars, function.__closure__ or ())
-        scope = {**function.__globals__, **{name: cell.cell_contents for name, cell in cells}}
+        scope = dict(function.__globals__)
+        for name, cell in cells:
+            with suppress(ValueError):  # it is not assigned yet
+                scope[name] = cell.cell_contents
         for name, reads in self.in_order(_reads_of(code, code.co_freevars, {})):
             if name in scope:
                 own.values[name] = self.value(scope[name], reads, f"{code.co_name} reads {name}")
@@ -128,7 +134,7 @@ class Freezer:
         for target, kind in list(templates.builtin_registry.globals) if templates else ():
             for template in getattr(kind, "templates", ()) if target is given else ():
                 overload = getattr(template, "_overload_func", None)
-                if overload and id(overload) not in self.seen and not _is_within(overload, ("numba",)):
+                if overload and id(overload) not in self.seen and not is_within(overload, ("numba",)):
                     self.frozen.overloads.append((frozen, self.function(overload)))
 
     def jitclass(self, given: Any) -> Helper:
@@ -146,7 +152,7 @@ class Freezer:
         return helper
 
     def value(self, value: Any, reads: Reads, place: str) -> Any:
-        if _is_within(value, GENERATORS):
+        if is_within(value, GENERATORS):
             raise TypeError(f"{place}, a random generator that the sampler can't steer. Take every random "
                             "number from `row`, or from `xi` in a Function")
         if isinstance(value, CONSTANTS) or _is_numbas(value, "Type"):
@@ -165,7 +171,7 @@ class Freezer:
                     self.value(member, more, f"{place}.{name}")
                 self.overloads(member, member)
             return value
-        if _is_function(value):
+        if is_function(value):
             return self.function(value)
         if _is_numbas(value, "JitClassType"):
             return self.jitclass(getattr(value, "class_type"))
@@ -175,14 +181,15 @@ class Freezer:
         return items if isinstance(given, list) else getattr(given, "_make", tuple)(items)
 
     def is_of_a_library(self, value: Any) -> bool:
-        return home_of(value).partition(".")[0] in LIBRARIES and _is_named(value)
+        return home_of(value).partition(".")[0] in LIBRARIES and is_named(value)
 
     def other(self, value: Any, reads: Reads, place: str) -> Any:
         if reads and not isinstance(value, (Mapping, set)):
             return Namespace({name: self.value(getattr(value, name), more, f"{place}.{name}")
                               for name, more in self.in_order(reads) if hasattr(value, name)})
         raise TypeError(f"{place}, a {type(value).__name__}, which Numba can't compile in. From outside, a "
-                        "function may read numbers, arrays, tuples and functions, also as attributes")
+                        "function may read numbers, arrays, tuples and functions, also as attributes; with "
+                        "compile=False it may read anything")
 
 
 def home_of(value: Any) -> str:
@@ -200,17 +207,17 @@ def _is_numbas(value: Any, kind: str) -> bool:
     return any(base.__name__ == kind and base.__module__.startswith("numba.") for base in type(value).__mro__)
 
 
-def _is_function(value: Any) -> bool:
+def is_function(value: Any) -> bool:
     return isinstance(value, FunctionType) or _is_numbas(value, "Dispatcher") or _is_numbas(value, "DUFunc")
 
 
-def _is_named(value: Any) -> bool:
+def is_named(value: Any) -> bool:
     """Whether it is the same thing wherever its library is imported."""
     home = sys.modules.get(home_of(value))
     return value is home or getattr(home, getattr(value, "__name__", ""), None) is value
 
 
-def _is_within(value: Any, packages: tuple[str, ...]) -> bool:
+def is_within(value: Any, packages: tuple[str, ...]) -> bool:
     return any(f"{home_of(value)}.".startswith(f"{package}.") for package in packages)
 
 

@@ -12,24 +12,28 @@ from contextlib import suppress
 from ctypes import c_char_p, c_double, c_int, c_size_t, c_void_p
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from . import _plain
 from ._events import VARIABLE, Event, pack
 from ._freeze import Frozen
 from ._reader import ReadError, load_run
+from ._result import Floats
 
 Hear, Keep = ctypes.CFUNCTYPE(None, c_char_p), ctypes.CFUNCTYPE(None, c_void_p)
+NUMBERS = ("uniform", "normal", "exponential")  #: morantail::Numbers
 CHANGED = ". Its code covers the functions, the values that they read, and the start or size"
 RAISED = "your process raised the exception below, which stopped the run"
 
 
 class Request(ctypes.Structure):
     _fields_ = [("name", c_char_p), ("settings", c_char_p), ("settings_length", c_size_t),
-                ("output", c_char_p), ("default_output", c_char_p), ("overwrite", c_int),
-                ("replay", ctypes.POINTER(c_double)), ("size", c_int), ("start", c_void_p),
-                ("step", c_void_p), ("score", c_void_p), ("guide", c_void_p), ("raised", c_char_p),
-                ("hear", Hear), ("keep", Keep)]
+                ("output", c_char_p), ("default_output", c_char_p), ("overwrite", c_int), ("slow", c_int),
+                ("replay", ctypes.POINTER(c_double)), ("size", c_int), ("numbers", c_int),
+                ("start", c_void_p), ("step", c_void_p), ("score", c_void_p), ("guide", c_void_p),
+                ("raised", c_char_p), ("hear", Hear), ("keep", Keep)]
 
 
 @dataclass(frozen=True)
@@ -39,11 +43,20 @@ class Order:
     library: Path
     process: Frozen
     names: list[str]  #: the one to record, and then the others that a file may have for the same code
+    plain: _plain.Plain | None  #: the functions, if they are not to be compiled
+    inputs: Callable[[Floats], Floats] | None  #: from a function's numbers to what it takes
     output: str
     default_output: str = ""  #: also where a replay leaves its numbers
     settings: bytes = b""
     overwrite: bool = False
     replay: float | None = None
+
+
+def load_library(path: Path) -> ctypes.CDLL:
+    library = ctypes.CDLL(str(path))
+    if not hasattr(library, "morantail_python_3"):
+        raise RuntimeError(f"{path} and this package differ in version; install the same")
+    return library
 
 
 def command(order: Path) -> list[str]:
@@ -71,33 +84,42 @@ def main(order: str) -> int:
 
 class Rank:
     def __init__(self, order: Order, tell: Callable[[Event], object]) -> None:
-        from ._compare import compare
-        from ._compile import callbacks, compile_roles
-
         self.order, self.tell, self.remark = order, tell, ""
-        self.library = ctypes.CDLL(str(order.library))
-        if not hasattr(self.library, "morantail_python_2"):
-            raise RuntimeError(f"{order.library} and this package differ in version; install the same")
-        process = order.process
-        compiled, python = compile_roles(process)
-        if order.replay is None:
-            compare(process.name, process.start, compiled, python)
-        self.callbacks = callbacks(process, compiled)
+        self.library, process = load_library(order.library), order.process
+        self.callbacks = self.make_callbacks()
         self.history: list[bytes] = []
         self.request = Request(
             name=process.name.encode(), settings=order.settings, settings_length=len(order.settings),
             output=os.fsencode(order.output), default_output=os.fsencode(order.default_output),
             overwrite=order.overwrite, size=process.start.size, start=process.start.ctypes.data, raised=b"",
             replay=None if order.replay is None else ctypes.pointer(c_double(order.replay)),
+            slow=order.plain is not None, numbers=NUMBERS.index(process.numbers),
             hear=Hear(self.hear), keep=Keep(self.keep),
-            **{role: callback.address for role, callback in self.callbacks.items()})
+            **{role: ctypes.cast(call, c_void_p) for role, call in self.callbacks.items()})
+
+    def make_callbacks(self) -> dict[str, Any]:
+        order = self.order
+        if order.plain is not None:
+            return _plain.callbacks(order.process.start, order.plain.roles, order.inputs, self.fail)
+        from ._compare import compare
+        from ._compile import callbacks, compile_roles
+
+        compiled, python = compile_roles(order.process)
+        if order.replay is None:
+            compare(order.process, compiled, python, order.inputs)
+        self.code = callbacks(order.process, compiled, order.inputs)  # the pointers below don't keep it alive
+        return {role: callback.address for role, callback in self.code.items()}
 
     def obey(self) -> int:
         """Gives the program's exit status."""
-        sys.unraisablehook = lambda failure: self.fail(failure.exc_value, RuntimeError(RAISED))
-        status: int = self.library.morantail_python_2(ctypes.byref(self.request))
+        hook = sys.unraisablehook
+        if self.order.plain is None:
+            sys.unraisablehook = lambda failure: self.fail(failure.exc_value, RuntimeError(RAISED))
+        status: int = self.library.morantail_python_3(ctypes.byref(self.request))
+        sys.unraisablehook = hook
         if self.history:
-            np.save(self.order.default_output, np.frombuffer(b"".join(self.history)))
+            numbers = np.frombuffer(b"".join(self.history))
+            np.save(self.order.default_output, self.order.inputs(numbers) if self.order.inputs else numbers)
         return status
 
     def fail(self, error: BaseException | None, cause: BaseException) -> None:

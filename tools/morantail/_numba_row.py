@@ -42,7 +42,8 @@ def _compiled(name: str) -> Any:
 
     prototype: Any = DRAWS[name]
     signature = from_ctypes(prototype._restype_)(ROW, *map(from_ctypes, prototype._argtypes_[1:]))
-    typers = [lambda _typing, _row: (signature, emit), lambda _typing, _row, _x: (signature, emit)]
+    typers = [lambda _typing, _row: (signature, emit), lambda _typing, _row, _x: (signature, emit),
+              lambda _typing, _row, _x, _y: (signature, emit)]
     return intrinsic(typers[len(signature.args) - 1])
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ._program import ask
 
@@ -43,8 +43,8 @@ class Labels(NamedTuple):
 class Probability(NamedTuple):
     """A probability as its decimal logarithm, since it may be far below the smallest float."""
 
-    log10: float
-    log10_error: float
+    log10: Any  #: a float, or an array for an array of values
+    log10_error: Any
 
 
 class PValues(NamedTuple):
@@ -141,20 +141,26 @@ class Result:
     _image: bytes = b""  #: the file itself, for a run without an output
     _labels: Labels = Labels("x")  #: of a built-in model
 
-    def p_values(self, t: float) -> PValues:
-        """How likely the bin is that holds the observed value `t`. Raises ValueError outside the range."""
+    def p_values(self, t: ArrayLike) -> PValues:
+        """How likely the bin is that holds the observed value `t`. Raises ValueError outside the range.
+
+        An array of values gives arrays of its shape.
+        """
         if self.t.size == 0:
             raise ValueError(f"{self.path} has measured nothing yet")
-        i = self._multiple_of(t) - round(self.t[0] / self.bin) if math.isfinite(t) else -1
-        if not 0 <= i < self.t.size:
+        values = np.asarray(t, np.float64)
+        i = self._multiples_of(values) - round(self.t[0] / self.bin)
+        outside = ~((i >= 0) & (i < self.t.size))
+        if outside.any():
             held = (f"the whole numbers {self.t[0]}" if self.scale != Scale.REAL and self.bin == 1
                     else f"the values from above {self.t[0] - self.bin:.15g}")
-            raise ValueError(f"t = {t} is not in {self.path}, which has {held} to {self.t[-1]}")
-        return PValues(
-            equal=Probability(float(self.log10_p[i]), float(self.log10_p_error[i])),
-            at_least=Probability(float(self.log10_survival[i]), float(self.log10_survival_error[i])),
-            at_most=Probability(float(self.log10_cdf[i]), float(self.log10_cdf_error[i])),
-        )
+            raise ValueError(f"t = {np.asarray(t)[outside][0]} is not in {self.path}, which has {held} to "
+                             f"{self.t[-1]}")
+
+        def at(curve: str) -> Probability:
+            pair = [getattr(self, name)[i.astype(np.int64)] for name in (curve, f"{curve}_error")]
+            return Probability(*(pair if values.ndim else map(float, pair)))
+        return PValues(equal=at("log10_p"), at_least=at("log10_survival"), at_most=at("log10_cdf"))
 
     def replay(self, t: float, newick: bool = False) -> str:
         """What `morantail replay` prints for the value `t`. Raises ValueError if the program refuses."""
@@ -178,11 +184,11 @@ class Result:
             Path(folder, self.path.name).write_bytes(self._image)
             yield Path(folder, self.path.name)
 
-    def _multiple_of(self, value: float) -> int:
+    def _multiples_of(self, values: Floats) -> Floats:
         """As in the program: 3 × 0.1 lies above 0.3 by rounding alone, and is in the bin up to 0.3."""
-        slack = 0 if self.bin == int(self.bin) else 1e-9
-        multiple = math.ceil(min(max(float(value) / self.bin - slack, -2.0**62), 2.0**62))
-        return max(multiple, 1) if value > 0 else multiple
+        with np.errstate(over="ignore"):
+            multiples = np.ceil(values / self.bin - (0 if self.bin == int(self.bin) else 1e-9))
+        return np.where(values > 0, np.maximum(multiples, 1), multiples)
 
     def __repr__(self) -> str:
         t_max = self.t[-1] if self.t.size else 0

@@ -30,6 +30,8 @@ def run(settings: Mapping[str, Any] | PathLike, *, process: Process | Function |
     scan gives a list of results. `output`, or else `output.path` of the settings, is a file to write, or to
     resume unless `overwrite` is set. With neither, no file is left behind.
 
+    A script that mpirun or srun has started uses those ranks instead, and each of them gets the result.
+
     Ctrl-C saves and returns the unfinished result. Bad settings raise ValueError, code that Numba can't
     compile TypeError, and other failures RuntimeError. What the process itself raises is raised here.
     """
@@ -47,12 +49,12 @@ def run(settings: Mapping[str, Any] | PathLike, *, process: Process | Function |
         if process is None:
             path = _run_model(call, config, target, bool(overwrite))
         else:
-            call.call_library(process._order(output=target or "", settings=config.read_bytes(),
-                                             default_output=str(call.unsaved), overwrite=bool(overwrite)))
+            order = process._order(output=target or "", settings=config.read_bytes(),
+                                   default_output=str(call.unsaved), overwrite=bool(overwrite))
+            call.join((order.settings, order.names[0], order.overwrite), target)
+            call.call_library(order)
             path = Path(call.heard["output"].text)
-        found = load(path)
-        if path == call.unsaved:
-            found = _in_memory(found, call.folder)
+        found = call.shared(lambda: _load(path, call))
     for result in found if isinstance(found, list) else [found]:
         _warn_unless_final(result, result.path in call.fell_short)
     return found
@@ -72,14 +74,20 @@ def _run_model(call: Session, config: Path, output: str | None, overwrite: bool)
     except ValueError as error:
         raise ValueError(call.reword(str(error))) from None
     path = Path(output or checked.get("output", {}).get("path") or call.unsaved)
+    call.join((checked, overwrite), output)
     call.call_program("run", f"--output={path}", *["--overwrite"] * overwrite, "--", str(config))
     return path
 
 
-def _in_memory(found: Any, folder: Path) -> Any:
-    if isinstance(found, list):
-        return [_in_memory(result, folder) for result in found]
-    return dataclasses.replace(found, path=found.path.relative_to(folder), _image=found.path.read_bytes())
+def _load(path: Path, call: Session) -> Result | list[Result]:
+    def in_memory(result: Result) -> Result:
+        return dataclasses.replace(result, path=result.path.relative_to(call.folder),
+                                   _image=result.path.read_bytes())
+
+    found = load(path)
+    if path != call.unsaved:
+        return found
+    return list(map(in_memory, found)) if isinstance(found, list) else in_memory(found)
 
 
 def _warn_unless_final(result: Result, fell_short: bool) -> None:

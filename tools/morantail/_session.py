@@ -5,39 +5,27 @@ from __future__ import annotations
 import re
 import signal
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from . import _library
 from ._display import Display
 from ._events import Event, pickler
-from ._fingerprint import name_in_release_1_1, names_of
-from ._freeze import Freezer
+from ._job import Job, own_job, signals_lent
 from ._launch import execute, launcher, require_room
-from ._program import find_library, find_program
-from ._result import Floats
+from ._program import find_program
 
 NOT_CONVERGED = 4
 UNSAVED = "unsaved"
 
 
-def order_for(name: str, start: Floats, roles: Mapping[str, Any], **details: Any) -> _library.Order:
-    try:
-        import numba  # noqa: F401
-    except ImportError as error:
-        raise ImportError(f"{name!r} needs Numba to compile it ({error}). "
-                          "Run `pip install numba` or `conda install -c conda-forge numba`") from error
-    frozen = Freezer(name, start, roles).frozen
-    names = [*names_of(frozen), name_in_release_1_1(name, start, roles)]
-    return _library.Order(find_library(), frozen, names, **details)
-
-
 @contextmanager
 def session(ranks: int = 1) -> Iterator[Session]:
     with tempfile.TemporaryDirectory(prefix="morantail-") as folder:
-        require_room(Path(folder), ranks)
+        require_room(Path(folder), 1)
         yield Session(Path(folder).absolute(), ranks)
 
 
@@ -45,34 +33,73 @@ class Session:
     def __init__(self, folder: Path, ranks: int) -> None:
         self.folder, self.ranks = folder, ranks
         self.unsaved = folder / UNSAVED  #: the output of a run that has none
+        self.job: Job | None = None
         self.display = Display()
         self.heard: dict[str, Event] = {}  #: the last of each kind
         self.fell_short: set[Path] = set()  #: the outputs whose run has not converged
 
+    def join(self, request: Any, output: str | None) -> None:
+        """Uses the ranks on which the script itself runs, if it does, and they all have this request."""
+        job = own_job()
+        if job is not None and job.agrees_on(request, output):
+            self.job = job
+
+    def shared(self, action: Callable[[], Any]) -> Any:
+        """Only rank 0 of a job acts, since the others may not see its files."""
+        if self.job is None:
+            return action()
+        return self.job.on_every_rank(action if self.job.rank == 0 else lambda: None)
+
     def call_library(self, order: _library.Order) -> None:
-        (self.folder / "order").write_bytes(pickler().dumps(order))
-        self.carry_out(_library.command(self.folder / "order"), quiet=False)
+        if self.job is None:
+            (self.folder / "order").write_bytes(pickler().dumps(order))
+            return self.start(_library.command(self.folder / "order"), quiet=False)
+        own = []
+        self.job.on_every_rank(lambda: own.append(_library.Rank(order, self.hear)))
+        self.take_part(self.job, own[0].obey)
 
     def call_program(self, *words: str) -> None:
-        self.carry_out([str(find_program()), *words], quiet=True)
+        if self.job is None:
+            return self.start([str(find_program()), *words], quiet=True)
+        common = self.shared(lambda: list(words))
+        self.take_part(self.job, partial(self.job.command, common, self.hear))
 
-    def carry_out(self, command: list[str], quiet: bool) -> None:
-        status = None
+    def start(self, command: list[str], quiet: bool) -> None:
+        require_room(self.folder, self.ranks)
+        status = 1
         try:
             command = [*launcher(find_program(), self.ranks), *command]
             status, interrupted, log = execute(command, self.folder, self.hear, quiet)
         finally:
-            self.display.close(finished=status in (0, NOT_CONVERGED) and "stopped" not in self.heard)
+            self.close_display(status)
+        if not self.has_succeeded(status):
+            if interrupted:
+                raise KeyboardInterrupt  # before there was anything to save
+            require_room(self.folder, 1)
+            how = signal.strsignal(-status) if status < 0 else f"exit status {status}"
+            raise RuntimeError(f"the run ended abruptly ({how})\n{log}".strip())
+
+    def take_part(self, job: Job, action: Callable[[], int]) -> None:
+        with signals_lent():
+            status = action()
+        self.close_display(status)
+        status, self.heard = self.shared(lambda: (status, self.heard))
+        if self.has_succeeded(status) and "stopped" in self.heard and self.heard["stopped"].value:
+            job.is_ending = True
+            if job.rank == 0:  # jobs/run.sbatch looks for these words
+                self.hear(Event("note", f"stopped by a signal, and saved {self.heard['stopped'].text}"))
+
+    def close_display(self, status: int) -> None:
+        self.display.close(finished=status in (0, NOT_CONVERGED) and "stopped" not in self.heard)
+
+    def has_succeeded(self, status: int) -> bool:
+        """Raises the error that the ranks have told of."""
         if status in (0, NOT_CONVERGED):
-            return
+            return True
         for event in self.heard.values():
             if (error := event.error()) is not None:
                 raise error
-        if interrupted:
-            raise KeyboardInterrupt  # before there was anything to save
-        require_room(self.folder, 1)
-        how = signal.strsignal(-status) if status < 0 else f"exit status {status}"
-        raise RuntimeError(f"the run ended abruptly ({how})\n{log}".strip())
+        return False
 
     def hear(self, event: Event) -> None:
         if event.event == "failed" and str(self.unsaved) in event.text:
