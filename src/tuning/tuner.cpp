@@ -10,9 +10,13 @@ namespace morantail {
 
 // The stages, in their order. Each gets the chart of the one before, and is left out where it does not apply.
 //
-//   right tail:  StepSurvey, or Pilot → ScoreSurvey;  Scouting;  Heating, and with new beacons ScoreSurvey
-//   again left tail:   LeftSurvey;  Heating, and with new beacons LeftSurvey again;  LeftScouting then:
-//   choose_ladder;  WarmUp
+// 1. StepSurvey, or Pilot and then ScoreSurvey. A survey that is stuck pauses for 2 and 3.
+// 2. Scouting.
+// 3. Heating. With new beacons, ScoreSurvey and Heating follow again.
+// 4. LeftSurvey.
+// 5. Heating. With new beacons, back to 4.
+// 6. LeftScouting.
+// 7. choose_ladder, and WarmUp.
 
 Tuner::Tuner(Brief brief) : brief_(std::move(brief)) {
   if (!brief_.kernel.simulators.scored) stage_ = StepSurvey(brief_);
