@@ -1,5 +1,7 @@
 // Blocks as named arrays. A histogram is its length and then its counts, where −n stands for n zeros.
 
+#include <utility>
+
 #include "analysis/blocks.hpp"
 #include "base/limits.hpp"
 #include "base/numeric.hpp"

@@ -2,7 +2,6 @@
 
 #include <compare>
 #include <cstdint>
-#include <utility>
 #include <vector>
 
 #include "base/archive.hpp"

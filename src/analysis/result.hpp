@@ -62,6 +62,8 @@ struct Diagnostics {
   std::vector<std::int64_t> tuning_moves;            ///< moves of the trace that came before the measurement
   std::vector<std::int64_t> trace_move;              ///< n move numbers, from 0, ever further apart
   std::vector<std::vector<int>> trace;               ///< K × n: W after that many moves; 0 if not made yet
+
+  bool operator==(const Diagnostics&) const = default;
 };
 
 }  // namespace morantail

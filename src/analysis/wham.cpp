@@ -7,7 +7,6 @@
 #include <numeric>
 #include <optional>
 
-#include "analysis/result.hpp"
 #include "base/numeric.hpp"
 
 namespace morantail {

@@ -1,26 +1,24 @@
 #pragma once
 
+#include <filesystem>
+#include <functional>
 #include <string>
 #include <vector>
 
-#include "format/hdf5_group.hpp"
+#include "base/bytes.hpp"
+#include "format/hdf5.hpp"
 
 /// What a user has added to a result file, and its passage to the file that replaces it.
-namespace morantail {
+namespace morantail::hdf5 {
 
-/// An attribute or a member of the object at `owner`, a path that ends in a slash.
-struct Item {
-  std::string owner;
-  std::string name;
-  bool is_attribute = false;
-};
+/// Of the object at an absolute path; none for what is not a group.
+std::vector<std::string> members_of(const Group& root, const std::string& path);
 
 /// All that the file holds so far, for /checkpoint/written. Whatever that does not list is an addition.
-std::vector<std::string> list_items(const hdf5::Group& root);
+std::vector<std::string> list_items(const Group& root);
 
-std::vector<Item> additions_in(const hdf5::Group& root);
+/// The bytes of the file that `fill` makes, with what a user has added to the one at `path`. An addition
+/// whose place has gone, or has been taken, gets the same path under /displaced.
+Bytes build_with_additions(const std::filesystem::path& path, const std::function<void(const Group&)>& fill);
 
-/// An addition whose place has gone, or has been taken, gets the same path under /displaced.
-void copy_additions(const std::vector<Item>& additions, const hdf5::Group& from, const hdf5::Group& to);
-
-}  // namespace morantail
+}  // namespace morantail::hdf5

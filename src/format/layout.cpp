@@ -1,8 +1,8 @@
 #include "format/layout.hpp"
 
 #include <boost/crc.hpp>
+#include <boost/tokenizer.hpp>
 #include <cstring>
-#include <sstream>
 
 namespace morantail {
 
@@ -15,12 +15,8 @@ std::string join_lines(const std::vector<std::string>& lines) {
 }
 
 std::vector<std::string> split_lines(const std::string& text) {
-  std::vector<std::string> lines;
-  std::istringstream stream(text);
-  for (std::string line; std::getline(stream, line);) {
-    if (!line.empty()) lines.push_back(line);
-  }
-  return lines;
+  const boost::tokenizer<boost::char_separator<char>> lines(text, boost::char_separator<char>("\n"));
+  return {lines.begin(), lines.end()};
 }
 
 std::int64_t text_checksum(const Report& report) {

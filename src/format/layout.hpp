@@ -16,6 +16,16 @@ inline constexpr const char* format_name = "morantail";
 /// In /checkpoint, the dataset that lists the others. It tells them from what a user has put there.
 inline constexpr const char* checkpoint_contents = "contents";
 
+/// Shows `visit` each vector of /diagnostics, with its name.
+void for_each_vector(auto& diagnostics, const auto& visit) {
+  visit("swap_acceptance", diagnostics.swap_acceptance);
+  visit("move_acceptance", diagnostics.move_acceptance);
+  visit("autocorrelation_time", diagnostics.autocorrelation_time);
+  visit("moves_per_sweep", diagnostics.moves_per_sweep);
+  visit("tuning_moves", diagnostics.tuning_moves);
+  visit("trace_move", diagnostics.trace_move);
+}
+
 /// A list of messages is stored as one string, a line each.
 std::string join_lines(const std::vector<std::string>& lines);
 std::vector<std::string> split_lines(const std::string& text);

@@ -4,7 +4,6 @@
 #include <system_error>
 
 #include "format/disk.hpp"
-#include "format/global_heap.hpp"
 #include "format/hdf5_file.hpp"
 #include "format/layout.hpp"
 #include "format/result_file.hpp"
@@ -54,7 +53,7 @@ bool names_our_format(const Group& root) {
 void require_our_format(const fs::path& path, const Group& root, const Bytes& image) {
   const std::string foreign = "is an HDF5 file, but not a morantail file";
   if (!root.has_attribute("format") || !root.has_attribute("format_version")) refuse(path, foreign);
-  if (!global_heaps_are_sound(image)) throw hdf5::Error("its text");
+  if (!hdf5::global_heaps_are_sound(image)) throw hdf5::Error("its text");
   if (!names_our_format(root)) {
     refuse(path, root.has("checkpoint") ? "is corrupt, or not a morantail file" : foreign);
   }
@@ -97,8 +96,7 @@ std::vector<std::array<double, Width>> read_rows(const Group& group, const std::
 
 void read_curves(const Group& root, Result& result) {
   const Group distribution = root.group("distribution");
-  const Dataset times = distribution.dataset("t", {any_length});
-  const std::vector<double> edges = times.read<double>();
+  const std::vector<double> edges = distribution.dataset("t", {any_length}).read<double>();
   const hsize_t bins = edges.size();
   Axis& axis = result.axis = {length(edges)};
   if (root.number<int>("format_version") > 1) {
@@ -166,12 +164,7 @@ Diagnostics read_diagnostics(const Group& group) {
   Diagnostics diagnostics;
   diagnostics.sweeps = group.number<std::int64_t>("sweeps");
   std::ranges::copy(group.dataset("round_trips", {2}).read<std::int64_t>(), diagnostics.round_trips.begin());
-  read("swap_acceptance", diagnostics.swap_acceptance);
-  read("move_acceptance", diagnostics.move_acceptance);
-  read("autocorrelation_time", diagnostics.autocorrelation_time);
-  read("moves_per_sweep", diagnostics.moves_per_sweep);
-  read("tuning_moves", diagnostics.tuning_moves);
-  read("trace_move", diagnostics.trace_move);
+  for_each_vector(diagnostics, read);
   if (group.has("redraw_counts")) diagnostics.redraw_counts = read_rows<3>(group, "redraw_counts");
   if (group.has("trace"))
     diagnostics.trace = read_table<int>(group.dataset("trace", {any_length, any_length}));

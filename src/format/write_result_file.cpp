@@ -1,11 +1,9 @@
 #include <fmt/format.h>
 
-#include <numeric>
 #include <system_error>
 
 #include "format/additions.hpp"
 #include "format/disk.hpp"
-#include "format/global_heap.hpp"
 #include "format/hdf5_file.hpp"
 #include "format/layout.hpp"
 #include "format/result_file.hpp"
@@ -119,28 +117,15 @@ void write_histograms(const Group& root, const HistogramTables& tables, const Re
   }
 }
 
-bool is_empty(const Diagnostics& diagnostics) {
-  return diagnostics.sweeps == 0 && diagnostics.round_trips == Diagnostics{}.round_trips &&
-         diagnostics.swap_acceptance.empty() && diagnostics.move_acceptance.empty() &&
-         diagnostics.autocorrelation_time.empty() && diagnostics.moves_per_sweep.empty() &&
-         diagnostics.redraw_counts.empty() && diagnostics.tuning_moves.empty() &&
-         diagnostics.trace_move.empty() && diagnostics.trace.empty();
-}
-
 void write_diagnostics(const Group& root, const Diagnostics& diagnostics) {
-  if (is_empty(diagnostics)) return;
+  if (diagnostics == Diagnostics{}) return;
   const Group group = root.add_group("diagnostics");
   const auto add = [&](const std::string& name, const auto& values) {
     if (!values.empty()) group.add_numbers(name, values);
   };
   group.set_number("sweeps", diagnostics.sweeps);
   add("round_trips", std::vector(diagnostics.round_trips.begin(), diagnostics.round_trips.end()));
-  add("swap_acceptance", diagnostics.swap_acceptance);
-  add("move_acceptance", diagnostics.move_acceptance);
-  add("autocorrelation_time", diagnostics.autocorrelation_time);
-  add("moves_per_sweep", diagnostics.moves_per_sweep);
-  add("tuning_moves", diagnostics.tuning_moves);
-  add("trace_move", diagnostics.trace_move);
+  for_each_vector(diagnostics, add);
   if (!diagnostics.redraw_counts.empty()) add_rows(group, "redraw_counts", diagnostics.redraw_counts, 3);
   if (!diagnostics.trace.empty())
     add_rows(group, "trace", diagnostics.trace, diagnostics.trace.front().size());
@@ -156,31 +141,10 @@ void write_checkpoint(const Group& root, const Record& record, const Report& rep
     keys.push_back(key);
   }
   group.add_texts(checkpoint_contents, keys);
-  std::vector<std::string> written = list_items(root);
+  std::vector<std::string> written = hdf5::list_items(root);
   written.insert(written.end(), {"/checkpoint/written", "/checkpoint/@digest"});
   group.add_texts("written", written);
   group.set_number("digest", digest(record, written, report));
-}
-
-/// The bytes of the file that `fill` makes, with what a user has added to the one at `path`.
-Bytes build_with_additions(const std::filesystem::path& path, const std::function<void(const Group&)>& fill) {
-  Bytes old = std::filesystem::exists(path) ? read_file(path, hdf5::signature) : Bytes{};
-  if (old.size() <= hdf5::signature.size()) return hdf5::build_image(fill);
-  try {
-    std::vector<Item> additions;
-    hdf5::read_image(old, [&](const Group& root) { additions = additions_in(root); });
-    if (!additions.empty()) {
-      if (!global_heaps_are_sound(old)) throw hdf5::Error("its text");
-      return hdf5::build_image([&](const Group& root) {
-        fill(root);
-        hdf5::read_image(old, [&](const Group& old_root) { copy_additions(additions, old_root, root); });
-      });
-    }
-  } catch (const hdf5::Error&) {
-    replace_file(path.string() + ".before", old);  // neither the user's work nor the run's may be lost
-  }
-  old = Bytes{};
-  return hdf5::build_image(fill);
 }
 
 }  // namespace
@@ -202,7 +166,8 @@ void write_result_file(const std::filesystem::path& path, const Report& report,
                                           existed ? "; the file is as it was before" : ""));
   };
   try {
-    replace_file(path, report.continues_file ? build_with_additions(path, fill) : hdf5::build_image(fill));
+    replace_file(path,
+                 report.continues_file ? hdf5::build_with_additions(path, fill) : hdf5::build_image(fill));
   } catch (const hdf5::Error& error) {
     throw failure(fmt::format("HDF5 could not make {}", error.what()));
   } catch (const std::system_error& error) {

@@ -3,8 +3,8 @@
 
 #include <random>
 
+#include "format/additions.hpp"
 #include "format/example.hpp"
-#include "format/hdf5_copy.hpp"
 #include "morantail/error.hpp"
 
 namespace morantail {

@@ -1,10 +1,12 @@
-#include "format/hdf5_dataset.hpp"
+#include "format/hdf5.hpp"
 
 #include <hdf5_hl.h>
 
 #include <algorithm>
 #include <functional>
+#include <memory>
 #include <numeric>
+#include <tuple>
 
 namespace morantail::hdf5 {
 namespace {
@@ -15,10 +17,6 @@ constexpr double best_deflate_ratio = 1032;
 
 hsize_t product(const Shape& shape) {
   return std::accumulate(shape.begin(), shape.end(), hsize_t{1}, std::multiplies<>());
-}
-
-bool is_unsigned(hid_t type) {
-  return H5Tget_class(type) == H5T_INTEGER && H5Tget_sign(type) == H5T_SGN_NONE;
 }
 
 Handle space_of(const Shape& shape, const std::string& path) {
@@ -67,45 +65,6 @@ Dataset::Dataset(Handle handle, std::string path) : handle_(std::move(handle)), 
   const Handle space(H5Dget_space(handle_.id()), path_);
   shape_.resize(static_cast<std::size_t>(checked(H5Sget_simple_extent_ndims(space.id()), path_)));
   checked(H5Sget_simple_extent_dims(space.id(), shape_.data(), nullptr), path_);
-}
-
-Dataset Dataset::create(const Handle& file, const std::string& path, hid_t type, const Shape& shape) {
-  const std::size_t element_bytes = H5Tget_size(type);
-  const Shape chunk = chunk_for(shape, element_bytes);
-  const Handle creation = untimed(H5P_DATASET_CREATE);
-  checked(H5Pset_chunk(creation.id(), static_cast<int>(chunk.size()), chunk.data()), path);
-  // Unsigned numbers are random keys. They don't shrink, and deflating them would delay a stop.
-  if (!is_unsigned(type) && product(shape) * element_bytes >= compress_from_bytes) {
-    if (H5Tget_class(type) != H5T_STRING) checked(H5Pset_shuffle(creation.id()), path);
-    checked(H5Pset_deflate(creation.id(), 1), path);
-  }
-  checked(H5Pset_fletcher32(creation.id()), path);
-  const Handle space = space_of(shape, path);
-  const hid_t id =
-      H5Dcreate2(file.id(), path.c_str(), type, space.id(), H5P_DEFAULT, creation.id(), H5P_DEFAULT);
-  return {Handle(id, path), path};
-}
-
-Dataset Dataset::open(const Handle& file, const std::string& path, const Shape& expected) {
-  Dataset dataset(Handle(H5Dopen2(file.id(), path.c_str(), H5P_DEFAULT), path), path);
-  const auto fits = [](hsize_t length, hsize_t wanted) { return wanted == any_length || length == wanted; };
-  const Shape& shape = dataset.shape_;
-  if (!std::equal(shape.begin(), shape.end(), expected.begin(), expected.end(), fits) ||
-      !is_stored(dataset.handle_, shape, path)) {
-    throw Error(path);
-  }
-  return dataset;
-}
-
-void Dataset::create_texts(const Handle& file, const std::string& path,
-                           const std::vector<std::string>& texts) {
-  std::size_t width = 1;
-  for (const std::string& text : texts) width = std::max(width, text.size() + 1);
-  std::string padded;
-  for (const std::string& text : texts) padded.append(text).append(width - text.size(), '\0');
-  const Handle type = string_type(width);
-  create(file, path, type.id(), {texts.size()})
-      .write_slices(0, texts.size(), type.id(), padded.data(), texts.size());
 }
 
 std::vector<std::string> Dataset::read_texts() const {
@@ -189,6 +148,115 @@ void Dataset::write_slices(hsize_t first, hsize_t count, hid_t type, const void*
 
 void Dataset::read_all(hid_t type, void* values) const {
   if (size() > 0) checked(H5Dread(handle_.id(), type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values), path_);
+}
+
+bool Group::has(const std::string& name) const {
+  return checked(H5Lexists(handle_.id(), name.c_str(), H5P_DEFAULT), path_of(name)) > 0;
+}
+
+Group Group::add_group(const std::string& name) const {
+  const Handle creation = untimed(H5P_GROUP_CREATE);
+  const hid_t id = H5Gcreate2(handle_.id(), name.c_str(), H5P_DEFAULT, creation.id(), H5P_DEFAULT);
+  return {Handle(id, path_of(name)), path_of(name)};
+}
+
+Group Group::group(const std::string& name) const {
+  return {Handle(H5Gopen2(handle_.id(), name.c_str(), H5P_DEFAULT), path_of(name)), path_of(name)};
+}
+
+bool Group::has_attribute(const std::string& name) const {
+  return checked(H5Aexists(handle_.id(), name.c_str()), attribute_path(name)) > 0;
+}
+
+void Group::set_text(const std::string& name, const std::string& text) const {
+  const char* const characters = text.c_str();
+  write_attribute(name, string_type(H5T_VARIABLE).id(), static_cast<const void*>(&characters));
+}
+
+std::string Group::text(const std::string& name) const {
+  char* characters = nullptr;
+  read_attribute(name, string_type(H5T_VARIABLE).id(), static_cast<void*>(&characters));
+  const std::unique_ptr<char, herr_t (*)(void*)> owner(characters, H5free_memory);
+  return characters == nullptr ? "" : characters;
+}
+
+Dataset Group::add_dataset(const std::string& name, hid_t type, const Shape& shape) const {
+  const std::string path = path_of(name);
+  const std::size_t element_bytes = H5Tget_size(type);
+  const Shape chunk = chunk_for(shape, element_bytes);
+  const Handle creation = untimed(H5P_DATASET_CREATE);
+  checked(H5Pset_chunk(creation.id(), static_cast<int>(chunk.size()), chunk.data()), path);
+  // Unsigned numbers are random keys. They don't shrink, and deflating them would delay a stop.
+  const bool is_unsigned = H5Tget_class(type) == H5T_INTEGER && H5Tget_sign(type) == H5T_SGN_NONE;
+  if (!is_unsigned && product(shape) * element_bytes >= compress_from_bytes) {
+    if (H5Tget_class(type) != H5T_STRING) checked(H5Pset_shuffle(creation.id()), path);
+    checked(H5Pset_deflate(creation.id(), 1), path);
+  }
+  checked(H5Pset_fletcher32(creation.id()), path);
+  const Handle space = space_of(shape, path);
+  return {
+      Handle(H5Dcreate2(id(), path.c_str(), type, space.id(), H5P_DEFAULT, creation.id(), H5P_DEFAULT), path),
+      path};
+}
+
+Dataset Group::dataset(const std::string& name, const Shape& expected) const {
+  const std::string path = path_of(name);
+  Dataset dataset(Handle(H5Dopen2(id(), path.c_str(), H5P_DEFAULT), path), path);
+  const auto fits = [](hsize_t length, hsize_t wanted) { return wanted == any_length || length == wanted; };
+  const Shape& shape = dataset.shape_;
+  if (!std::equal(shape.begin(), shape.end(), expected.begin(), expected.end(), fits) ||
+      !is_stored(dataset.handle_, shape, path)) {
+    throw Error(path);
+  }
+  return dataset;
+}
+
+void Group::add_texts(const std::string& name, const std::vector<std::string>& texts) const {
+  std::size_t width = 1;
+  for (const std::string& text : texts) width = std::max(width, text.size() + 1);
+  std::string padded;
+  for (const std::string& text : texts) padded.append(text).append(width - text.size(), '\0');
+  const Handle type = string_type(width);
+  add_dataset(name, type.id(), {texts.size()})
+      .write_slices(0, texts.size(), type.id(), padded.data(), texts.size());
+}
+
+void Group::add_groups(const std::string& path) const {
+  for (std::size_t end = path.find('/'); end != std::string::npos; end = path.find('/', end + 1)) {
+    if (!has(path.substr(0, end))) std::ignore = add_group(path.substr(0, end));
+  }
+}
+
+void Group::add_array(const std::string& path, const Array& array) const {
+  add_groups(path);
+  const auto add = [&]<class Value>(const std::vector<Value>& values) {
+    if constexpr (std::is_same_v<Value, std::string>) {
+      add_texts(path, values);
+    } else {
+      add_numbers(path, values);
+    }
+  };
+  std::visit(add, array);
+}
+
+std::string Group::attribute_path(const std::string& name) const {
+  return "the attribute " + name + " of " + (path_.empty() ? "/" : path_);
+}
+
+void Group::write_attribute(const std::string& name, hid_t type, const void* value) const {
+  const std::string path = attribute_path(name);
+  const Handle space(H5Screate(H5S_SCALAR), path);
+  const Handle attribute(H5Acreate2(handle_.id(), name.c_str(), type, space.id(), H5P_DEFAULT, H5P_DEFAULT),
+                         path);
+  checked(H5Awrite(attribute.id(), type, value), path);
+}
+
+void Group::read_attribute(const std::string& name, hid_t type, void* value) const {
+  const std::string path = attribute_path(name);
+  const Handle attribute(H5Aopen(handle_.id(), name.c_str(), H5P_DEFAULT), path);
+  const Handle space(H5Aget_space(attribute.id()), path);
+  if (H5Sget_simple_extent_npoints(space.id()) != 1) throw Error(path);
+  checked(H5Aread(attribute.id(), type, value), path);
 }
 
 }  // namespace morantail::hdf5
