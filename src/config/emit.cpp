@@ -54,11 +54,6 @@ void add_stop(Entries& entries, const Stop& stop) {
   if (stop.wall_seconds) entries.push_back({"stop.wall_time", yaml::duration_text(*stop.wall_seconds)});
 }
 
-void add_output(Entries& entries, const Output& output) {
-  if (output.path) entries.push_back({"output.path", yaml::quoted_text(*output.path)});
-  entries.push_back({"output.checkpoint_every", yaml::duration_text(output.checkpoint_seconds)});
-}
-
 }  // namespace
 
 std::vector<Entry> to_entries(const Settings& settings) {
@@ -68,7 +63,8 @@ std::vector<Entry> to_entries(const Settings& settings) {
   add_range(entries, settings.range, settings.method);
   if (settings.method == Method::tempering) add_tempering(entries, settings.tempering);
   if (is_sampled) add_stop(entries, settings.stop);
-  add_output(entries, settings.output);
+  if (settings.output.path) entries.push_back({"output.path", quoted_text(*settings.output.path)});
+  entries.push_back({"output.checkpoint_every", yaml::duration_text(settings.output.checkpoint_seconds)});
   if (is_sampled && settings.seed) entries.push_back({"seed", std::to_string(*settings.seed)});
   return entries;
 }

@@ -12,7 +12,4 @@ namespace morantail::config {
 /// With the name of a user's `process`, there must be no model; without one, there must be.
 Settings read_settings(const Field& root, const std::optional<std::string>& process, Warnings& warnings);
 
-/// `settings` has its model, method and range.
-TemperingOptions read_tempering(const Field& field, const Settings& settings);
-
 }  // namespace morantail::config

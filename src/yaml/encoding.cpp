@@ -1,5 +1,6 @@
 #include "yaml/encoding.hpp"
 
+#include <boost/algorithm/string/replace.hpp>
 #include <boost/locale/utf.hpp>
 #include <iterator>
 
@@ -57,16 +58,6 @@ std::string to_utf8(std::string_view bytes, const Place& source) {
   return text;
 }
 
-std::string unify_line_ends(std::string_view text) {
-  std::string unified;
-  char previous = 0;
-  for (const char c : text) {
-    if (c != '\n' || previous != '\r') unified += c == '\r' ? '\n' : c;
-    previous = c;
-  }
-  return unified;
-}
-
 }  // namespace
 
 Character first_character(std::string_view text) {
@@ -98,7 +89,7 @@ std::string decode(std::string_view bytes, const Place& source) {
   constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
   while (text.starts_with(byte_order_mark)) text.remove_prefix(byte_order_mark.size());
   if (text.ends_with('\x1A')) text.remove_suffix(1);  // the end-of-file mark of DOS
-  return unify_line_ends(text);
+  return boost::replace_all_copy(boost::replace_all_copy(std::string(text), "\r\n", "\n"), "\r", "\n");
 }
 
 }  // namespace morantail::yaml

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <optional>
-#include <utility>
 
 #include "yaml/scalars.hpp"
 #include "yaml/text.hpp"
@@ -20,9 +19,6 @@ std::string describe_value(const TreeNode& node) {
 }
 
 }  // namespace
-
-Field::Field(const TreeNode* node, std::string key, Place place)
-    : node_(node), key_(std::move(key)), place_(std::move(place)) {}
 
 bool Field::filled() const { return is(Kind::scalar) || (given() && !node_->children.empty()); }
 

@@ -15,7 +15,8 @@ namespace morantail::yaml {
 /// as what it isn't, or reading it when it is absent, is refused. The tree must outlive it.
 class Field {
  public:
-  Field(const TreeNode* node, std::string key, Place place);
+  Field(const TreeNode* node, std::string key, Place place)
+      : node_(node), key_(std::move(key)), place_(std::move(place)) {}
 
   bool given() const { return node_ != nullptr; }
   /// Given, and neither empty nor [] nor {}.
