@@ -106,16 +106,6 @@ Arguments parse_arguments(const Command& command, const std::vector<std::string>
   return arguments;
 }
 
-std::vector<std::int64_t> whole_numbers(const Arguments& arguments, const std::string& name) {
-  std::vector<std::int64_t> numbers;
-  for (const std::string& text : arguments.values(name)) {
-    const std::optional<std::int64_t> number = yaml::parse_integer(text);
-    if (!number) throw InputError(fmt::format("--{} takes a whole number, not '{}'", name, text));
-    numbers.push_back(*number);
-  }
-  return numbers;
-}
-
 std::vector<double> real_numbers(const Arguments& arguments, const std::string& name) {
   std::vector<double> numbers;
   for (const std::string& text : arguments.values(name)) {

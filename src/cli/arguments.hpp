@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -12,10 +11,7 @@ namespace morantail::cli {
 /// Every command also takes --help, and then needs no operand.
 Arguments parse_arguments(const Command& command, const std::vector<std::string>& words);
 
-/// The values of an option that takes whole numbers.
-std::vector<std::int64_t> whole_numbers(const Arguments& arguments, const std::string& name);
-
-/// Likewise for finite numbers of any kind.
+/// The values of an option that takes finite numbers.
 std::vector<double> real_numbers(const Arguments& arguments, const std::string& name);
 
 /// "did you mean 'name'?" if one of `names` is like `word`, and otherwise `fallback`.

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "cli/command.hpp"
 #include "cli/inputs.hpp"
 #include "cli/numbers.hpp"
@@ -7,15 +9,6 @@
 
 namespace morantail::cli {
 namespace {
-
-RunSize largest_footprint(const std::vector<Task>& tasks) {
-  RunSize largest;
-  for (const Task& task : tasks) {
-    const RunSize footprint = estimate_footprint(task.settings);
-    if (footprint.bytes >= largest.bytes) largest = footprint;
-  }
-  return largest;
-}
 
 std::string task_lines(const std::vector<Task>& tasks) {
   constexpr std::size_t at_each_end = 10;
@@ -33,7 +26,9 @@ std::string task_lines(const std::vector<Task>& tasks) {
 /// All that follows the settings is a comment, so the output is itself a configuration.
 Exit check(const Arguments& arguments, const Console& console) {
   const Configuration configuration = configuration_from(arguments);
-  const RunSize footprint = largest_footprint(configuration.tasks);
+  RunSize footprint;
+  for (const Task& task : configuration.tasks)
+    footprint = std::ranges::max(estimate_footprint(task.settings), footprint, {}, &RunSize::bytes);
   require_memory(footprint);
   print_warnings(configuration, console);
   console.print(configuration.yaml);

@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "cli/numbers.hpp"
-#include "cli/probabilities.hpp"
 #include "cli/verdict.hpp"
 #include "config/configuration.hpp"
 #include "config/emit.hpp"
@@ -144,7 +143,10 @@ std::string Comparison::text() const {
   append(titles);
   for (const Run& run : runs_) {
     rows.push_back({run.file});
-    for (const std::string& key : keys) rows.back().push_back(setting_cell(run, key));
+    for (const std::string& key : keys) {
+      const std::string value = run.settings.contains(key) ? run.settings.at(key) : as_csv_ ? "" : "-";
+      rows.back().push_back(as_csv_ ? value : yaml::excerpt(value));
+    }
     append(run.results);
   }
   if (!as_csv_) return aligned_text(rows);
@@ -164,11 +166,6 @@ std::vector<std::string> Comparison::differing_keys() const {
     if (std::ranges::any_of(runs_, differs)) keys.push_back(key);
   }
   return keys;
-}
-
-std::string Comparison::setting_cell(const Run& run, const std::string& key) const {
-  if (!run.settings.contains(key)) return as_csv_ ? "" : "-";
-  return as_csv_ ? run.settings.at(key) : yaml::excerpt(run.settings.at(key));
 }
 
 }  // namespace morantail::cli

@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "cli/table.hpp"
+#include "cli/console.hpp"
 #include "format/report.hpp"
 
 namespace morantail::cli {
@@ -33,7 +33,6 @@ class Comparison {
 
   void add_row(const std::filesystem::path& file, const Report& report, std::span<const double> at);
   [[nodiscard]] std::vector<std::string> differing_keys() const;
-  [[nodiscard]] std::string setting_cell(const Run& run, const std::string& key) const;
 
   bool as_csv_;
   std::vector<double> at_;

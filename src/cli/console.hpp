@@ -5,7 +5,9 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
+/// Where text goes, and how it is laid out there.
 namespace morantail::cli {
 
 /// Results go to standard output, and everything else to standard error. The Python package reads no
@@ -41,5 +43,13 @@ class Console {
 
 /// A user's text without the control characters that would break a line or command a terminal.
 std::string one_line(std::string_view text);
+
+using Cells = std::vector<std::string>;
+
+/// Rows with their columns lined up.
+std::string aligned_text(const std::vector<Cells>& rows);
+
+/// One line, quoted as RFC 4180 asks.
+std::string csv_line(const Cells& cells);
 
 }  // namespace morantail::cli

@@ -4,22 +4,13 @@
 
 #include <utility>
 
-#include "cli/arguments.hpp"
 #include "cli/outputs.hpp"
 #include "morantail/error.hpp"
+#include "yaml/scalars.hpp"
 
 namespace morantail::cli {
-namespace {
 
 namespace fs = std::filesystem;
-
-std::vector<fs::path> files_in(const fs::path& folder) {
-  std::vector<fs::path> files = results_in(folder);
-  if (files.empty()) throw InputError(fmt::format("the folder {} holds no .h5 file", folder.string()));
-  return files;
-}
-
-}  // namespace
 
 Option set_option() {
   return {.name = "set",
@@ -38,12 +29,14 @@ void print_warnings(const Configuration& configuration, const Console& console) 
 
 std::optional<std::size_t> task_from(const Arguments& arguments, const Configuration& configuration) {
   if (!arguments.has("task")) return std::nullopt;
-  const std::int64_t task = whole_numbers(arguments, "task").front();
+  const std::string text = arguments.values("task").front();
+  const std::optional<std::int64_t> task = yaml::parse_integer(text);
+  if (!task) throw InputError(fmt::format("--task takes a whole number, not '{}'", text));
   const std::size_t count = configuration.tasks.size();
-  if (task >= 0 && std::cmp_less(task, count)) return static_cast<std::size_t>(task);
+  if (*task >= 0 && std::cmp_less(*task, count)) return static_cast<std::size_t>(*task);
   const std::string valid = configuration.is_scan ? fmt::format("the scan has tasks 0 to {}", count - 1)
                                                   : "without a scan, the only task is 0";
-  throw InputError(fmt::format("--task {} does not exist: {}", task, valid));
+  throw InputError(fmt::format("--task {} does not exist: {}", *task, valid));
 }
 
 std::vector<fs::path> files_from(const Arguments& arguments) {
@@ -51,7 +44,8 @@ std::vector<fs::path> files_from(const Arguments& arguments) {
   for (const fs::path operand : arguments.operands) {
     std::error_code left_to_the_reader;
     const std::vector<fs::path> found =
-        fs::is_directory(operand, left_to_the_reader) ? files_in(operand) : std::vector{operand};
+        fs::is_directory(operand, left_to_the_reader) ? results_in(operand) : std::vector{operand};
+    if (found.empty()) throw InputError(fmt::format("the folder {} holds no .h5 file", operand.string()));
     files.insert(files.end(), found.begin(), found.end());
   }
   return files;

@@ -1,22 +1,15 @@
-#include "run/replay.hpp"
-
 #include <fmt/format.h>
 
 #include "base/limits.hpp"
 #include "cli/arguments.hpp"
 #include "cli/command.hpp"
 #include "cli/numbers.hpp"
-#include "cli/table.hpp"
 #include "families/old_kernels/old_kernels.hpp"
 #include "morantail/error.hpp"
+#include "run/replay.hpp"
 
 namespace morantail::cli {
 namespace {
-
-double wanted_value(const Arguments& arguments) {
-  if (!arguments.has("at")) throw InputError("--at T is missing: the value of the history to replay");
-  return real_numbers(arguments, "at").front();
-}
 
 std::string heading(const StoredHistory& history) {
   const Axis& axis = history.axis;
@@ -33,7 +26,8 @@ std::string heading(const StoredHistory& history) {
 
 Exit replay(const Arguments& arguments, const Console& console) {
   if (arguments.has("csv") && arguments.has("newick")) throw InputError("give --csv or --newick, not both");
-  const double wanted = wanted_value(arguments);
+  if (!arguments.has("at")) throw InputError("--at T is missing: the value of the history to replay");
+  const double wanted = real_numbers(arguments, "at").front();
   const StoredHistory history = find_history(arguments.operands.front(), wanted);
   using enum Replay::View;
   const Replay::View view = arguments.has("csv") ? csv : arguments.has("newick") ? newick : table;

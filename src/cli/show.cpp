@@ -8,7 +8,6 @@
 #include "cli/comparison.hpp"
 #include "cli/inputs.hpp"
 #include "cli/numbers.hpp"
-#include "cli/probabilities.hpp"
 #include "cli/summary.hpp"
 #include "cli/verdict.hpp"
 #include "format/result_file.hpp"

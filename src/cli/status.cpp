@@ -19,7 +19,7 @@
 namespace morantail::cli {
 namespace {
 
-std::string status_line(const std::filesystem::path& file, const Report& report) {
+Exit print_file(const std::filesystem::path& file, const Report& report, const Console& console) {
   const Result& result = report.result;
   std::string line = fmt::format("{}: {}", file.string(), verdict_text(report));
   if (verdict_of(report) == Exit::not_converged) {
@@ -29,7 +29,8 @@ std::string status_line(const std::filesystem::path& file, const Report& report)
     if (std::isfinite(depth)) line += ", depth " + rounded_text(depth, 4);
     if (std::isfinite(result.precision)) line += ", precision " + rounded_text(result.precision, 2);
   }
-  return one_line(line) + "\n";
+  console.print(one_line(line) + "\n");
+  return verdict_of(report);
 }
 
 /// Whatever is neither named like a result nor starts like one.
@@ -49,11 +50,6 @@ bool falls_short(const Stop& goal, const Stop& then, const Report& report) {
                    (goal.samples && then.samples.value_or(*goal.samples) >= *goal.samples);
   return !met && std::tie(goal.precision, goal.sweeps, goal.samples) !=
                      std::tie(then.precision, then.sweeps, then.samples);
-}
-
-Exit print_file(const std::filesystem::path& file, const Report& report, const Console& console) {
-  console.print(status_line(file, report));
-  return verdict_of(report);
 }
 
 Exit print_file(const std::filesystem::path& file, const Console& console) {

@@ -5,8 +5,6 @@
 #include <cmath>
 
 #include "cli/numbers.hpp"
-#include "cli/probabilities.hpp"
-#include "cli/table.hpp"
 #include "cli/verdict.hpp"
 #include "config/configuration.hpp"
 #include "config/emit.hpp"
@@ -146,12 +144,6 @@ std::string rung_table(const Report& report) {
   return fmt::format("\n{}", aligned_text(rows));
 }
 
-std::string ladder_text(const Report& report) {
-  if (report.ladder.empty()) return "";
-  return "\n# The ladder, to paste into a configuration:\n" + report.ladder +
-         (report.ladder.ends_with('\n') ? "" : "\n");
-}
-
 }  // namespace
 
 std::string summary_text(const std::filesystem::path& file, const Report& report) {
@@ -164,7 +156,9 @@ std::string summary_text(const std::filesystem::path& file, const Report& report
   add_verdict(rows, report);
   add_results(rows, report, settings);
   add_effort(rows, report);
-  return aligned_text(rows) + rung_table(report) + ladder_text(report);
+  std::string text = aligned_text(rows) + rung_table(report);
+  if (!report.ladder.empty()) text += "\n# The ladder, to paste into a configuration:\n" + report.ladder;
+  return text.ends_with('\n') ? text : text + '\n';
 }
 
 }  // namespace morantail::cli

@@ -5,7 +5,6 @@
 #include "base/limits.hpp"
 #include "base/numeric.hpp"
 #include "cli/inputs.hpp"
-#include "cli/table.hpp"
 #include "families/moran/evolution.hpp"
 #include "families/moran/model.hpp"
 #include "morantail/error.hpp"

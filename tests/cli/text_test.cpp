@@ -1,9 +1,9 @@
 #include <cmath>
 
+#include "cli/console.hpp"
 #include "cli/fixture.hpp"
 #include "cli/numbers.hpp"
 #include "cli/progress.hpp"
-#include "cli/table.hpp"
 
 namespace morantail::cli {
 namespace {
