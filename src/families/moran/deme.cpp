@@ -119,8 +119,7 @@ void Deme::add_copies_of_loners(int entry, int count, Labels& labels, Row& row) 
 }
 
 void Deme::add_member(int label) {
-  const auto kin =
-      std::find_if(families_.begin(), families_.end(), [&](Family f) { return f.label == label; });
+  const auto kin = std::ranges::find(families_, label, &Family::label);
   if (kin == families_.end()) {
     families_.push_back({label, 1});
   } else {

@@ -4,7 +4,6 @@
 #include <numeric>
 
 #include "base/numeric.hpp"
-#include "families/moran/moran.hpp"
 
 namespace morantail {
 namespace {
@@ -41,9 +40,7 @@ void resize(std::vector<int>& deme, int size, const double* entries) {
 
 bool all_equal(const std::vector<std::vector<int>>& demes) {
   const auto same = [first = demes.front().front()](int label) { return label == first; };
-  return std::all_of(demes.begin(), demes.end(), [&](const std::vector<int>& deme) {
-    return std::all_of(deme.begin(), deme.end(), same);
-  });
+  return std::ranges::all_of(demes, [&](const auto& deme) { return std::ranges::all_of(deme, same); });
 }
 
 }  // namespace

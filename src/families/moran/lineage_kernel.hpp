@@ -1,7 +1,7 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
-#include <span>
 
 #include "families/genealogy/genealogy.hpp"
 #include "families/moran/moran.hpp"

@@ -1,5 +1,6 @@
 #include "families/moran/offspring.hpp"
 
+#include <algorithm>
 #include <boost/math/special_functions/beta.hpp>
 #include <cmath>
 #include <map>
