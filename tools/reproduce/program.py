@@ -41,6 +41,10 @@ def find() -> str:
     raise Failure("the program morantail is not built: run tools/quickstart, or set MORANTAIL")
 
 
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def run_all(commands: Sequence[Command]) -> list[str]:
     """Runs the commands and returns their outputs. A failure, INT or TERM stops all of them cleanly."""
     return asyncio.run(_Batch(commands).run())
@@ -56,8 +60,7 @@ class _Batch:
     async def run(self) -> list[str]:
         for number in (signal.SIGINT, signal.SIGTERM):
             asyncio.get_running_loop().add_signal_handler(number, self._stop, Interrupted())
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        await asyncio.gather(*(self._work() for _ in range(cores)))
+        await asyncio.gather(*(self._work() for _ in range(cores())))
         if self._reason_to_stop:
             raise self._reason_to_stop
         return self._outputs

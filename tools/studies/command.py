@@ -13,14 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from morantail import ReadError
-from reproduce.program import CHECKOUT, Failure, find
+from reproduce.program import CHECKOUT, Failure, cores, find
 
 from .runner import Runner
 from .study import Setup, Study
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def at_least(least: int) -> Callable[[str], int]:
@@ -44,14 +40,11 @@ def main(tool: str, description: str, studies: Sequence[Study]) -> int:
         chosen = [studies[0]]
     else:
         chosen = [study for study in studies if study.by_default]
-    statuses = []
     try:
-        for study in chosen:
-            statuses.append(exit_status(study, options))
+        return max(exit_status(study, options) for study in chosen)
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return 130
-    return max(statuses)
 
 
 def parser_for(tool: str, description: str, studies: Sequence[Study]) -> argparse.ArgumentParser:

@@ -15,12 +15,11 @@ import numpy as np
 
 from reproduce.program import Failure
 
-from . import speed
 from .intervals import Figure, ratio
 from .meter import Meter
 from .runner import Config, Runner, beta_model, moran_model
+from .speed import Row, measure, quickstart_config
 from .study import Report, Setup, Study
-from .targets import Row, quickstart_config
 
 MOST_COST = 1.1
 
@@ -76,7 +75,7 @@ def compare(setup: Setup) -> Report:
     names, ratios = setup.chosen(CASES), list[Figure]()
     one = partial(cost, other=replace(setup.runner, program=str(program)), ratios=ratios,
                   budget=60 * setup.options.cpu_minutes / len(names))
-    return speed.measure(
+    return measure(
         setup, {**{name: partial(one, name=name) for name in names}, "all": partial(pooled, ratios=ratios)},
         "This build over the other, run in turn on the same seeds.\n"
         "Cost = CPU seconds × variance of ln P(T ≥ t_max), tuning included.")

@@ -130,7 +130,8 @@ def validate(all_cases: Sequence[Case], name: str, setup: Setup) -> Report:
     faults = criteria.faults(scores)
     faults += [f"{name}, {trouble}" for name, each in measured.items() for trouble in each.troubles]
 
-    passed, verdict = planted_verdict(options.plant, scores) if options.plant else plain_verdict(faults)
+    plain = not faults, "**FAILED:**" if faults else "Every check passed, and every run converged."
+    passed, verdict = planted_verdict(options.plant, scores) if options.plant else plain
     return Report(
         passed,
         [method(len(setup.numbers), scores), case_table(cases, measured), score_table(scores), verdict,
@@ -139,10 +140,6 @@ def validate(all_cases: Sequence[Case], name: str, setup: Setup) -> Report:
          "cases": {case.name: {"configs": case.configs(options.first_seed), **asdict(measured[case.name])}
                    for case in cases}},
         name=f"planted-{options.plant}" if options.plant else name)
-
-
-def plain_verdict(faults: Sequence[str]) -> tuple[bool, str]:
-    return not faults, "**FAILED:**" if faults else "Every check passed, and every run converged."
 
 
 def planted_verdict(name: str, scores: Scores) -> tuple[bool, str]:

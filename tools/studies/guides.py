@@ -8,13 +8,13 @@ from functools import partial
 
 from referee import criteria
 
-from . import intervals, speed
+from . import intervals
 from .intervals import Figure
 from .known_answers import VARIANTS
 from .meter import Meter, Series
 from .runner import Config, beta_model
+from .speed import Row, ideal_splitting, measure
 from .study import Report, Setup, Study
-from .targets import Row, ideal_splitting
 
 PRECISION = 0.05
 T_MAX = 200
@@ -68,9 +68,9 @@ def useless_guide(meter: Meter, guide: str) -> Iterator[Row]:
 
 
 def bench(cases: Mapping[str, Callable[[Meter], Iterator[Row]]], setup: Setup) -> Report:
-    return speed.measure(setup, setup.chosen(cases),
-                         f"At precision {PRECISION}, to t_max = {T_MAX} unless a row says otherwise.\n"
-                         "Cost = mean generations × variance across seeds of ln P(T ≥ t_max), with tuning.")
+    return measure(setup, setup.chosen(cases),
+                   f"At precision {PRECISION}, to t_max = {T_MAX} unless a row says otherwise.\n"
+                   "Cost = mean generations × variance across seeds of ln P(T ≥ t_max), with tuning.")
 
 
 STUDIES = (

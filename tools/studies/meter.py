@@ -25,6 +25,12 @@ from .study import Setup
 FEWEST_SEEDS = 3
 
 
+def require_converged(result: Result, about: str) -> None:
+    """A cost without convergence would flatter us."""
+    if trouble := trouble_with(result):
+        raise Failure(f"{about}: {trouble}")
+
+
 @dataclass(frozen=True)
 class Series:
     """One configuration on several seeds. The lists go by seed."""
@@ -83,17 +89,13 @@ class Meter:
     def in_turn(self, runners: Mapping[str, Runner], config: Config, few: bool = False,
                 budget: float = math.inf) -> list[Series]:
         """A series for each runner, on the same seeds, or on as many as take `budget` CPU seconds. They take
-        turns, so that a drift of the machine meets all alike.
-
-        Fails if a run does not converge: a cost without it would flatter us.
-        """
+        turns, so that a drift of the machine meets all alike."""
         config = {"stop": {"precision": PRECISION}, **config}
 
         def run(job: tuple[str, int]) -> tuple[Result, float]:
             name, seed = job
             result, megabytes = runners[name].run_with_memory({**config, "seed": seed})
-            if trouble := trouble_with(result):
-                raise Failure(f"{name}, seed {seed}: {trouble}")
+            require_converged(result, f"{name}, seed {seed}")
             summary = result.summary
             progress(f"{name}, seed {seed}: {summary.cpu_seconds:.2f} CPU s, {summary.generations:.2e} "
                      f"generations, precision {summary.precision:.3f}")
@@ -119,8 +121,7 @@ class Meter:
             start = time.perf_counter()
             execute(command, allowed=(0, NOT_CONVERGED))
             seconds = time.perf_counter() - start
-            if trouble := trouble_with(load_run(folder / "run.h5")):
-                raise Failure(f"on {ranks} ranks: {trouble}")
+            require_converged(load_run(folder / "run.h5"), f"on {ranks} ranks")
         progress(f"ranks: {ranks}, seconds: {seconds:.2f}")
         return seconds
 

@@ -16,11 +16,11 @@ import morantail
 from morantail import Function, Process
 from reproduce.program import Failure
 
-from . import intervals, speed
+from . import intervals
 from .meter import Meter
 from .runner import Config, execute, seed_of
+from .speed import REPEATS, Row, measure
 from .study import Report, Setup, Study
-from .targets import REPEATS, Row
 
 FIRST_RESULT = """import sys
 sys.path.insert(0, sys.argv[1])
@@ -96,7 +96,7 @@ def bench(setup: Setup) -> Report:
         raise Failure(f"{sys.executable} has no Numba; install it (Debian: python3-numba)") from error
     os.environ["MORANTAIL"] = setup.runner.program
     cases = {**{name: partial(against_cpp, name=name) for name in CASES}, "start": start}
-    return speed.measure(
+    return measure(
         setup, setup.chosen(cases), f"Numba {numba.__version__}. Each seed gives the same result in both "
         "languages, bit for bit.\nCPU times leave out the start, which includes compiling.")
 

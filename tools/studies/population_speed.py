@@ -5,17 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import partial
 
-from referee.judge import trouble_with
-from reproduce.program import Failure
-
 from . import intervals, peer
 from .intervals import Figure
 from .known_answers import large_moran
-from .meter import Meter
+from .meter import Meter, require_converged
 from .runner import Config, seed_of
-from .speed import measure
+from .speed import Row, measure
 from .study import Report, Setup, Study
-from .targets import Row
 
 MODEL = "gutenkunst_ooa"
 REPLICATES, SAMPLES = 20_000, 1_000_000
@@ -25,8 +21,7 @@ def cost_of(meter: Meter, name: str, config: Config) -> tuple[Figure, Figure]:
     """The mean CPU seconds of a run, and the most MB that any had."""
     def run(number: int) -> tuple[float, float]:
         result, megabytes = meter.runner.run_with_memory({**config, "seed": seed_of(name, number)})
-        if trouble := trouble_with(result):
-            raise Failure(f"{name}, seed {number}: {trouble}")
+        require_converged(result, f"{name}, seed {number}")
         return result.summary.cpu_seconds, megabytes
 
     seconds, megabytes = zip(*meter.runner.map(run, meter.setup.numbers))

@@ -9,15 +9,14 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from morantail import Result, load_run
-from referee.judge import trouble_with
-from reproduce.program import CHECKOUT, NOT_CONVERGED, Failure
+from reproduce.program import CHECKOUT, NOT_CONVERGED
 
-from . import intervals, speed
+from . import intervals
 from .intervals import Figure
-from .meter import Meter
+from .meter import Meter, require_converged
 from .runner import Config, beta_model, execute, scratch
+from .speed import REPEATS, Row, measure
 from .study import Report, Setup, Study
-from .targets import REPEATS, Row
 
 CHECK_PRECISION = 0.03  # some 20 s alone, beside which the launcher's start is short
 TARGETS = {64: (40, 1.5)}  #: by ranks, the least speed-up and the most generations, over those of one rank
@@ -38,8 +37,7 @@ def simulate(config: Config, ranks: int) -> Simulation:
         printed = execute([CHECKOUT / "tools/simulate-ranks", str(ranks), folder / "run.yaml", "--quiet",
                            "-o", folder / "run.h5"], (0, NOT_CONVERGED))
         run = Simulation(float(printed.split()[-1]), load_run(folder / "run.h5"))
-    if trouble := trouble_with(run.result):
-        raise Failure(f"on {ranks} simulated ranks: {trouble}")
+    require_converged(run.result, f"on {ranks} simulated ranks")
     return run
 
 
@@ -79,8 +77,8 @@ def bench(setup: Setup) -> Report:
     run_on = cache(partial(simulate, case(precision, setup.numbers.start)))
     cases: dict[str, Callable[[Meter], Iterator[Row]]] = {"2": beside_real}
     cases.update({str(ranks): partial(scaling, run_on=run_on, ranks=ranks) for ranks in (8, 64, 512)})
-    return speed.measure(setup, setup.chosen(cases), f"N = 100 to depth 70 at precision {precision}, "
-                         "one seed, on the cluster of tools/simulate-ranks.")
+    return measure(setup, setup.chosen(cases), f"N = 100 to depth 70 at precision {precision}, "
+                   "one seed, on the cluster of tools/simulate-ranks.")
 
 
 STUDY = Study("ranks", "8, 64 and 512 simulated ranks against one, and 2 beside a real run", bench,
