@@ -9,7 +9,7 @@
 namespace morantail::test {
 namespace {
 
-Moran moran(int population) { return {population, FixedLaw{2}}; }
+Moran plain_moran(int population) { return {population, FixedLaw{2}}; }
 
 /// Any mixture of laws and variants, with up to 6 individuals.
 Moran random_model(Row& random) {
@@ -51,8 +51,8 @@ TEST(Support, NeverCallsAPossibleTimeImpossible) {
 }
 
 TEST(Support, IsTightWhereCountingSuffices) {
-  EXPECT_EQ(support_of(moran(20)).shortest, 19);
-  EXPECT_EQ(support_of(moran(1'000'000'000)).shortest, 999'999'999);
+  EXPECT_EQ(support_of(plain_moran(20)).shortest, 19);
+  EXPECT_EQ(support_of(plain_moran(1'000'000'000)).shortest, 999'999'999);
   EXPECT_EQ(support_of({.population = 20, .offspring = FixedLaw{4}, .sample = 8}).shortest, 3);
   EXPECT_EQ(support_of({100, BetaLaw{0.1}}).shortest, 1);
 }
@@ -62,7 +62,7 @@ TEST(Support, KnowsTheShortestTimeWithoutRareFamilies) {
   EXPECT_EQ(rare.shortest, 2);
   EXPECT_EQ(rare.shortest_ordinary, 9);
   EXPECT_FALSE(support_of({28, TableLaw{{{4, 1}, {12, 1}}}}).shortest_ordinary);
-  EXPECT_EQ(support_of(moran(2)).longest, 1);
+  EXPECT_EQ(support_of(plain_moran(2)).longest, 1);
   const Support bottleneck =
       support_of({.population = 50, .offspring = FixedLaw{3}, .sizes = {{9, 3}, {20, 50}}});
   EXPECT_EQ(bottleneck.longest, 10);
