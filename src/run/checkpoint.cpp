@@ -9,6 +9,7 @@
 #include "base/version.hpp"
 #include "config/configuration.hpp"
 #include "morantail/error.hpp"
+#include "run/audit.hpp"
 #include "run/samplers.hpp"
 
 namespace morantail {
@@ -46,9 +47,14 @@ void Checkpoint::tie(const Mapping& map) {
   map("kernel", kernel);
   map("deepenings", deepenings);
   map("pooled_generations", pooled_generations);
-  if (!map.saves()) pooled.emplace();
-  if (pooled) pooled->tie(map.group("pooled"));
-  if (pooled && pooled->blocks.empty()) pooled.reset();
+  if (!map.saves()) audited = pooled_audited = false;
+  map("audited", audited);
+  map("pooled_audited", pooled_audited);
+  for (const auto& [name, evidence] : {std::pair("pooled", &pooled), std::pair("set_aside", &set_aside)}) {
+    if (!map.saves()) evidence->emplace();
+    if (*evidence) (*evidence)->tie(map.group(name));
+    if (*evidence && (*evidence)->blocks.empty()) evidence->reset();
+  }
 }
 
 StoredRun::StoredRun(ResultFile file, const std::string& name)
@@ -113,6 +119,7 @@ void StoredRun::unless_damaged(const std::function<void()>& action) const {
 }
 
 Findings with_pooled(Findings found, const Checkpoint& checkpoint, const Support& support) {
+  if (checkpoint.set_aside) found.result.notes.emplace_back(set_aside_note);
   if (!checkpoint.pooled) return found;
   std::vector<std::string> problems = found.result.problems;
   if (found.evidence.blocks.empty()) {

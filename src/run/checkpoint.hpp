@@ -19,6 +19,11 @@ struct Checkpoint {
   std::optional<Evidence> pooled{};
   int deepenings = 0;  ///< each has random streams of its own
   std::int64_t pooled_generations = 0;
+  /// Whether the run, and what is pooled, have had today's checks; see audit.hpp. A file that does not say
+  /// has not.
+  bool audited = true;
+  bool pooled_audited = true;
+  std::optional<Evidence> set_aside{};  ///< what has failed its audit
 
   /// The sampler's state goes into the group "run" beside these.
   void tie(const Mapping& map);

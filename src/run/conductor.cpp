@@ -9,6 +9,7 @@
 #include "base/version.hpp"
 #include "config/emit.hpp"
 #include "morantail/error.hpp"
+#include "run/audit.hpp"
 #include "run/footprint.hpp"
 #include "tempering/tempering.hpp"
 
@@ -69,9 +70,8 @@ void Conductor::resume(const StoredRun& stored, bool afresh) {
 }
 
 Conclusion Conductor::conduct() {
-  crew_.hire(pack(Assignment{to_yaml(job_.settings), kernel_.name, checkpoint_.deepenings, seconds_left()}));
   try {
-    const Ending ending = sample();
+    const Ending ending = sample(true);
     const std::chrono::duration<double> pause(
         std::min(retry_seconds, job_.settings.output.checkpoint_seconds));
     for (;; std::this_thread::sleep_for(pause)) {
@@ -85,13 +85,20 @@ Conclusion Conductor::conduct() {
   }
 }
 
-Ending Conductor::sample() {
+std::pair<Ending, Findings> Conductor::rehearse() {
+  resumed_ = true;  // there is a file, which a lack of time leaves as it was
+  const Ending ending = sample(false);
+  return {ending, sampler_->findings()};
+}
+
+Ending Conductor::sample(bool saves) {
+  crew_.hire(pack(Assignment{to_yaml(job_.settings), kernel_.name, checkpoint_.deepenings, seconds_left()}));
   const double interval = job_.settings.output.checkpoint_seconds;
   double checkpoint_after = std::min(interval, resumed_ ? interval : first_checkpoint_seconds);
   Clock::time_point last_checkpoint = Clock::now();
   std::int64_t units = 1;
   while (!sampler_->finished()) {
-    if (seconds_since(last_checkpoint) >= checkpoint_after) {
+    if (saves && seconds_since(last_checkpoint) >= checkpoint_after) {
       try_to_write(false);
       last_checkpoint = Clock::now();
       checkpoint_after = interval;
@@ -170,6 +177,13 @@ Report Conductor::write(bool finished) {
       (found.result.converged() || standing_->report.status != Status::finished ||
        !standing_->report.result.converged()))
     standing_.reset();
+  // A deeper run is the audit of what it takes over.
+  if (finished && found.result.converged() && checkpoint_.pooled && !checkpoint_.pooled_audited &&
+      plan() != nullptr) {
+    if (fails_audit(*checkpoint_.pooled, found.evidence, found.result, kernel_.support))
+      checkpoint_.set_aside = std::exchange(checkpoint_.pooled, std::nullopt);
+    checkpoint_.pooled_audited = true;
+  }
   found = with_pooled(std::move(found), checkpoint_, kernel_.support);
   Settings recorded = job_.settings;
   Report report;

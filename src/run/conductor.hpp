@@ -29,11 +29,13 @@ class Conductor {
   bool finished() { return sampler_->finished(); }
 
   Conclusion conduct();
+  /// Runs without a file, until it is finished or stopped.
+  std::pair<Ending, Findings> rehearse();
 
  private:
   using Clock = std::chrono::steady_clock;
 
-  Ending sample();
+  Ending sample(bool saves);
   [[nodiscard]] Ending interruption() const;
   void review(const Standing& standing);
   std::optional<double> time_to_finish(const Standing& standing);

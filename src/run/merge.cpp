@@ -17,6 +17,7 @@
 #include "config/emit.hpp"
 #include "format/output_claim.hpp"
 #include "morantail/error.hpp"
+#include "run/audit.hpp"
 #include "run/checkpoint.hpp"
 #include "run/samplers.hpp"
 #include "yaml/place.hpp"
@@ -30,6 +31,7 @@ struct Input {
   Settings settings;
   Evidence evidence;
   std::string kernel;
+  bool audited = false;  ///< it has had today's checks, or needs none
 
   /// The `config` of each run in it.
   [[nodiscard]] std::vector<std::string> runs() const {
@@ -45,7 +47,13 @@ struct Input {
 
 Input read_input(const std::filesystem::path& path) {
   const StoredRun run(read_result_file(path), path.string());
-  Input input{path.string(), run.report, run.settings, run.evidence(), run.checkpoint.kernel};
+  Input input{path.string(),
+              run.report,
+              run.settings,
+              run.evidence(),
+              run.checkpoint.kernel,
+              run.settings.method != Method::tempering ||
+                  (run.checkpoint.audited && (!run.checkpoint.pooled || run.checkpoint.pooled_audited))};
   if (input.settings.method == Method::exact)
     throw InputError(input.name + ": an exact result has no samples to merge");
   if (input.evidence.blocks.empty()) throw InputError(input.name + ": this run has no samples to merge yet");
@@ -136,6 +144,35 @@ std::vector<std::string> notes_among(const std::vector<Input>& inputs) {
   return notes;
 }
 
+bool is_audit(const Input& input) { return input.audited && input.settings.method == Method::tempering; }
+
+bool lacks_audit(const std::vector<Input>& inputs) {
+  return std::ranges::none_of(inputs, is_audit) && !std::ranges::all_of(inputs, &Input::audited);
+}
+
+/// Today's runs are the audit of older ones. Leaves out those that fail it, and returns the notes on that.
+std::vector<std::string> drop_failed_audits(std::vector<Input>& inputs) {
+  std::vector<std::string> notes;
+  std::vector<Input> kept;
+  for (const Input& input : inputs) {
+    const auto refutes = [&](const Input& other) {
+      return is_audit(other) && other.report.result.converged() &&
+             fails_audit(input.evidence, other.evidence, other.report.result,
+                         kernel_for(other.settings, {}, other.kernel).support);
+    };
+    if (!input.audited && std::ranges::any_of(inputs, refutes)) {
+      notes.push_back(fmt::format("{}: {}", input.name, set_aside_note));
+    } else {
+      kept.push_back(input);
+    }
+  }
+  inputs = std::move(kept);
+  if (lacks_audit(inputs))
+    notes.emplace_back(
+        "These runs of an earlier release lack today's checks. Merge a new run with them to have those.");
+  return notes;
+}
+
 /// `merge *.h5 -o all.h5` names its own output the second time. That is left out, and may be replaced, if it
 /// is a merge of runs that are all among the others. Returns whether it was.
 bool drop_earlier_output(std::vector<Input>& inputs, const std::filesystem::path& output) {
@@ -171,6 +208,7 @@ Report merge_files(const std::vector<std::filesystem::path>& inputs, const std::
   require_independent(runs);
   if (!is_repeat && !overwrite && std::filesystem::exists(output))
     throw InputError(fmt::format("{} exists; choose another output, or give --overwrite", output.string()));
+  const std::vector<std::string> audit_notes = drop_failed_audits(runs);
   std::vector<Evidence> parts(runs.size());
   std::ranges::transform(runs, parts.begin(), &Input::evidence);
   parts = aligned(std::move(parts));
@@ -195,6 +233,8 @@ Report merge_files(const std::vector<std::filesystem::path>& inputs, const std::
   Evidence& evidence = *checkpoint.pooled;
   evidence.problems = problems_among(runs, parts, support);
   evidence.notes = notes_among(runs);
+  evidence.notes.insert(evidence.notes.end(), audit_notes.begin(), audit_notes.end());
+  checkpoint.pooled_audited = !lacks_audit(runs);
   report.result = analyse(evidence, support);
   write_run(output, report, evidence, record_of(checkpoint));
   return report;

@@ -8,6 +8,7 @@
 #include "format/output_claim.hpp"
 #include "morantail/error.hpp"
 #include "random/streams.hpp"
+#include "run/audit.hpp"
 #include "run/conductor.hpp"
 #include "run/exact_report.hpp"
 #include "run/footprint.hpp"
@@ -51,6 +52,8 @@ Checkpoint deepened(const StoredRun& stored, const Settings& settings, const Cal
   Checkpoint checkpoint{deeper.name, stored.evidence(), stored.checkpoint.deepenings + (has_measured ? 1 : 0),
                         stored.report.generations};
   if (is_users_process(settings)) kernel_for(settings, user_process, stored.checkpoint.kernel);
+  checkpoint.pooled_audited = stored.checkpoint.audited && stored.checkpoint.pooled_audited;
+  checkpoint.set_aside = stored.checkpoint.set_aside;
   Evidence& earlier = *checkpoint.pooled;
   if (checkpoint.kernel != stored.checkpoint.kernel) earlier.specimens.clear();
   if (!earlier.blocks.empty() &&
@@ -62,6 +65,29 @@ Checkpoint deepened(const StoredRun& stored, const Settings& settings, const Cal
   if (checkpoint.pooled && checkpoint.kernel != stored.checkpoint.kernel)
     checkpoint.pooled->specimens.clear();
   return checkpoint;
+}
+
+/// Gives a run of an earlier release today's checks. If it fails them, `checkpoint` becomes that of a new
+/// run.
+Ending audit(Crew& crew, Job job, const Callbacks& callbacks, const detail::SimulatorFactory& user_process,
+             const StoredRun& stored, Checkpoint& checkpoint) {
+  callbacks.message(fmt::format("checking {}, which an earlier release began", job.output.string()));
+  job.settings.stop = {.precision = audit_precision, .wall_seconds = job.settings.stop.wall_seconds};
+  const Kernel kernel = kernel_for(job.settings, user_process, "");
+  Checkpoint fresh{kernel.name, {}, checkpoint.deepenings + 1, stored.report.generations};
+  const auto [ending, found] = Conductor(crew, job, callbacks, user_process, fresh).rehearse();
+  if (ending != Ending::finished) return ending;
+  Evidence older = stored.evidence();
+  // A ladder of the user's own may be too poor for the audit, as it is for the run, whose verdict says so.
+  const bool is_unsound = !found.result.converged() && job.settings.tempering.temperatures.empty();
+  if (is_unsound ||
+      (!older.blocks.empty() && fails_audit(older, found.evidence, found.result, kernel.support))) {
+    callbacks.message(fmt::format("warning: {}", set_aside_note));
+    fresh.set_aside = std::move(older);
+    checkpoint = std::move(fresh);
+  }
+  checkpoint.audited = checkpoint.pooled_audited = true;
+  return ending;
 }
 
 /// The run to go on from. While a deeper one has not succeeded any range is welcome, since its own may have
@@ -94,11 +120,26 @@ Conclusion resume(Crew& crew, Job job, const Callbacks& callbacks,
   if (job.settings.method == Method::exact)
     return start(crew, std::move(job), callbacks, user_process, kernel);
 
-  Conductor conductor(
-      crew, job, callbacks, user_process,
-      deeper ? deepened(from, job.settings, callbacks, user_process, kernel) : from.checkpoint);
-  conductor.resume(from, deeper);
-  if (was_finished && is_main && conductor.finished()) return {Ending::already_finished, from.report};
+  const bool is_old = !from.checkpoint.audited && job.settings.method == Method::tempering;
+  bool afresh = deeper || (is_old && from.report.status == Status::tuning);
+  Checkpoint checkpoint =
+      afresh ? deepened(from, job.settings, callbacks, user_process, kernel) : from.checkpoint;
+  std::optional<Conductor> conductor;
+  const auto prepare = [&] {
+    conductor.emplace(crew, job, callbacks, user_process, checkpoint).resume(from, afresh);
+  };
+  prepare();
+  if (was_finished && is_main && conductor->finished()) return {Ending::already_finished, from.report};
+  if (is_old && !afresh) {
+    const Ending ending = audit(crew, job, callbacks, user_process, from, checkpoint);
+    if (ending == Ending::wall_time)
+      throw InputError(fmt::format("stop.wall_time is too short to check {}; allow more time, once", name));
+    if (ending == Ending::signal) return {ending, from.report};
+    afresh = checkpoint.deepenings > from.checkpoint.deepenings;
+    job.must_advance = false;
+    prepare();
+  }
+  checkpoint = {};
   callbacks.message(fmt::format("{} {}",
                                 deeper         ? "deepening"
                                 : was_finished ? "extending"
@@ -108,9 +149,9 @@ Conclusion resume(Crew& crew, Job job, const Callbacks& callbacks,
     callbacks.message("warning: its deeper run, which had not converged, is given up");
   const bool stands = !is_main || (deeper && file->report.status != Status::tuning);
   file->deeper.reset();
-  if (stands) conductor.keep(std::move(file));
+  if (stands) conductor->keep(std::move(file));
   file.reset();
-  return conductor.conduct();
+  return conductor->conduct();
 }
 
 }  // namespace

@@ -18,7 +18,7 @@ from referee import judge, law, populations, processes
 
 FORMAT_1, RELEASE_1_1 = FIXTURES / "format_1", FIXTURES / "2f0afe5"
 FILES = sorted(FIXTURES.rglob("*.h5"))
-RUNS = [path for path in FILES if path.stem not in ("exact", "merged")]
+RUNS = [path for path in FILES if path.stem not in ("exact", "merged", "ghost_wrong")]
 QUICK = ("forward_sampling", "forward_tuning", "deepened_tuning", "families_tuning", "seed_1", "exact")
 GAMMA = stats.gamma(10)
 
@@ -203,6 +203,31 @@ def test_an_old_result_merges_with_a_new_one(path):
     merged = Result("all.h5")
     assert merged.generations == old.generations + new.generations and merged.mean_error < old.mean_error
     assert_right("all.h5")
+
+
+@pytest.mark.parametrize("how, ranks",
+                         [("extended", None), ("extended", 2), ("deepened", None), ("merged", None)])
+def test_an_old_result_that_missed_a_rare_way_is_left_out(how, ranks):
+    """One of two genomes comes from a ghost with the chance 2e-8, and then waits 100,000 generations."""
+    old = Result(shutil.copyfile(RELEASE_1_1 / "ghost_wrong.h5", "old.h5"))
+    assert old.converged and old["distribution/log10_survival"][15] < -12
+    if how == "merged":
+        run(old.config, "--set=seed=2", output="new.h5")
+        morantail("merge", "old.h5", "new.h5", "-o", "run.h5")
+    else:
+        shutil.copyfile("old.h5", "run.h5")
+        change = "stop.precision=0.05" if how == "extended" else "range.depth=13"
+        attempt(old.config, "--set", change, ranks=ranks)
+        assert Result("run.h5")["checkpoint/set_aside/theta"].tolist() == old["histograms/theta"].tolist()
+    new = Result("run.h5")
+    assert new.converged and "fails today's checks" in new.notes
+    value, error = (new["distribution/log10_survival" + suffix][15] for suffix in ("", "_error"))
+    assert abs(value - np.log10(2e-8 * np.exp(-10.5 / 2000))) < judge.SIGMAS * error < 0.5
+
+
+def test_a_merge_of_old_runs_alone_says_what_it_lacks():
+    morantail("merge", FORMAT_1 / "finished/seed_1.h5", FORMAT_1 / "finished/seed_2.h5", "-o", "all.h5")
+    assert "lack today's checks" in Result("all.h5").notes
 
 
 def test_an_old_scan_is_finished():
