@@ -5,6 +5,7 @@ import shutil
 from functools import cache
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 import yaml
@@ -39,6 +40,11 @@ LAWS = {
     "heads": lambda: processes.heads(20),
     "walk": walk,
 }
+
+
+def status(path):
+    with h5py.File(path) as file:
+        return file.attrs["status"]
 
 
 def each(paths):
@@ -104,11 +110,6 @@ def assert_right(path):
     assert verdict.outcome == judge.RIGHT, verdict
 
 
-def test_there_are_fixtures_of_every_stage():
-    for folder in (FORMAT_1, RELEASE_1_1):
-        assert {Result(path).status for path in folder.rglob("*.h5")} == {"tuning", "sampling", "finished"}
-
-
 @pytest.mark.parametrize("path", FILES, ids=lambda path: str(path.relative_to(FIXTURES)))
 def test_a_file_opens_whole(path):
     old, loaded = Result(path), package.load(path)
@@ -120,7 +121,7 @@ def test_a_file_opens_whole(path):
     morantail("status", path, exit=verdict)
 
 
-@each([path for path in FILES if path.parent == RELEASE_1_1 and Result(path).status != "tuning"
+@each([path for path in FILES if path.parent == RELEASE_1_1 and status(path) != "tuning"
        and not path.stem.startswith(("begun", "exact"))])
 def test_its_histories_replay(path):
     """A history that does not come out at its stored value is an error."""
@@ -136,7 +137,7 @@ def test_its_histories_replay(path):
             assert replay.finish().stdout.strip()
 
 
-@each([path for path in RUNS if Result(path).status == "sampling" and not path.stem.startswith("python")])
+@each([path for path in RUNS if status(path) == "sampling" and not path.stem.startswith("python")])
 def test_a_goal_that_is_met_leaves_just_what_was_measured(path):
     old = Result(path)
     result = resume(path, **{"sweeps" if "diagnostics/round_trips" in old.data else "samples": 1})

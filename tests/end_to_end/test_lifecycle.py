@@ -10,14 +10,15 @@ import pytest
 from harness import (BAD_INPUT, NOT_CONVERGED, SMALL, UNFINISHED, Result, attempt, beta, call, differences,
                      fixed, interrupt, morantail, only_message, run)
 
+# Wide bins, since a run goes on until it has filled them all.
 MODELS = {
     "forward": {"model": beta(8)},
     "variants": {"model": beta(6, selection={"carriers": 2, "advantage": 0.5})},
     "backward": {"model": beta(12, direction="backward", sample=4)},
-    "mergers": {"model": fixed(10**8, 2, direction="backward", sample=3)},
-    "coalescent": {"model": {"coalescent": "kingman", "population": 10, "sample": 3}},
+    "mergers": {"model": fixed(10**8, 2, direction="backward", sample=3), "range": {"bin": 10**15}},
+    "coalescent": {"model": {"coalescent": "kingman", "population": 10, "sample": 3}, "range": {"bin": 5}},
     "process": {"process": "ruin"},
-    "score": {"process": "waiting"},
+    "score": {"process": "count"},
     "function": {"process": "tosses"},
 }
 METHODS = {
@@ -32,8 +33,12 @@ CASES = [pytest.param(method, model, marks=[] if (method, model) in QUICK else [
          for method in METHODS for model in MODELS if model in ONLY_FOR.get(method, MODELS)]
 
 
+def down_to(depth, config):
+    return {"seed": 1, **config, "range": {**config.get("range", {}), "depth": depth}}
+
+
 def advance(config, ranks, depth, output="run.h5", **goal):
-    config = {"seed": 1, **config, "range": {"depth": depth}, "stop": goal}
+    config = {**down_to(depth, config), "stop": goal}
     if "process" in config:
         assert call(config.pop("process"), config, ranks=ranks, output=output)["finished"]
         return Result(output)
@@ -41,7 +46,7 @@ def advance(config, ranks, depth, output="run.h5", **goal):
 
 
 def stop(config, ranks, depth):
-    interrupt({"seed": 1, **config, "range": {"depth": depth}}, ranks=ranks)
+    interrupt(down_to(depth, config), ranks=ranks)
     return Result("run.h5")
 
 
