@@ -17,7 +17,7 @@ namespace morantail::test {
 namespace {
 
 constexpr int home = 4;
-const Model small_model{6, BetaLaw{1}};
+const Moran small_model{6, BetaLaw{1}};
 
 void no_poll() {}
 
@@ -67,7 +67,7 @@ class Chain {
     replica_->load({}, stream(1, Purpose::start));
   }
 
-  Chain(const Model& model, const Walk& walk, int stride_bits = 0)
+  Chain(const Moran& model, const Walk& walk, int stride_bits = 0)
       : Chain(moran_kernel(model), {{length(walk.log_weight) - 2}}, rung_of(walk), stride_bits,
               walk.move == Move::redraw) {}
 
@@ -105,7 +105,7 @@ std::vector<double> weighted_law(const Truth& truth, const std::vector<double>& 
 
 /// Holds the histogram, its running sum and the sums of U to P(W) w(W), by the scatter of long batches.
 /// `resolution` is what the error of the running sum must stay below for the test to mean something.
-void expect_stationary(const Model& model, const Walk& walk, int sweeps, int moves, double resolution) {
+void expect_stationary(const Moran& model, const Walk& walk, int sweeps, int moves, double resolution) {
   constexpr int batches = 100;
   Chain chain(model, walk);
   const Truth truth = enumerate(model, length(walk.log_weight) - 2);
@@ -171,7 +171,7 @@ TEST(Regrow, AboveAWallInTheWeights) {
 }
 
 TEST(Regrow, WhereEveryGenerationCrossesSeveralRails) {
-  const Model model{2, TableLaw{{{0, 0.03}, {1, 0.02}, {2, 0.95}}}};
+  const Moran model{2, TableLaw{{{0, 0.03}, {1, 0.02}, {2, 0.95}}}};
   expect_stationary(model, {Move::regrow, tilt(6, 3)}, 40, 1000, 0.006);
 }
 
@@ -180,7 +180,7 @@ TEST(Regrow, WithOnlyOneBinAndTheOverflow) {
 }
 
 TEST(Regrow, OnEveryKernel) {
-  Model backward = small_model;
+  Moran backward = small_model;
   backward.direction = Direction::backward;
   expect_stationary(backward, {Move::regrow, tilt(16, 0.4)}, 20, 1000, 0.003);
   expect_stationary(all_variants(), {Move::regrow, tilt(16, 0.2)}, 10, 1000, 0.003);
@@ -192,7 +192,7 @@ TEST(Edit, FindsTheLeftEdgeOfTheMoranModel) {
 
 // Long histories, so that edits take many rows at once.
 TEST(Edit, InASlowModel) {
-  const Model model{4, TableLaw{{{1, 9}, {2, 1}}}};
+  const Moran model{4, TableLaw{{{1, 9}, {2, 1}}}};
   expect_stationary(model, {Move::edit, tilt(60, -0.04)}, 14, 1000, 0.004);
 }
 
@@ -416,7 +416,7 @@ TEST(Point, SaysWhenAUniformNumberIsTooCloseToAnEnd) {
 }
 
 TEST(Redraw, TowardLongAndShortTimes) {
-  const Model model{4, BetaLaw{1}};
+  const Moran model{4, BetaLaw{1}};
   expect_stationary(model, {Move::redraw, tilt(8, 0.35), {3, 2, 10}}, 50, 100, 0.004);
   expect_stationary(model, {Move::redraw, tilt(4, -0.5), {4, 4, 16}}, 4000, 1, 0.004);
 }

@@ -6,8 +6,6 @@
 
 namespace morantail::test {
 
-using Model = Moran;
-
 /// An exact law of W = min(T, t_max + 1). Vectors are by W.
 struct Truth {
   std::vector<double> p;

@@ -55,7 +55,7 @@ bool mentions(const std::vector<std::string>& lines, const std::string& words) {
 
 TEST(Tempering, FindsTheExactLawForwardAndBackward) {
   for (const Direction direction : {Direction::forward, Direction::backward}) {
-    const Model model{50, BetaLaw{1.2}, direction};
+    const Moran model{50, BetaLaw{1.2}, direction};
     const Result result = converged_result({moran_kernel(model), {.depth = 30}, {}, {.precision = 0.03}});
     const ExactLaw exact = solve_exactly(model, result.bins(), 0);
     expect_agreement(result, solve(model, result.bins()), result.bins());
@@ -68,7 +68,7 @@ TEST(Tempering, FindsTheExactLawForwardAndBackward) {
 }
 
 TEST(Tempering, FindsBothTailsOfTheMoranModel) {
-  const Model model{12, FixedLaw{2}};
+  const Moran model{12, FixedLaw{2}};
   const Result result = converged_result({moran_kernel(model), {.depth = 10, .tails = Tails::both}});
   expect_agreement(result, solve(model, result.bins()), result.bins() / 2);
   EXPECT_EQ(result.log10_p.value[9], -infinity);
@@ -83,7 +83,7 @@ TEST(Tempering, FindsTheEnumeratedLawWithAllVariantsAtOnce) {
 
 // No single temperature flattens a tail that is steep at first and shallow later.
 TEST(Tempering, CrossesTheValleyOfAGrowingPopulation) {
-  const Model model{.population = 3, .offspring = FixedLaw{2}, .sizes = {{60, 6}}};
+  const Moran model{.population = 3, .offspring = FixedLaw{2}, .sizes = {{60, 6}}};
   const Result result = converged_result({moran_kernel(model), {.depth = 20}, {}, {.precision = 0.05}});
   expect_agreement(result, enumerate(model, result.bins()), result.bins() * 9 / 10);
   expect_agreement(result.delta, 1 - 2.0 / 30, 5e-4);
@@ -100,7 +100,7 @@ TEST(Tempering, AnOrdinaryModelGetsNeitherTiltNorGuide) {
 }
 
 TEST(Tempering, WithAGivenLadderAndSeveralOfThem) {
-  const Model model{10, BetaLaw{1}};
+  const Moran model{10, BetaLaw{1}};
   const TemperingOptions options{.temperatures = {2, infinity, -4, -2.47, -2.1}, .ladders = 3};
   const Findings found = run({moran_kernel(model), {.t_max = 40}, options, {.units = 256}});
   expect_agreement(found.result, solve(model, 40), 40);
@@ -114,14 +114,14 @@ TEST(Tempering, WithAGivenLadderAndSeveralOfThem) {
 }
 
 TEST(Tempering, WithThePublishedMove) {
-  const Model model{5, BetaLaw{1}};
+  const Moran model{5, BetaLaw{1}};
   const TemperingOptions options{.replicas = 4, .moves = Moves::redraw, .start = Start::long_history};
   const Result result = converged_result({moran_kernel(model), {.t_max = 15}, options, {.precision = 0.03}});
   expect_agreement(result, solve(model, 15), 15);
 }
 
 TEST(Tempering, ErrorBarsAreAsLargeAsTheErrors) {
-  const Model model{8, BetaLaw{1}, Direction::backward};
+  const Moran model{8, BetaLaw{1}, Direction::backward};
   const ExactLaw exact = solve_exactly(model, 40, 0);
   Job job{moran_kernel(model), {.t_max = 40}, {.replicas = 3}};
   std::vector<std::vector<double>> z(3);
@@ -136,7 +136,7 @@ TEST(Tempering, ErrorBarsAreAsLargeAsTheErrors) {
 }
 
 TEST(Tempering, TwoIndividuals) {
-  const Model model{2, BetaLaw{1}};
+  const Moran model{2, BetaLaw{1}};
   const Result result = converged_result({moran_kernel(model), {.depth = 5, .tails = Tails::both}});
   expect_agreement(result, solve(model, result.bins()), result.bins());
 
@@ -146,14 +146,14 @@ TEST(Tempering, TwoIndividuals) {
 }
 
 TEST(Tempering, OneTimeOrOneRung) {
-  const Model model{10, BetaLaw{1}};
+  const Moran model{10, BetaLaw{1}};
   expect_agreement(converged_result({moran_kernel(model), {.t_max = 1}}), solve(model, 1), 1);
   const TemperingOptions one_rung{.temperatures = {infinity}};
   expect_agreement(converged_result({moran_kernel(model), {.t_max = 10}, one_rung}), solve(model, 10), 10);
 }
 
 TEST(Tempering, StopsWhereTheSupportEnds) {
-  const Model model{.population = 6, .offspring = FixedLaw{4}, .sizes = {{20, 4}}};
+  const Moran model{.population = 6, .offspring = FixedLaw{4}, .sizes = {{20, 4}}};
   EXPECT_EQ(converged_result({moran_kernel(model), {.depth = 50}}).bins(), 21);
   const Result result = converged_result({moran_kernel(model), {.t_max = 30}});
   expect_agreement(result, enumerate(model, 30), 30);
