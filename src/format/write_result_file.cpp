@@ -41,7 +41,7 @@ void write_identity(const Group& root, const Report& report) {
   if (!report.ladder.empty()) root.set_text("ladder", report.ladder);
   if (!report.merged_from.empty()) root.add_texts("merged_from", report.merged_from);
   if (report.labels.empty()) return;
-  const Group labels = root.add_group("labels");
+  const Group labels = root.add_group("morantail_labels");
   for (const auto& [name, text] : report.labels) labels.set_text(name, text);
 }
 

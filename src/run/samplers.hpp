@@ -18,7 +18,7 @@ namespace morantail {
 Kernel kernel_for(const Settings& settings, const detail::SimulatorFactory& user_process,
                   const std::string& name = "");
 
-/// The attributes of /labels in the file that records `config`. A user's process has none.
+/// The attributes of /morantail_labels in the file that records `config`. A user's process has none.
 std::map<std::string, std::string> file_labels(const std::string& config);
 
 /// For tempering or direct sampling.

@@ -86,7 +86,8 @@ def test_legends_tell_models_apart(make):
 
 def test_a_model_that_python_has_never_heard_of_has_the_labels_of_its_file(direct, tmp_path):
     with h5py.File(shutil.copy(direct, tmp_path), "r+") as file:
-        file.require_group("labels").attrs.update(symbol="Q", name="queue", unit="job", model="load: ρ: 0.9")
+        file.require_group("morantail_labels").attrs.update(
+            symbol="Q", name="queue", unit="job", model="load: ρ: 0.9")
     ax = plot.distribution(dataclasses.replace(load(tmp_path / direct.name), settings={"model": {"q": 1}}))
     assert (ax.get_xlabel(), ax.get_legend().get_title().get_text()) == ("queue $Q$", "ρ: 0.9")
 

@@ -155,7 +155,7 @@ def _read_result(file: h5py.File, path: Path) -> Result:
 
 
 def _read_labels(file: h5py.File, settings: dict[str, Any]) -> Labels:
-    texts = file["labels"].attrs if "labels" in file else {}
+    texts = file["morantail_labels"].attrs if "morantail_labels" in file else {}
     if not all(name in texts for name in Labels._fields):  # in an old file, that name is the user's
         return old_labels(settings["model"]) if "model" in settings else Labels("x")
     symbol, name, unit, model = (str(texts[name]) for name in Labels._fields)

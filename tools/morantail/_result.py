@@ -29,7 +29,7 @@ class Scale(IntEnum):
 
 
 class Labels(NamedTuple):
-    """The words for a run, which its file gives: /labels."""
+    """The words for a run, which its file gives: /morantail_labels."""
 
     symbol: str  #: of the observable, as mathematics
     name: str = ""

@@ -9,7 +9,8 @@ from reproduce.program import CHECKOUT, Failure
 
 from .runner import execute
 
-SOURCES = ("CMakeLists.txt", "include", "src", "tools/cmake", "tools/simulator")
+SOURCES = ("CMakeLists.txt", "include", "src", "tools/cmake", "tools/simulator",
+           "tools/morantail/format_2.txt")
 
 
 class Bias(NamedTuple):
