@@ -59,16 +59,16 @@ class Row {
   explicit constexpr Row(std::uint64_t key) : key_(key), counter_(key), next_pinned_(key) {}
 
   /// 64 random bits.
-  constexpr std::uint64_t bits() {
+  [[gnu::always_inline]] constexpr std::uint64_t bits() {
     if (advance()) [[unlikely]]
-      return detail::bits_of(unpin(true), mixed());
+      return pinned_bits();
     return mixed();
   }
 
   /// Uniform between 0 and 1, and never either.
-  constexpr double uniform() {
+  [[gnu::always_inline]] constexpr double uniform() {
     if (advance()) [[unlikely]]
-      return detail::uniform_of(unpin(true));
+      return pinned_uniform();
     const double u = mixed_fraction();
     if (u == 0 && !draws_as_before()) [[unlikely]]
       return 0x1p-54;
@@ -170,6 +170,10 @@ class Row {
   [[nodiscard]] constexpr double mixed_fraction() const {
     return static_cast<double>(static_cast<std::int64_t>(mixed() >> 11U)) * 0x1p-53;
   }
+
+  // Out of line, so that an ordinary draw stays a few instructions inside the process's loop.
+  [[gnu::noinline]] std::uint64_t pinned_bits() { return detail::bits_of(unpin(true), mixed()); }
+  [[gnu::noinline]] double pinned_uniform() { return detail::uniform_of(unpin(true)); }
 
   double unpin(bool as_uniform = false) {
     const double z = pins_.front().z;

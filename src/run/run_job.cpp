@@ -59,6 +59,11 @@ Checkpoint deepened(const StoredRun& stored, const Settings& settings, const Cal
   if (!earlier.blocks.empty() &&
       (!has_measured || analyse(earlier, {.bounds = deeper.support.bounds}).converged()))
     return checkpoint;
+  // What has no fault but a broken bound was taken for a result, so its file must say that it was wrong.
+  if (!earlier.blocks.empty() && !checkpoint.pooled_audited && analyse(earlier, {}).converged()) {
+    checkpoint.set_aside = std::exchange(checkpoint.pooled, std::nullopt);
+    return checkpoint;
+  }
   if (!earlier.blocks.empty())
     callbacks.message("warning: the shallower run had not converged, so what it measured is left out");
   checkpoint.pooled = stored.checkpoint.pooled;
