@@ -44,9 +44,12 @@ class History final : public Subject {
     catch_up(kept);
     stale_from_ = limits::rows;
     const detail::Leg leg{.from = kept, .known = kept, .limit = most_rows, .keep = true};
-    // Not through `simulate`: copying an outcome that was just written costs a twentieth of a plain run.
     if (is_plain(xi_)) {
-      outcome_ = outcome_of_steps(stepper_->run(xi_.keys, leg, fresh), most_rows);
+      // Member by member: copying an outcome that was just written costs a twentieth of a plain run.
+      const detail::LegEnd end = stepper_->run(xi_.keys, leg, fresh);
+      outcome_.rows = end.rows;
+      outcome_.score = outcome_.w = outcome_.level = end.stopped ? end.rows : most_rows + 1;
+      outcome_.recorded = end.recorded;
     } else {
       drop_pins(xi_, kept);
       outcome_ = simulate(xi_, leg, fresh, tilted);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/numeric.hpp"
 
@@ -46,7 +47,7 @@ Row Steering::watched_row(int t, std::uint64_t key, std::span<const Pin> pins) {
   watches = tilt_.forces;
   if (tilt_.has_bands()) {
     const Tilt::Surprise surprise = tilt_.surprise(t, key, pins);
-    trail.log_ratio += std::log(surprise.ratio);
+    ratio *= surprise.ratio;
     if (surprise.bands > trail.bands) trail.bands = surprise.bands, trail.lead = surprise.lead;
   }
   return {key, pins, *this};
@@ -89,6 +90,7 @@ void Steering::begin_leg(Xi& xi, int from, const Trail& before, bool tilted) {
   xi_ = &xi;
   from_ = from;
   trail = before;
+  ratio = 1;
   tilted_ = tilted;
   next_pin_ = -1;
   coarse_row = limits::rows;
@@ -114,6 +116,7 @@ Row Steering::row(int t, std::uint64_t& key, bool is_new, Row& fresh) {
 void Steering::passed(int t) {
   if (coarse) coarse_row = std::min(coarse_row, t);
   if (tilt_.empty()) return;
+  if (ratio != 1) trail.log_ratio += std::log(std::exchange(ratio, 1));
   if (length(trails) <= t + 1) trails.resize(2 * t + 2);
   trails[t + 1] = trail;
 }

@@ -36,6 +36,8 @@ class Steering : public detail::Prompter {
   void passed(int t) override;
 
   Trail trail;
+  double ratio =
+      1;  ///< a factor that is not yet in the trail, which spares the scouts a logarithm for each row
   std::vector<Trail> trails;      ///< entry t is after t rows of the last leg, unless the tilt is empty
   int coarse_row = limits::rows;  ///< the first of that leg with a coarse number
   int pins_read = 0;

@@ -171,7 +171,7 @@ class Party {
     }
     scout.trail = steering_.trail;
     scout.kind.bands = scout.trail.bands;
-    scout.weight *= std::exp(scout.trail.log_ratio);
+    scout.weight *= forces ? std::exp(scout.trail.log_ratio) : std::exchange(steering_.ratio, 1);
   }
 
   void step(Scout& scout, Row row) {
