@@ -9,7 +9,7 @@
 namespace morantail {
 namespace {
 
-constexpr unsigned more = 0x80;  // set on every byte of a varint but the last
+constexpr unsigned continues = 0x80;  // set on every byte of a varint but the last
 constexpr int max_varint_bytes = 19;
 
 void require(bool sound) {
@@ -18,7 +18,7 @@ void require(bool sound) {
 
 template <class Unsigned, class Output>
 Output encode(Unsigned value, Output out) {
-  for (; value >= more; value >>= 7U) *out++ = static_cast<std::uint8_t>(value | more);
+  for (; value >= continues; value >>= 7U) *out++ = static_cast<std::uint8_t>(value | continues);
   *out++ = static_cast<std::uint8_t>(value);
   return out;
 }
@@ -70,9 +70,9 @@ Wide Reader::get_varint() {
     require(!rest_.empty() && shift < 128);
     const unsigned byte = rest_.front();
     rest_ = rest_.subspan(1);
-    if (byte < more && shift == 0) return byte;
-    value |= Wide{byte & ~more} << shift;
-    if (byte < more) return value;
+    if (byte < continues && shift == 0) return byte;
+    value |= Wide{byte & ~continues} << shift;
+    if (byte < continues) return value;
   }
 }
 

@@ -72,9 +72,9 @@ void Conductor::resume(const StoredRun& stored, bool afresh) {
 Conclusion Conductor::conduct() {
   try {
     const Ending ending = sample(true);
-    const std::chrono::duration<double> pause(
+    const std::chrono::duration<double> retry(
         std::min(retry_seconds, job_.settings.output.checkpoint_seconds));
-    for (;; std::this_thread::sleep_for(pause)) {
+    for (;; std::this_thread::sleep_for(retry)) {
       if (auto report = try_to_write(ending == Ending::finished)) return {ending, std::move(*report)};
     }
   } catch (const InputError&) {

@@ -107,15 +107,15 @@ bool hides_rare_choices(const Chart& chart) {
     cliffs += static_cast<int>(log_depth[w] - log_depth[w - 1] > cliff);
   const Gait& gait = chart.pace.gait.gait();
   if (cliffs < 2 || gait.declares) return false;
-  std::set<std::pair<int, bool>> places;
+  std::set<std::pair<int, bool>> leads;
   std::vector<double> z;
   for (const Walker& walker : chart.deepest[1]) {
     numbers_of(walker.xi, length(walker.xi.keys), gait.width, z);
     for (int i = 0; i < length(z); ++i) {
-      if (std::abs(z[i]) > extreme) places.emplace(i % gait.width, z[i] > 0);
+      if (std::abs(z[i]) > extreme) leads.emplace(i % gait.width, z[i] > 0);
     }
   }
-  return places.size() > 1;
+  return leads.size() > 1;
 }
 
 }  // namespace morantail

@@ -95,7 +95,7 @@ struct Problem {
     return morantail::run(Process{step}, options).converged;
   }
 
-  [[nodiscard]] bool run(Numbers kind, int size, Measure measure) const {
+  [[nodiscard]] bool run(Numbers kind, int size, const Measure& measure) const {
     if (kind != Numbers::uniform && by_hand()) {
       return run(Numbers::uniform, size, [=](Values uniforms) {
         std::vector<double> x(uniforms.size());

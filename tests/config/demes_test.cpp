@@ -72,8 +72,9 @@ TEST(Demes, MetadataMayBeAnyYaml) {
   for (const std::string metadata :
        {"{ids: [0,5], more: [1, 2,50], at: {x: 1,5}}", "{1: a, '1': b, null: c, [1, 2]: d}",
         "{day: !!timestamp 2020-01-01, ok: !!bool yes, <<: 3}"}) {
-    EXPECT_EQ(demography_of(valley + "metadata: " + metadata), resolved_valley);
-    const std::string model = demes_text(resolved_valley).insert(1, "metadata: " + metadata + ", ");
+    const std::string entry = "metadata: " + metadata;
+    EXPECT_EQ(demography_of(valley + entry), resolved_valley);
+    const std::string model = demes_text(resolved_valley).insert(1, entry + ", ");
     EXPECT_NO_THROW(parse(inline_model(model, "{North: 2}")));
   }
 }

@@ -269,9 +269,9 @@ struct BentCoin {
 TEST(Scout, KeepsARareClassUntilItCounts) {
   Mission mission{{{60}}, {}, 300};
   for (int w = 1; w <= 61; ++w) mission.stops.push_back(w);
-  std::vector<Census> parties;
+  std::vector<Census> parties(scouting_parties);
   for (int party = 0; party < scouting_parties; ++party)
-    parties.push_back(scout(user_kernel(detail::simulators_of(BentCoin{})), mission, Row(party), [] {}));
+    parties[party] = scout(user_kernel(detail::simulators_of(BentCoin{})), mission, Row(party), [] {});
   EXPECT_NEAR(log_probability(parties, 61, 0, Tilt::bands).back(), std::log(0.02) + 60 * std::log(0.9), 0.3);
   Guidance guidance{mission.stops};
   learn_bonuses(guidance, parties, 1);
@@ -327,9 +327,9 @@ struct Chain {
 TEST(Scout, ForcesAChainOfRareOutcomesAndGoesOnByMarksOfItsOwn) {
   Mission mission{{{60}, {}, {.forces = true}}, {}, 200, 0, infinity, 110, 1e6};
   for (int w = 1; w <= 61; ++w) mission.stops.push_back(w);
-  std::vector<Census> parties;
+  std::vector<Census> parties(scouting_parties);
   for (int party = 0; party < scouting_parties; ++party)
-    parties.push_back(scout(user_kernel(detail::simulators_of(Chain{})), mission, Row(party), [] {}));
+    parties[party] = scout(user_kernel(detail::simulators_of(Chain{})), mission, Row(party), [] {});
   // The second link is passed in step t, in one of t − 1 ways.
   double truth = 0;
   for (int t = 2; t <= 60; ++t) truth += (t - 1) * 1e-40 * std::pow(0.1, t - 1) * std::pow(0.95, 61 - t);

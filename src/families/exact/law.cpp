@@ -72,8 +72,8 @@ void LawBuilder::add_generation(const Passage& generation, double mean_offspring
 bool LawBuilder::complete() const {
   if (bins() == 0) return false;
   // A width such as 0.1 is rounded, which must not add a bin.
-  const Real slack = range_.bin == std::floor(range_.bin) ? 0 : 1e-9;
-  if (range_.t_max) return (bins() + slack) * range_.bin >= *range_.t_max;
+  const Real rounding = range_.bin == std::floor(range_.bin) ? 0 : 1e-9;
+  if (range_.t_max) return (bins() + rounding) * range_.bin >= *range_.t_max;
   return law_.log10_survival.back() <= -range_.depth || std::isinf(so_far_.log_left);
 }
 

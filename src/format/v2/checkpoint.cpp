@@ -63,7 +63,9 @@ Length evaluate(Words::const_iterator word, Words::const_iterator end, const Rec
       const Length length = length_of(entry->second);
       const auto* values = std::get_if<Integers>(&entry->second);
       if (sign == '$' && values == nullptr) return unknown;
-      stack.push_back(sign == '$'   ? std::accumulate(values->begin(), values->end(), Length{0})
+      stack.push_back(sign == '$'
+                          ? std::transform_reduce(values->begin(), values->end(), Length{0}, std::plus(),
+                                                  [](std::int64_t n) { return static_cast<Length>(n); })
                       : sign == '#' ? length
                                     : std::min<Length>(length, 1));
     }
