@@ -21,7 +21,7 @@ constexpr int closer_look = 3;  // times as many, once there is a table to learn
 constexpr double luck = 5;
 /// A scout that ends this far below the survey, in ln P, has lost its way: the score does not show progress.
 constexpr double lost = 3;
-constexpr int most_scoutings = 10;
+constexpr int most_scoutings = 12;
 
 constexpr double most_doubt = 3;  // in ln P
 constexpr double negligible = 7;  // in ln P, past the end of the range
@@ -74,12 +74,11 @@ std::vector<Mission> Scouting::missions(const Brief& brief) const {
       stops(),
       walkers_for(log_depth) * (is_rough() ? 1 : closer_look)};
   const bool has_target = target(brief) < infinity;
+  const Marks& marks = chart_.course.marks;
+  // A tail may turn flat and dear just past the range, so steps are added only a few times over.
   common.further_score =
-      chart_.course.marks.scored ? target(brief) : std::min<double>(target(brief), limits::t_max);
-  // Most looks find nothing, and then the survey's range stands.
-  if (errand_ != Errand::first_look || brief.kernel.simulators.guided)
-    common.further_depth =
-        has_target ? 1.1 * limits::depth * std::numbers::ln10 : wanted_depth(brief) + most_doubt;
+      marks.scored ? target(brief) : std::min({target(brief), 4.0 * marks.w_max, 1.0 * limits::t_max});
+  common.further_depth = further_depth_;
   if (!has_target) common.negligible = std::max(log_depth, wanted_depth(brief)) + most_doubt + negligible;
   std::vector<Mission> missions(scouting_parties, common);
   for (int party = 0; party < scouting_parties; ++party) {
@@ -177,7 +176,8 @@ Scouting::Errand Scouting::map(const Brief& brief, Censuses parties) {
 }
 
 /// The survey has missed what the scouts found, so its range is too short, or now and then too long. Returns
-/// true if it has grown, by the marks of the party that has got furthest.
+/// true if the scouts must go again: further, or over a range that has grown by the marks of the party that
+/// has got furthest.
 bool Scouting::reach_further(const Brief& brief, Censuses parties) {
   RightTail& tail = chart_.right;
   Marks& marks = chart_.course.marks;
@@ -189,12 +189,15 @@ bool Scouting::reach_further(const Brief& brief, Censuses parties) {
     marks.resize(tail.w_max());
     return false;
   }
+  if (marks.highest_at(marks.w_max) >= target(brief)) return false;
   if (!marks.scored && marks.w_max == limits::t_max && wanted < infinity)
     throw TooDeep(brief.range.depth.value_or(default_depth), tail.log_depth.back() / std::numbers::ln10);
   const Census& furthest = *std::ranges::max_element(parties, {}, [](const Census& party) {
     return party.further_marks.empty() ? -infinity : party.further_marks.back();
   });
-  if (furthest.further_marks.empty()) return false;
+  const bool were_sent_further = further_depth_ > 0;
+  further_depth_ = std::min(wanted + 1, 1.1 * limits::depth * std::numbers::ln10);
+  if (furthest.further_marks.empty()) return !were_sent_further;
   marks.scored ? static_cast<void>(marks.add(furthest.further_marks))
                : marks.resize(static_cast<int>(furthest.further_marks.back()));
   tail.extend(marks.w_max, furthest.further_depth);

@@ -28,7 +28,9 @@ class Scouting {
 
   [[nodiscard]] Errand errand() const { return errand_; }
   [[nodiscard]] static std::string awaited() { return "the scouts"; }
-  static void fields(auto& self, auto& archive) { archive(self.chart_, self.errand_, self.scoutings_); }
+  static void fields(auto& self, auto& archive) {
+    archive(self.chart_, self.errand_, self.scoutings_, self.further_depth_);
+  }
 
  private:
   [[nodiscard]] bool is_rough() const { return errand_ == Errand::force || errand_ == Errand::first_look; }
@@ -46,6 +48,7 @@ class Scouting {
   Chart chart_;
   Errand errand_ = Errand::first_look;
   int scoutings_ = 0;
+  double further_depth_ = 0;  ///< as in a mission; 0 until the range has been found too short
 };
 
 /// Sends scouts with forced outcomes through the left tail. They only check the result.
