@@ -56,13 +56,16 @@ def test_the_example_process_builds_through_find_package(prefix, tmp_path):
 
 def test_the_blocks_of_the_librarys_page_make_a_program_that_runs(prefix, tmp_path):
     page = (prefix / "share/doc/morantail/docs/library.md").read_text(encoding="utf-8")
-    ruin, queue, subsequence, guide, replay, groups = re.findall(r"^```cpp\n(.*?)^```", page, re.M | re.S)
+    blocks = re.findall(r"^```cpp\n(.*?)^```", page, re.M | re.S)
+    ruin, queue, subsequence, product, guide, replay, groups = blocks
     guided_queue = queue.replace("\n};", f"\n{guide}}};", 1)
     (tmp_path / "CMakeLists.txt").write_text(re.search(r"^```cmake\n(.*?)^```", page, re.M | re.S)[1])
     (tmp_path / "ruin.cpp").write_text(f"""
         #include <algorithm>
         #include <morantail/mpi.hpp>
         {ruin.replace("int main()", "int first_example()")}
+        {product}
+        static_assert(morantail::Function<Product>);
         int main() {{
           MPI_Init(nullptr, nullptr);
           const int status = first_example();
