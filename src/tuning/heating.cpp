@@ -14,6 +14,8 @@ constexpr int most_beacons = 16;
 constexpr double largest_discount = 4;  // in ln P: a way with 2% of the tail still gets a beacon
 constexpr double least_barrier = 2.5;   // in ln P; the chains get over a lower one often enough
 
+double own_depth(const Find& find) { return find.beacon.log_depth; }
+
 /// By the angle between them. They may be of different widths only if they come from different surveys.
 bool are_alike(const Beacon& a, const Beacon& b) {
   const auto product = [](const Beacon& x, const Beacon& y) {
@@ -99,8 +101,11 @@ bool Heating::is_hidden(const Find& find) const {
 }
 
 bool Heating::needs_beacon(const Brief& brief, const Find& find, double log_depth) const {
+  std::vector<double> mean(find.beacon.linear.size());
+  for (std::size_t i = 0; i < mean.size(); ++i) mean[i] = find.beacon.mean(i);
   const auto covers = [&](const Beacon& beacon) {
-    return beacon.right == right_ && are_alike(beacon, find.beacon);
+    return beacon.right == right_ &&
+           (are_alike(beacon, find.beacon) || beacon.depth_of(mean) > beacon.log_depth / 2);
   };
   if (std::ranges::any_of(chart_.course.beacons, covers)) return false;
   const double surveyed = goal().log_depth;
@@ -123,6 +128,14 @@ Chart Heating::learn(const Brief& brief, std::span<const Find> finds) {
     chart_.sightings.push_back({right_ ? std::nextafter(aim.score, infinity) : aim.score,
                                 std::log(length(sorted)) - sorted[0].log_p, right_});
   }
+  // A scout that has not cooled all the way leaves a beacon far deeper than its way, which would only hold
+  // walkers up.
+  if (!sorted.empty()) {
+    const double deepest =
+        std::max(-sorted[0].log_p, std::ranges::min(sorted, {}, own_depth).beacon.log_depth) +
+        largest_discount;
+    std::erase_if(sorted, [&](const Find& find) { return own_depth(find) > deepest; });
+  }
   for (Find& find : joined(sorted)) {
     // By either measure a poor fit makes a way look rarer than it is.
     const double log_depth = std::min(-find.log_p, find.beacon.log_depth);
@@ -141,6 +154,8 @@ Chart Heating::learn(const Brief& brief, std::span<const Find> finds) {
       break;
     }
     find.beacon.discount = std::max(log_depth - aim.log_depth, 0.0);
+    // A noisy beacon points a little beside its way, so the weights must lead further along it to get there.
+    find.beacon.log_depth += least_barrier;
     chart_.course.beacons.push_back(find.beacon);
     has_new_beacons_ = true;
     if (!right_) continue;

@@ -27,6 +27,9 @@ ScoreSurvey::ScoreSurvey(const Brief& brief, Chart chart) : chart_(std::move(cha
   const bool wanted = brief.range.tails != Tails::left;
   chart_.target = wanted ? brief.range.t_max.value_or(infinity) : infinity;
   chart_.deepest[1].clear();
+  // Only the outermost W can get its weight from beyond a cliff, so a second survey grows its marks again.
+  Marks& marks = chart_.course.marks;
+  if (!chart_.course.beacons.empty()) marks.resize(std::min(marks.w_max, chart_.home));
   estimate_ = TailEstimate(mirror(chart_.home), wanted ? brief.log_depth() + margin_of_score : 0, 0);
   if (!wanted) estimate_.stop_at(mirror(0));
   aim_at_target();

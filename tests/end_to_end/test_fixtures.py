@@ -157,7 +157,11 @@ def test_it_goes_on_to_the_right_law(path):
     if direct:
         assert result.measurements == goal["samples"]
     elif old.status != "tuning" and path.stem != "warm_up_finished":
-        assert result.sweeps > old.sweeps and (result["histograms/counts"] >= old["histograms/counts"]).all()
+        # A score that is lower than any before adds bins at the start.
+        counts, edges = old["histograms/counts"], old["distribution/t"]
+        assert np.array_equal(result["distribution/t"][-len(edges):], edges)
+        assert result.sweeps > old.sweeps
+        assert (result["histograms/counts"][:, -counts.shape[1]:] >= counts).all()
     elif path.stem == "deepened_tuning":
         assert_holds_counts(result, old)
     assert_right("run.h5")
