@@ -50,7 +50,7 @@ def status(path):
 def each(paths):
     def marks(path):
         is_quick = (path.parent == RELEASE_1_1 and path.stem.endswith("sampling")) or path.stem in QUICK
-        is_dear = path.stem.startswith(("python_process", "python_function", "guided_model"))
+        is_dear = path.stem.startswith(("python", "guided_model"))  # nor can Python load a sanitized library
         return [] if is_quick and not is_dear else [pytest.mark.long]
     return pytest.mark.parametrize("path", [
         pytest.param(path, id=str(path.relative_to(FIXTURES)), marks=marks(path)) for path in paths])
